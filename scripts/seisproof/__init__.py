@@ -1,0 +1,22 @@
+"""Is it signal, or did the processing make it out of noise?
+
+Names load on first use, so that planning a run never imports the numerical stack.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+__version__ = "0.1.0"
+
+
+def __getattr__(name: str) -> Any:
+    if name == "read":
+        return import_module("seisproof.io.arrays").read
+    if name == "open_result":
+        return import_module("seisproof.io.netcdf").open_result
+    if name == "InputError":
+        return import_module("seisproof.errors").InputError
+    if name.isidentifier() and not name.startswith("_") and find_spec(f"seisproof.{name}"):
+        return import_module(f"seisproof.{name}")
+    raise AttributeError(f"module 'seisproof' has no attribute {name!r}")

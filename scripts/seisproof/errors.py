@@ -1,0 +1,15 @@
+"""The one exception that is the user's to fix."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and the fix, and is shown without a traceback."""
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """The nearest choice as a question, or all of them when none is near."""
+    names = sorted(choices)
+    near = get_close_matches(str(word).lower(), names, n=1)
+    return f"Did you mean '{near[0]}'?" if near else f"Choose from: {', '.join(names)}."
