@@ -1,0 +1,1 @@
+"""Seismic files, NetCDF results and tables."""

@@ -1,0 +1,77 @@
+"""A whole seismic file as a labeled array."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from seisproof.io.detect import Overrides
+from seisproof.io.labels import quantity
+from seisproof.io.layout import missing_interval
+from seisproof.io.samples import FORMATS
+from seisproof.io.traces import TraceFile
+from seisproof.io.words import LAST_COMMON_BYTE, WORDS
+
+_USUAL_WORDS = ("tracl", "fldr", "tracf", "cdp", "offset", "sx", "gx", "scalco", "tstat")
+
+
+def read(
+    path: str | Path,
+    *,
+    dt: float | None = None,
+    allow_truncated: bool = False,
+    file_format: str = "auto",
+    byte_order: str = "auto",
+    sample_format: str = "auto",
+) -> xr.DataArray:
+    """Read a SEG-Y or SU file as (trace, time), finding its format from its content.
+
+    `trace` counts from 1 and `time` is seconds of recorded time. The usual header words, and all
+    others that are not zero throughout, are coordinates, unscaled, under their SU names. A file with
+    no sample interval gives a warning and no `time` coordinate. The options override the headers.
+    """
+    overrides = Overrides(dt, allow_truncated, file_format, byte_order, sample_format)
+    source = TraceFile.open(path, overrides)
+    layout = source.layout
+    coords = {"trace": quantity("trace", np.arange(1, len(source) + 1), "1", "trace number in the file")}
+    for name, values in header_words(source).items():
+        coords[name] = quantity("trace", values, "1", f"header word {name}")
+    if layout.dt is None:
+        warnings.warn(missing_interval(source.path), stacklevel=2)
+    else:
+        coords["time"] = quantity("time", source.time, "s", "recorded time")
+    attrs = {**describe(source), "units": "1", "long_name": "amplitude"}
+    # A coordinate called `dt` would shadow xarray's accessor, and the attribute has it in seconds.
+    coords.pop("dt", None)
+    return xr.DataArray(_samples(source), coords, ("trace", "time"), "amplitude", attrs)
+
+
+def describe(source: TraceFile) -> dict[str, object]:
+    framing = source.layout.framing
+    return {
+        "file_format": framing.file_format,
+        "byte_order": "big" if framing.order == ">" else "little",
+        "sample_format": FORMATS[framing.code][0],
+        "dt": source.layout.dt,
+        "notes": " ".join(source.layout.notes),
+    }
+
+
+def header_words(source: TraceFile) -> dict[str, np.ndarray]:
+    """The usual words, and every other that is set in some trace."""
+    su = source.layout.framing.file_format == "su"
+    names = [name for name, word in WORDS.items() if not su or word.byte <= LAST_COMMON_BYTE]
+    return {name: values for name, values in source.words(names).items() if name in _USUAL_WORDS or values.any()}
+
+
+def _samples(source: TraceFile) -> np.ndarray:
+    """Single precision where that is exact."""
+    samples: np.ndarray = np.zeros((len(source), source.layout.samples), np.float32)
+    for block in source.blocks():
+        values = source.read(block)
+        with np.errstate(over="ignore"):
+            if samples.dtype == np.float32 and not np.array_equal(values.astype("f4"), values, equal_nan=True):
+                samples = samples.astype(np.float64)
+        samples[block] = values
+    return samples
