@@ -1,0 +1,46 @@
+# seisproof: synthesize -> run -> collect -> summarize -> plot and export -> report.
+
+import sys
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+# In a clone, plan with the library that the jobs will run.
+sys.path.insert(0, f"{workflow.basedir}/scripts")
+
+from seisproof.pipeline.session import Session
+
+session = Session(workflow)
+plan = session.plan
+
+
+envvars:
+    "SEISPROOF_OUTPUT",
+
+
+localrules:
+    all,
+    report,
+
+
+rule all:
+    input:
+        session.targets,
+
+
+include: "workflow/rules/cells.smk"
+include: "workflow/rules/studies.smk"
+include: "workflow/rules/report.smk"
+
+
+onstart:
+    session.begin()
+
+
+onsuccess:
+    session.finish(failed=False)
+
+
+onerror:
+    session.finish(failed=True)

@@ -1,0 +1,132 @@
+"""The `seisproof` command. Each subcommand imports only what it needs, to start quickly."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import sys
+from pathlib import Path
+
+import seisproof
+from seisproof.errors import InputError
+
+
+def workflow_folder() -> Path:
+    """An installed package carries the workflow; an editable one sits in the checkout."""
+    package = Path(__file__).parent
+    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+
+
+def _run(words: list[str]) -> None:
+    """Become Snakemake. The config goes by the environment, past Snakemake's own YAML reader."""
+    root, options = workflow_folder(), list(words)
+    if options and not options[0].startswith("-"):
+        os.environ["SEISPROOF_CONFIG"] = options.pop(0)
+    profiles = root / "workflow" / "profiles"
+    named = [index + 1 for index, word in enumerate(options[:-1]) if word == "--profile"]
+    for index in named:
+        if not Path(options[index]).exists() and (profiles / options[index]).is_dir():
+            options[index] = str(profiles / options[index])
+    if not any(word.startswith("--profile") for word in options):
+        options = ["--profile", str(profiles / "default"), *options]
+    os.execv(sys.executable, [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *options])
+
+
+def _init(arguments: argparse.Namespace) -> None:
+    from seisproof.pipeline.reference import starter_config
+
+    print(starter_config(arguments.experiment.lower(), arguments.input), end="")
+
+
+def _list(arguments: argparse.Namespace) -> None:
+    from seisproof.experiments import experiment_names, load_experiment
+
+    for name in experiment_names():
+        print(f"{name:20}{load_experiment(name).title}")
+
+
+def _info(arguments: argparse.Namespace) -> None:
+    from seisproof.io.detect import Overrides
+    from seisproof.io.overview import overview
+
+    overrides = Overrides(**{name: getattr(arguments, name) for name in Overrides.__dataclass_fields__})
+    print(overview(arguments.file, overrides))
+
+
+def _reference(arguments: argparse.Namespace) -> None:
+    from seisproof.pipeline.reference import json_schema, markdown
+
+    print(json.dumps(json_schema(), indent=1) if arguments.schema else markdown().rstrip())
+
+
+def _clean(arguments: argparse.Namespace) -> None:
+    from seisproof.pipeline.cleaning import unused_files
+    from seisproof.pipeline.config import load_config
+    from seisproof.pipeline.planning import make_plan
+
+    config = load_config(arguments.config or workflow_folder() / "config" / "config.yaml")
+    files = list(unused_files(make_plan(config)))
+    size = sum(path.stat().st_size for path in files) / 1e6
+    print(f"{config.cache}: {len(files)} entries ({size:.1f} MB) that no current study uses.")
+    for path in files if arguments.list else ():
+        print(path)
+    for path in files if arguments.delete else ():
+        path.unlink(missing_ok=True)
+    if files:
+        print("Removed." if arguments.delete else "Add --delete to remove them.")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "seisproof", description="Is it signal, or did the processing make it out of noise?"
+    )
+    parser.add_argument("--version", action="version", version=f"seisproof {seisproof.__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    run = commands.add_parser("run", help="run the studies of a config", usage="%(prog)s [CONFIG] [snakemake options]")
+    run.description = "Run CONFIG, or the default one. Try --cores 2, --dry-run, --profile slurm or --config seed=2."
+
+    init = commands.add_parser("init", help="print a commented config that runs as it is")
+    init.add_argument("experiment", help="a name from `seisproof list`")
+    init.add_argument("--input", type=Path, metavar="FILE", help="your SEG-Y or SU file")
+    init.set_defaults(action=_init)
+    commands.add_parser("list", help="list the experiments").set_defaults(action=_list)
+
+    info = commands.add_parser("info", help="show what a SEG-Y or SU file holds")
+    info.add_argument("file", type=Path)
+    info.add_argument("--dt", type=float, help="sample interval in seconds, in place of the headers'")
+    info.add_argument("--allow-truncated", action="store_true", help="use the whole traces of a file cut short")
+    info.add_argument("--file-format", default="auto", help="segy or su")
+    info.add_argument("--byte-order", default="auto", help="big or little")
+    info.add_argument("--sample-format", default="auto", help="ibm32, float32, int16, ...")
+    info.set_defaults(action=_info)
+
+    clean = commands.add_parser("clean", help="show or remove cache entries that no current study uses")
+    clean.add_argument("config", nargs="?", type=Path, help="a config that uses the cache")
+    clean.add_argument("--list", action="store_true", help="name each one")
+    clean.add_argument("--delete", action="store_true", help="remove them")
+    clean.set_defaults(action=_clean)
+
+    reference = commands.add_parser("reference", help="print every config key")
+    reference.add_argument("--schema", action="store_true", help="as a JSON schema")
+    reference.set_defaults(action=_reference)
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    words = sys.argv[1:] if argv is None else argv
+    if words[:1] == ["run"] and not {"-h", "--help"} & set(words):
+        _run(words[1:])
+    arguments = _parser().parse_args(words or ["--help"])
+    try:
+        arguments.action(arguments)
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, OSError) as error:
+        print(error, file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,63 @@
+"""What a step sees while it computes. This module is part of every cache key."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    import numpy as np
+    import xarray as xr
+
+T = TypeVar("T")
+
+
+class Values(dict[str, Any]):
+    """Parameter values by name or attribute. Mappings inside are `Values` too; tuples are lists."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(f"'{name}' is not a parameter that this step uses")
+        return self[name]
+
+
+def as_values(value: Any) -> Any:
+    if isinstance(value, dict):
+        return Values({name: as_values(item) for name, item in value.items()})
+    return [as_values(item) for item in value] if isinstance(value, list) else value
+
+
+@dataclass(frozen=True)
+class Cell:
+    stream: str | None  # the seed, the step's name and its values
+    need: Callable[[str], xr.Dataset]  # the result of a needed step, by name
+    need_parts: Callable[[str], Sequence[xr.Dataset]]  # the parts of one with no join, loaded on access
+    part: int = 0
+    parts: int = 1
+    report: Callable[[float], None] = lambda fraction: None
+
+    def rng(self, *labels: int | str) -> np.random.Generator:
+        """A random stream fixed by the seed, the step's values and `labels`.
+
+        In a step with parts, label by gather or shot, never by part: the split must not matter.
+        """
+        import numpy as np
+
+        if self.stream is None:
+            raise RuntimeError("this step is declared with random=False")
+        text = json.dumps([self.stream, *map(str, labels)])
+        return np.random.default_rng(int.from_bytes(hashlib.sha256(text.encode()).digest()))
+
+    def share(self, count: int) -> range:
+        """This part's run of `count` items. It can be empty."""
+        return range(count * self.part // self.parts, count * (self.part + 1) // self.parts)
+
+    def progress(self, items: Iterable[T]) -> Iterator[T]:
+        """Iterate, and show how far long work has come."""
+        listed = list(items)
+        for done, item in enumerate(listed):
+            self.report(done / len(listed))
+            yield item

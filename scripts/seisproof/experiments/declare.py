@@ -1,0 +1,94 @@
+"""What an experiment tells the pipeline about itself.
+
+Declarations load whenever a run is planned, so they import nothing heavy and name their functions
+as text: "module:function", with the module counted from `seisproof.experiments`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+MAX_ARRAY = 200_000_000
+"""The most elements in one array of a cell."""
+
+Problems = Iterator[tuple[str, str]]
+
+
+class Model(BaseModel):
+    """A mapping in the config, with no keys but its own."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class Params(Model):
+    """The parameters of an experiment: the one source of defaults, limits, schema and reference."""
+
+    @staticmethod
+    def check(p: Any) -> Problems:
+        """Yield (parameter, message) for values of one cell that do not go together."""
+        yield from ()
+
+
+def setting(default: Any, units: str, description: str, **limits: Any) -> Any:
+    """A parameter. `default` is ... if it must be given; `limits` are pydantic's (`gt`, `le`, ...)."""
+    return Field(default, description=description, json_schema_extra={"units": units}, **limits)
+
+
+def file_setting(default: Any, description: str, words: tuple[str, ...] = ()) -> Any:
+    """A parameter that is one of `words` or else a file, which reaches the cell as a `Path`."""
+    return Field(default, description=description, json_schema_extra={"units": "1", "file": list(words)})
+
+
+def field_extra(params: type[Params], name: str) -> dict[str, Any]:
+    extra = params.model_fields[name].json_schema_extra
+    return extra if isinstance(extra, dict) else {}
+
+
+def too_large(name: str, elements: float) -> Problems:
+    """For `Params.check`: refuse a cell whose largest array passes the limit."""
+    if elements > MAX_ARRAY:
+        yield name, f"a cell would need an array of more than {MAX_ARRAY:,} elements. Make it smaller."
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A cached computation: `function(p, cell)` returns an `xarray.Dataset`.
+
+    `p` holds only the parameters in `uses`, so the key cannot miss one. A step with `parts` runs
+    once per part, in separate jobs. Its `join(p, cell, parts)` then makes one result of them;
+    without a `join`, steps that need it read the parts one by one.
+    """
+
+    name: str
+    function: str
+    uses: tuple[str, ...] | None = None  # None is every parameter not in `ignores`
+    ignores: tuple[str, ...] = ()
+    needs: tuple[Step, ...] = ()
+    random: bool = True  # False leaves the seed out of the key, and `cell.rng` out of reach
+    parts: Callable[[Any], int] | None = None
+    join: str | None = None
+    seconds: Callable[[Any], float] = lambda p: 1.0  # rough cost of all parts together, for batching
+    memory_mb: Callable[[Any], float] = lambda p: 0.0  # of one part, beyond the interpreter
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """`summarize(study)` returns a `Summary`; `plot(study)` yields `Plot`s; `export(study, folder)` writes."""
+
+    title: str
+    params: type[Params]
+    cells: Step
+    summarize: str
+    plot: str
+    export: str | None = None
+    source: str = ""  # the paper
+    # Files made in code, for `input: example:<name>`. Each step returns `example_file(...)`.
+    examples: Mapping[str, Step] = field(default_factory=dict)
+    # The sweep that `seisproof init` proposes.
+    starter_sweep: Mapping[str, list[Any]] = field(default_factory=dict)
+    # `starter(path)` proposes parameters that suit a user's file.
+    starter: str | None = None

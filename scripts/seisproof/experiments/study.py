@@ -1,0 +1,83 @@
+"""What summaries, figures and exports see of a study, and what they hand back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import xarray as xr
+
+from seisproof.experiments.cell import Cell
+from seisproof.experiments.claims import Claim
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Selection = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Summary:
+    findings: list[str]  # sentences for the top of the report, the main one first
+    data: xr.Dataset = field(default_factory=xr.Dataset)
+    claims: list[Claim] = field(default_factory=list)
+    recommended: Selection = field(default_factory=dict)  # a value of each swept parameter
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str  # of the file, without .png
+    figure: Figure
+    caption: str
+
+
+@dataclass(frozen=True)
+class Study:
+    """`data` is data.nc with numeric axes ascending. `summary` is summary.nc, once it is made."""
+
+    params: Mapping[str, Any]  # the fixed ones
+    sweep: Mapping[str, list[Any]]  # in the order of `data`
+    data: xr.Dataset
+    # The parameters (files as paths) and the needed steps of one cell, as its own step sees them.
+    open: Callable[[Selection], tuple[Any, Cell]]
+    summary: xr.Dataset = field(default_factory=xr.Dataset)
+    recommended: Selection = field(default_factory=dict)
+
+    def values(self, name: str) -> list[Any]:
+        """The values of a parameter, swept or fixed."""
+        return list(self.sweep[name]) if name in self.sweep else [self.params[name]]
+
+    def selections(self) -> Iterator[dict[str, Any]]:
+        """Every cell, as its values of the swept parameters."""
+        for values in product(*self.sweep.values()):
+            yield dict(zip(self.sweep, values, strict=True))
+
+    def at(self, selection: Selection) -> xr.Dataset:
+        """The data at some values. Fixed parameters in `selection` are ignored."""
+        swept = {name: self.sweep[name].index(value) for name, value in selection.items() if name in self.sweep}
+        return self.data.isel(swept)
+
+    def grid(self, *names: str) -> xr.Dataset:
+        """The data with each of `names` as a dimension, of length one if that parameter is fixed."""
+        return self.data.expand_dims({name: [self.params[name]] for name in names if name not in self.sweep})
+
+    def plane(self, *names: str, **at: Any) -> xr.Dataset:
+        """`grid` with no swept dimension but `names`. Others are at `at`, or else at their middle value."""
+        others = {
+            name: values.index(at[name]) if name in at else len(values) // 2
+            for name, values in self.sweep.items()
+            if name not in names
+        }
+        return self.grid(*names).isel(others).transpose(*names, ...)
+
+    def held(self, *names: str, **at: Any) -> str:
+        """For a caption: where `plane` holds the other swept parameters."""
+        others = {k: at.get(k, v[len(v) // 2]) for k, v in self.sweep.items() if k not in names}
+        return f" At {describe(others)}." if others else ""
+
+
+def describe(selection: Selection) -> str:
+    """Values as text, such as "max_shift = 0.02, pilot = own"."""
+    return ", ".join(f"{k} = {v:g}" if isinstance(v, float) else f"{k} = {v}" for k, v in selection.items())

@@ -1,0 +1,135 @@
+"""Getting a task's result: from the cache if it is there and whole, and otherwise by computing it, once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from seisproof.errors import InputError
+from seisproof.experiments.cell import Cell, Values
+from seisproof.experiments.declare import Step
+from seisproof.io.files import atomic
+from seisproof.pipeline.cache import Cache
+from seisproof.pipeline.digests import signature
+from seisproof.pipeline.entries import Entry, pack, unpack
+from seisproof.pipeline.jobs import JobRun
+from seisproof.pipeline.plan import WHOLE
+from seisproof.pipeline.tasks import Task, module_of
+
+
+def load_function(name: str) -> Callable[..., Any]:
+    function: Callable[..., Any] = getattr(import_module(module_of(name)), name.partition(":")[2])
+    return function
+
+
+class Parts(Sequence[xr.Dataset]):
+    """The parts of a task, each loaded when it is asked for."""
+
+    def __init__(self, computer: Computer, task: Task) -> None:
+        self.computer, self.task = computer, task
+
+    def __len__(self) -> int:
+        return self.task.parts
+
+    def __getitem__(self, part: Any) -> Any:
+        return self.computer.entry(self.task, range(len(self))[part]).dataset()
+
+
+class Computer:
+    """Any job can compute what it finds missing or damaged, so a fault in the cache mends itself."""
+
+    def __init__(self, job: JobRun, study: str) -> None:
+        self.job, self.tasks = job, job.plan.tasks(study)
+        self.cache = Cache(Path(job.plan.cache))
+        self.report: Callable[[float], None] = lambda fraction: None
+        self._examples: set[str] = set()
+        # Cells of a batch mostly need the same few results.
+        self._needed = lru_cache(maxsize=4)(lambda key: self.entry(self._asked[key]).dataset())
+        self._asked: dict[str, Task] = {}
+
+    def ensure(self, task: Task, part: int) -> None:
+        """Have the entry in the cache. A part is not needed once its task is joined."""
+        key = task.key if part == WHOLE else task.part_key(part)
+        with self.cache.claim(key):
+            if not (self.cache.has(key) or self.cache.has(task.key)):
+                self._compute(task, part, key)
+
+    def entry(self, task: Task, part: int = WHOLE) -> Entry:
+        key = task.key if part == WHOLE else task.part_key(part)
+        content = self.cache.get(key)
+        if content is None:
+            with self.cache.claim(key):
+                content = self.cache.get(key) or memoryview(self._compute(task, part, key))
+        return unpack(content)
+
+    def arguments(self, step: Step | None, values: Any) -> Values:
+        """The `p` of a step, with its example files written out."""
+        arguments = self.tasks.arguments(step, values)
+        for name in self.tasks.file_names:
+            if name in arguments and (example := self.tasks.example(values[name])):
+                self.example_file(example)
+        return arguments
+
+    def example_file(self, task: Task) -> Path:
+        path = self.tasks.example_path(task)
+        if task.key not in self._examples:
+            content = self.entry(task).arrays["content"].values.tobytes()
+            if not path.exists() or path.read_bytes() != content:
+                with atomic(path) as temporary:
+                    temporary.write_bytes(content)
+            self._examples.add(task.key)
+        return path
+
+    def cell(self, task: Task, part: int = 0) -> Cell:
+        needs = {need.name: self.tasks.task(need, task.values) for need in task.step.needs}
+
+        def need(name: str) -> xr.Dataset:
+            self._asked[needs[name].key] = needs[name]
+            return self._needed(needs[name].key).copy()
+
+        stream = self.tasks.stream(task)
+        return Cell(stream, need, lambda name: Parts(self, needs[name]), part, task.parts, self.report)
+
+    def check_inputs(self) -> None:
+        """A result from a file that changed under the run must not be stored under the old content's key."""
+        for path in self.tasks.spec.files.values():
+            # The inode is left out: it can differ between the nodes of a cluster.
+            if signature(Path(path))[:3] != self.job.plan.signatures[path][:3]:
+                raise InputError(f"{path}: changed during the run. Run again.")
+
+    def _compute(self, task: Task, part: int, key: str) -> bytes:
+        step = task.step
+        p, cell = self.arguments(step, task.values), self.cell(task, max(part, 0))
+        if part != WHOLE or step.join is None:
+            result = load_function(step.function)(p, cell)
+        else:
+            parts = Parts(self, task) if task.parts > 1 else [load_function(step.function)(p, cell)]
+            result = load_function(step.join)(p, cell, parts)
+        self.check_inputs()
+        content = pack(result)
+        self.cache.put(key, content)
+        self.job.note_computed(key)
+        if part == WHOLE and task.parts > 1:
+            for joined in range(task.parts):
+                self.cache.remove(task.part_key(joined))
+        return content
+
+
+def run_batch(job: JobRun) -> list[Path]:
+    """The synthesize and run stages. What they make goes to the cache."""
+    batch = job.plan.jobs[job.name]
+    computer = Computer(job, batch.study)
+    step = next(step for step in computer.tasks.steps if step.name == batch.step)
+    job.log(f"{batch.study}: {len(batch.tasks)} task(s) of step {step.name}")
+    done = 0
+    computer.report = lambda fraction: job.progress(batch.study, (done + fraction) / len(batch.tasks))
+    for cell, part in batch.tasks:
+        computer.report(0.0)
+        computer.ensure(computer.tasks.task(step, computer.tasks.values(cell)), part)
+        done += 1
+    return []

@@ -1,0 +1,74 @@
+"""The frozen plan of a run. Jobs read this, never the config, which may change while they queue."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from seisproof.pipeline.config import StudySpec
+from seisproof.pipeline.tasks import StudyTasks
+
+STUDY_STAGES = ("collect", "summarize", "plot", "export")
+WHOLE = -1
+
+
+@dataclass(frozen=True)
+class Job:
+    """A batch of tasks of one step. `tasks` holds (cell number, part), with WHOLE for no part."""
+
+    stage: str  # "synthesize" or "run"
+    study: str
+    step: str
+    tasks: list[tuple[int, int]]
+    after: list[str]
+    memory_mb: int
+    minutes: int
+
+
+@dataclass(frozen=True)
+class StudyPlan:
+    spec: StudySpec
+    jobs: list[str]
+    keys: dict[str, str]  # of each stage that it has, from "collect" on
+    memory_mb: int
+    minutes: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: str
+    seed: int
+    output: str
+    cache: str
+    contents: dict[str, str]  # the digest of each input file
+    signatures: dict[str, list[int]]
+    code: dict[str, str]  # the digest of each module that a job calls
+    studies: dict[str, StudyPlan]
+    jobs: dict[str, Job]
+    report_key: str
+
+    def tasks(self, study: str) -> StudyTasks:
+        return StudyTasks(self.studies[study].spec, self.seed, self.contents, Path(self.cache))
+
+    @property
+    def state(self) -> Path:
+        return state_folder(Path(self.output))
+
+    def dumps(self) -> str:
+        return json.dumps(self, default=vars)
+
+    @classmethod
+    def load(cls, path: Path) -> Plan:
+        raw: dict[str, Any] = json.loads(path.read_bytes())
+        raw["jobs"] = {name: Job(**job) for name, job in raw["jobs"].items()}
+        raw["studies"] = {
+            name: StudyPlan(**study | {"spec": StudySpec(**study["spec"])}) for name, study in raw["studies"].items()
+        }
+        return cls(**raw)
+
+
+def state_folder(output: Path) -> Path:
+    """Where one output folder keeps its plan and receipts, wherever the cache is."""
+    return output / ".cache" / "state"

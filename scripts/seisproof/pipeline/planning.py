@@ -1,0 +1,115 @@
+"""From a checked config to a plan, and to receipts that tell Snakemake the truth.
+
+Snakemake goes by modification times, which miss edits to imported code. So the planner compares keys,
+and removes the marker of every job whose outputs are not those of its key. Snakemake runs what lacks one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from seisproof.errors import InputError
+from seisproof.pipeline.cache import Cache
+from seisproof.pipeline.config import Config
+from seisproof.pipeline.digests import (
+    PACKAGE,
+    code_digest,
+    content_digest,
+    digest,
+    remembered_digest,
+    signature,
+)
+from seisproof.pipeline.plan import Job, Plan, StudyPlan
+from seisproof.pipeline.receipts import Receipts
+from seisproof.pipeline.shards import BASE_MEMORY_MB, Shards, minutes_for, shard
+from seisproof.pipeline.tasks import StudyTasks, module_of
+
+_STAGE_MODULES = {
+    "collect": "seisproof.pipeline.collecting",
+    "summarize": "seisproof.pipeline.summaries",
+    "plot": "seisproof.report.plotting",
+    "export": "seisproof.pipeline.exporting",
+}
+
+
+@dataclass(frozen=True)
+class Planned:
+    plan: Plan
+    shards: dict[str, Shards]
+
+    def keys(self) -> set[str]:
+        """Every cache entry that the studies use."""
+        return {key for shards in self.shards.values() for entries in shards.entries.values() for key, _ in entries}
+
+
+def make_plan(config: Config) -> Planned:
+    cache = config.cache.absolute()
+    paths = sorted({path for spec in config.studies.values() for path in spec.files.values()})
+    try:
+        signatures = {path: signature(Path(path)) for path in paths}
+        contents = {path: remembered_digest(Path(path), cache / "digests") for path in paths}
+    except PermissionError as error:
+        raise InputError(f"{error.filename}: permission denied. Check who may read and write it.") from None
+    studies, all_shards = {}, {}
+    code: dict[str, str] = {}
+    jobs: dict[str, Job] = {}
+    for name, spec in config.studies.items():
+        tasks = StudyTasks(spec, config.seed, contents, cache)
+        shards = all_shards[name] = shard(name, tasks)
+        jobs = shards.jobs | jobs
+        code |= {module: code_digest(module) for module in _modules(tasks)}
+        memory = max(job.memory_mb for job in shards.jobs.values()) + BASE_MEMORY_MB + tasks.count // 100
+        minutes = minutes_for(shards.seconds / 10)
+        studies[name] = StudyPlan(spec, list(shards.jobs), _stage_keys(tasks, shards), memory, minutes)
+    templates = [content_digest(path) for path in sorted(PACKAGE.glob("report/templates/*"))]
+    report = digest(
+        [(name, study.keys) for name, study in studies.items()],
+        code_digest("seisproof.report.page"),
+        templates,
+    )
+    output, source = str(config.output.absolute()), str(config.path.absolute())
+    return Planned(
+        Plan(source, config.seed, output, str(cache), contents, signatures, code, studies, jobs, report),
+        all_shards,
+    )
+
+
+def _modules(tasks: StudyTasks) -> Iterator[str]:
+    experiment = tasks.experiment
+    functions = [function for step in tasks.steps for function in (step.function, step.join)]
+    yield from map(module_of, filter(None, [*functions, experiment.summarize, experiment.plot, experiment.export]))
+
+
+def _stage_keys(tasks: StudyTasks, shards: Shards) -> dict[str, str]:
+    """Each stage depends on the one before it and on its own code."""
+    spec, experiment = tasks.spec, tasks.experiment
+    contents = [tasks.contents[path] for path in spec.files.values()]
+    declared = content_digest(PACKAGE.joinpath("experiments", *spec.experiment.split("."), "__init__.py"))
+    basis = [spec.experiment, spec.params, spec.sweep, tasks.seed, contents, shards.cell_keys, declared]
+    keys = {"collect": digest(basis, code_digest(_STAGE_MODULES["collect"]))}
+    for stage, before in (("summarize", "collect"), ("plot", "summarize"), ("export", "summarize")):
+        if function := getattr(experiment, stage):
+            keys[stage] = digest(keys[before], code_digest(module_of(function)), code_digest(_STAGE_MODULES[stage]))
+    return keys
+
+
+def sync_markers(planned: Planned) -> None:
+    """Leave a marker for just the jobs that have nothing to do."""
+    plan = planned.plan
+    receipts, cache = Receipts(plan), Cache(Path(plan.cache))
+    for name, study in plan.studies.items():
+        stale = [stage for stage in study.keys if not receipts.holds(stage, name)]
+        for stage in stale:
+            receipts.marker(stage, name).unlink(missing_ok=True)
+        markers = {job: receipts.marker(plan.jobs[job].stage, job) for job in study.jobs}
+        if not stale and all(marker.exists() for marker in markers.values()):
+            continue
+        for job, marker in markers.items():
+            if not all(cache.has(key) or cache.has(whole) for key, whole in planned.shards[name].entries[job]):
+                marker.unlink(missing_ok=True)
+            elif not marker.exists():
+                receipts.mark(plan.jobs[job].stage, job)
+    if not receipts.holds("report", "report"):
+        receipts.marker("report", "report").unlink(missing_ok=True)

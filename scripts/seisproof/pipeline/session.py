@@ -1,0 +1,132 @@
+"""What the Snakefile calls: plan the run once, then answer the rules' questions."""
+
+from __future__ import annotations
+
+import errno
+import fcntl
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from seisproof.errors import InputError
+from seisproof.io.files import PARTIAL_SUFFIX, write_text
+from seisproof.pipeline.cleaning import register
+from seisproof.pipeline.config import load_config
+from seisproof.pipeline.jobs import explain
+from seisproof.pipeline.plan import Plan, state_folder
+from seisproof.pipeline.planning import make_plan, sync_markers
+from seisproof.pipeline.receipts import Receipts
+
+CONFIG_VARIABLE, OUTPUT_VARIABLE = "SEISPROOF_CONFIG", "SEISPROOF_OUTPUT"
+_held: list[BinaryIO] = []  # locks last as long as their files are open
+
+
+class Session:
+    def __init__(self, workflow: Any) -> None:
+        """The main process plans. A cluster job parses the Snakefile too, and reads that plan."""
+        self.workflow = workflow
+        try:
+            if workflow.is_main_process:
+                self.output, self.plan = _plan(workflow)
+                os.environ[OUTPUT_VARIABLE] = str(self.output)
+            else:
+                self.output = Path(os.environ[OUTPUT_VARIABLE])
+                self.plan = Plan.load(state_folder(self.output) / "plan.json")
+        except (InputError, OSError) as error:
+            print(explain(error), file=sys.stderr)
+            raise SystemExit(2) from None
+
+    def command(self, stage: str) -> list[str]:
+        script = Path(self.workflow.basedir) / "scripts" / f"{stage}.py"
+        return [sys.executable, str(script), str(state_folder(self.output) / "plan.json")]
+
+    def marker(self, stage: str, name: str) -> str:
+        return str(state_folder(self.output) / stage / f"{name}.done")
+
+    def log(self, stage: str, name: str) -> str:
+        return str(self.output / "logs" / stage / f"{name}.log")
+
+    def result(self, *parts: str) -> str:
+        return str(self.output.joinpath(*parts))
+
+    def job_markers(self, names: list[str]) -> list[str]:
+        return [self.marker(self.plan.jobs[name].stage, name) for name in names]
+
+    def study_markers(self, wildcards: Any = None) -> list[str]:
+        return [self.marker(stage, name) for name, study in self.plan.studies.items() for stage in study.keys]
+
+    def targets(self, wildcards: Any) -> list[str]:
+        """All that a run makes.
+
+        Snakemake looks for no profile under workflow/ when the Snakefile is outside it, and has no settings
+        yet when it parses. So the two that the promises rest on are made here, as the graph is built.
+        """
+        if self.workflow.execution_settings is not None:
+            self.workflow.execution_settings.keep_going = True
+        self.workflow.dag_settings.force_incomplete = True
+        batches = self.job_markers(list(self.plan.jobs))
+        return [*batches, *self.study_markers(), self.marker("report", "report"), self.result("report.html")]
+
+    def begin(self) -> None:
+        if self.workflow.is_main_process:
+            Receipts(self.plan).begin_run()
+
+    def finish(self, failed: bool) -> None:
+        """After a failure Snakemake skips the report, which is then needed most."""
+        if not self.workflow.is_main_process:
+            return
+        if not failed:
+            print(f"Report: {self.result('report.html')}", file=sys.stderr)
+            return
+        from seisproof.report.page import report_failures
+
+        try:
+            print(report_failures(self.plan), file=sys.stderr)
+        except OSError as error:
+            print(explain(error), file=sys.stderr)
+
+
+def _plan(workflow: Any) -> tuple[Path, Plan]:
+    given = list(workflow.overwrite_configfiles or ())
+    if len(given) > 1:
+        raise InputError("Give one config file: seisproof does not merge them.")
+    default = os.environ.get(CONFIG_VARIABLE) or Path(workflow.basedir) / "config" / "config.yaml"
+    config = load_config(Path(given[0] if given else default), workflow.config_settings.config)
+    state = state_folder(config.output)
+    _lock(state)
+    _sweep_up(config.output)
+    planned = make_plan(config)
+    text, path = planned.plan.dumps(), state / "plan.json"
+    if not path.exists() or path.read_bytes() != text.encode():
+        write_text(path, text)
+    register(planned)
+    sync_markers(planned)
+    return config.output, planned.plan
+
+
+def _lock(state: Path) -> None:
+    """One run per output folder. Unlike Snakemake's own lock, this one ends with its process."""
+    state.mkdir(parents=True, exist_ok=True)
+    _held.append((state / "lock").open("ab"))
+    try:
+        fcntl.lockf(_held[-1], fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in (errno.EACCES, errno.EAGAIN):
+            folder = state.parents[1]
+            raise InputError(f"{folder}: another run is writing here. Wait for it, or set another `output`.") from None
+
+
+def _sweep_up(output: Path) -> None:
+    """Remove what a killed run left in this output folder. The lock shows that no run is using it."""
+    ours = os.fsencode(state_folder(output))
+    locks = Path(".snakemake/locks")
+    for lock in locks.glob("*.lock"):
+        with suppress(FileNotFoundError):
+            if any(line.startswith(ours) for line in lock.read_bytes().splitlines()):
+                for pair in locks.glob(f"{lock.name.partition('.')[0]}.*.lock"):
+                    pair.unlink(missing_ok=True)
+    for pattern in (f".*{PARTIAL_SUFFIX}", f"*/.*{PARTIAL_SUFFIX}"):
+        for partial in output.glob(pattern):
+            partial.unlink(missing_ok=True)

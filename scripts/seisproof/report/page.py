@@ -1,0 +1,75 @@
+"""The report stage: report.html, claims.csv and run.json."""
+
+from __future__ import annotations
+
+import json
+import math
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+import seisproof
+from seisproof.io.files import write_text
+from seisproof.io.netcdf import FORMAT_VERSION
+from seisproof.io.tables import write_csv
+from seisproof.pipeline.jobs import JobRun
+from seisproof.pipeline.plan import Plan
+from seisproof.pipeline.receipts import Receipts
+from seisproof.report.sections import Section, read_section
+
+_CLAIM_COLUMNS = ("study", "claim", "published", "measured", "low", "high", "verdict")
+
+
+def report(job: JobRun) -> list[Path]:
+    return _write(job.plan, [read_section(job.plan, name) for name in job.plan.studies])
+
+
+def report_failures(plan: Plan) -> str:
+    """Write the report of a run that failed, and return what to tell the terminal."""
+    receipts = Receipts(plan)
+    sections = [read_section(plan, name) for name in plan.studies]
+    for name, study in plan.studies.items():
+        for stage in study.keys:
+            if not receipts.holds(stage, name):
+                receipts.withdraw(stage, name)  # outputs of an earlier config must not pass for this one's
+    lines = [f"Study '{section.name}' failed: {section.failure}" for section in sections if section.failure]
+    lines += filter(None, [receipts.failure("report", "report")])
+    return "\n".join(["", *lines, f"Report: {_write(plan, sections)[0]}"])
+
+
+def _write(plan: Plan, sections: list[Section]) -> list[Path]:
+    page, claims, run = (Path(plan.output) / name for name in ("report.html", "claims.csv", "run.json"))
+    record = _run_record(plan, sections)
+    write_csv(claims, _CLAIM_COLUMNS, ((section.name, *row[:6]) for section in sections for row in section.claims))
+    write_text(run, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
+    templates = FileSystemLoader(Path(__file__).parent / "templates")
+    environment = Environment(loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters["number"] = lambda value: "\N{EN DASH}" if math.isnan(value) else f"{value:.4g}"
+    write_text(page, environment.get_template("report.html").render(sections=sections, run=record))
+    return [page, claims, run]
+
+
+def _run_record(plan: Plan, sections: list[Section]) -> dict[str, Any]:
+    """A cell that two studies share counts as computed by the first."""
+    computed = Receipts(plan).computed()
+    studies = {}
+    for section in sections:
+        own = computed.intersection(task.key for task in plan.tasks(section.name).cells()) if computed else set()
+        computed -= own
+        studies[section.name] = {
+            "experiment": section.experiment,
+            "cells": section.cells,
+            "computed": len(own),
+            "status": "failed" if section.failure else "ok",
+            "error": section.failure,
+        }
+    return {
+        "format_version": FORMAT_VERSION,
+        "version": seisproof.__version__,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "config": Path(plan.config).name,
+        "seed": plan.seed,
+        "studies": studies,
+    }

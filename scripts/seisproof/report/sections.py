@@ -1,0 +1,104 @@
+"""What the report says of one study, read back from its outputs."""
+
+from __future__ import annotations
+
+import base64
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from PIL import Image
+
+from seisproof.experiments.declare import field_extra
+from seisproof.io.netcdf import open_result
+from seisproof.pipeline.plan import Plan
+from seisproof.pipeline.receipts import Receipts
+from seisproof.pipeline.tasks import StudyTasks
+
+
+class ClaimRow(NamedTuple):
+    text: str
+    published: float
+    measured: float
+    low: float
+    high: float
+    verdict: str
+    rule: str
+
+
+@dataclass
+class Section:
+    name: str
+    experiment: str
+    title: str
+    source: str
+    cells: int
+    parameters: list[tuple[str, str, str]]  # name, values, meaning
+    failure: str | None = None
+    findings: list[str] = field(default_factory=list)
+    claims: list[ClaimRow] = field(default_factory=list)
+    recommended: dict[str, Any] = field(default_factory=dict)
+    figures: list[tuple[str, str]] = field(default_factory=list)  # base64 PNG, caption
+    files: list[str] = field(default_factory=list)
+
+
+def read_section(plan: Plan, name: str) -> Section:
+    tasks, receipts = plan.tasks(name), Receipts(plan)
+    experiment = tasks.experiment
+    section = Section(name, tasks.spec.experiment, experiment.title, experiment.source, tasks.count, _parameters(tasks))
+    stages = list(plan.studies[name].keys)
+    done = [stage for stage in stages if receipts.holds(stage, name)]
+    if done != stages:
+        section.failure = _failure(plan, name, next(stage for stage in stages if stage not in done))
+    if "summarize" in done:
+        summary = open_result(Path(plan.output) / name / "summary.nc")
+        section.findings = summary["findings"].values.tolist()
+        section.recommended = json.loads(summary.attrs["recommended"])
+        if "claim" in summary.dims:
+            columns = [summary[f"claim_{column}"].values.tolist() for column in ClaimRow._fields]
+            section.claims = [ClaimRow(*row) for row in zip(*columns, strict=True)]
+    if "plot" in done:
+        section.figures = [
+            (base64.b64encode(p.read_bytes()).decode(), caption(p)) for p in receipts.outputs("plot", name)
+        ]
+    section.files = [path.name for stage in done if stage != "plot" for path in receipts.outputs(stage, name)]
+    return section
+
+
+def caption(path: Path) -> str:
+    with Image.open(path) as image:
+        return str(image.info.get("Description", ""))
+
+
+def _failure(plan: Plan, name: str, stage: str) -> str:
+    receipts, study = Receipts(plan), plan.studies[name]
+    jobs = [*((plan.jobs[job].stage, job) for job in study.jobs), *((later, name) for later in study.keys)]
+    for job in jobs:
+        if message := receipts.failure(*job):
+            return message
+    return (
+        f"it did not reach the end of its {stage} stage. A job was stopped, or ran out of memory, time or disk "
+        "space; the logs folder has more. Run again: finished work is kept."
+    )
+
+
+def _parameters(tasks: StudyTasks) -> list[tuple[str, str, str]]:
+    params, spec = tasks.experiment.params, tasks.spec
+    rows = []
+    for name in [*spec.sweep, *spec.params]:
+        values = [_text(value) for value in spec.sweep.get(name, [spec.params.get(name)])]
+        if len(values) > 12:
+            values = [*values[:3], f"... ({len(values)} values) ...", values[-1]]
+        units = field_extra(params, name)["units"]
+        suffix = "" if units == "1" or values == ["not set"] else f" {units}"
+        rows.append((name, ", ".join(values) + suffix, params.model_fields[name].description or ""))
+    return rows
+
+
+def _text(value: Any) -> str:
+    if value is None:
+        return "not set"
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,34 @@
+import json
+
+import jsonschema
+import pytest
+import yaml
+
+from seisproof.cli import main
+from seisproof.experiments import experiment_names
+from seisproof.pipeline.config import load_config
+from seisproof.pipeline.reference import json_schema, markdown
+from support.projects import ROOT
+
+
+def test_the_reference_is_that_of_the_models():
+    assert (ROOT / "config" / "README.md").read_text("utf-8").strip() == markdown().strip(), "run `make reference`"
+    assert json.loads((ROOT / "config" / "schema.json").read_text()) == json_schema(), "run `make reference`"
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("config/*.yaml")), ids=lambda path: path.name)
+def test_the_schema_takes_the_shipped_configs(path):
+    jsonschema.validate(yaml.safe_load(path.read_text("utf-8")), json_schema())
+
+
+@pytest.mark.parametrize("study", [{"params": {"flod": 4}}, {"sweep": {"fold": [0]}}, {"experiment": "trim"}])
+def test_the_schema_refuses_mistakes(study):
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate({"studies": {"a": {"experiment": "trim.noise"} | study}}, json_schema())
+
+
+@pytest.mark.parametrize("experiment", experiment_names())
+def test_init_prints_a_valid_config(experiment, tmp_path, capsys):
+    assert main(["init", experiment]) == 0
+    (tmp_path / "c.yaml").write_text(capsys.readouterr().out, "utf-8")
+    assert [spec.experiment for spec in load_config(tmp_path / "c.yaml").studies.values()] == [experiment]

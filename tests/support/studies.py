@@ -1,0 +1,61 @@
+"""Running one study in this process."""
+
+import csv
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import seisproof
+from seisproof.pipeline.collecting import collect
+from seisproof.pipeline.computing import run_batch
+from seisproof.pipeline.config import load_config
+from seisproof.pipeline.exporting import export
+from seisproof.pipeline.jobs import JobRun
+from seisproof.pipeline.planning import make_plan
+from seisproof.pipeline.summaries import summarize
+from seisproof.report.plotting import plot
+
+STAGES = {"collect": collect, "summarize": summarize, "plot": plot, "export": export}
+
+
+@dataclass
+class Results:
+    folder: Path
+
+    @property
+    def data(self):
+        return seisproof.open_result(self.folder / "data.nc")
+
+    @property
+    def summary(self):
+        return seisproof.open_result(self.folder / "summary.nc")
+
+    @property
+    def findings(self):
+        return " ".join(self.summary["findings"].values)
+
+    @property
+    def recommended(self):
+        return json.loads(self.summary.attrs["recommended"])
+
+    def table(self, name):
+        with (self.folder / name).open(encoding="utf-8") as file:
+            return list(csv.DictReader(file))
+
+
+def write_config(path, studies, **top):
+    """JSON is YAML."""
+    path.write_text(json.dumps({**top, "studies": studies}, indent=1, default=str, ensure_ascii=False), "utf-8")
+    return path
+
+
+def run_in_process(folder, experiment, params, sweep, seed, stages):
+    studies = {"study": {"experiment": experiment, "params": params, "sweep": sweep}}
+    config = write_config(folder / "study.yaml", studies, seed=seed, output=folder / "results")
+    plan = make_plan(load_config(config)).plan
+    for name, job in plan.jobs.items():
+        run_batch(JobRun(plan, job.stage, name))
+    for stage in plan.studies["study"].keys:
+        if stage in stages:
+            STAGES[stage](JobRun(plan, stage, "study"))
+    return Results(folder / "results" / "study")
