@@ -1,0 +1,1 @@
+"""Wavelets, noise, interpolation and velocity models."""

@@ -1,0 +1,62 @@
+"""Band-limited interpolation by a Kaiser-windowed sinc: the error is under 0.1% up to 0.8 of Nyquist.
+
+The filter is short, so a mute stays zero and nothing wraps around. Traces are zero outside their samples.
+"""
+
+from functools import cache
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_HALF, _BETA, _PHASES = 12, 7.0, 4096
+
+
+def shift_traces(traces: NDArray[np.floating], shifts: ArrayLike) -> NDArray[np.floating]:
+    """y[i, k] = x[i, k - shifts[i]]: a positive shift, in samples, moves a trace later. Whole shifts are exact."""
+    moved = np.zeros(traces.shape, traces.dtype)
+    steps = np.rint(-np.asarray(shifts, float) * _PHASES).astype(np.int64)
+    _shift(np.ascontiguousarray(traces), steps, _filters(traces.dtype), moved)
+    return moved
+
+
+def sample_at(traces: NDArray[np.floating], positions: NDArray[np.floating]) -> NDArray[np.float64]:
+    """y[i, k] = x[i, positions[i, k]], with positions in samples."""
+    steps = np.rint(np.clip(positions, -2 * _HALF, traces.shape[1] + 2 * _HALF) * _PHASES).astype(np.int64)
+    values = np.zeros(steps.shape)
+    _sample(np.ascontiguousarray(traces, float), steps, _filters(np.dtype(float)), values)
+    return values
+
+
+@cache
+def _filters(dtype: np.dtype) -> NDArray[np.floating]:
+    """Row p interpolates at p / _PHASES of a sample, from the samples 1 - _HALF to _HALF."""
+    distance = np.arange(1 - _HALF, _HALF + 1) - np.arange(_PHASES)[:, None] / _PHASES
+    filters = np.sinc(distance) * np.i0(_BETA * np.sqrt(1 - (distance / _HALF) ** 2)) / np.i0(_BETA)
+    filters[0] = distance[0] == 0
+    return filters.astype(dtype)
+
+
+@numba.njit(cache=True)
+def _shift(traces: np.ndarray, steps: np.ndarray, filters: np.ndarray, moved: np.ndarray) -> None:
+    length = traces.shape[1]
+    for trace in range(len(traces)):
+        whole, phase = divmod(steps[trace], _PHASES)
+        for tap in range(2 * _HALF):
+            weight, ahead = filters[phase, tap], whole + tap + 1 - _HALF
+            if weight != 0 and abs(ahead) < length:
+                source = traces[trace, max(ahead, 0) : length + min(ahead, 0)]
+                target = moved[trace, max(-ahead, 0) :]
+                for k in range(len(source)):
+                    target[k] += weight * source[k]
+
+
+@numba.njit(cache=True)
+def _sample(traces: np.ndarray, steps: np.ndarray, filters: np.ndarray, values: np.ndarray) -> None:
+    for trace in range(len(traces)):
+        for k in range(steps.shape[1]):
+            whole, phase = divmod(steps[trace, k], _PHASES)
+            first, total = whole + 1 - _HALF, 0.0
+            for tap in range(max(-first, 0), min(2 * _HALF, traces.shape[1] - first)):
+                total += filters[phase, tap] * traces[trace, first + tap]
+            values[trace, k] = total

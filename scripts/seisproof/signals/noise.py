@@ -1,0 +1,35 @@
+"""Random traces. Time is the last axis."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+
+def cubed_noise(rng: np.random.Generator, shape: tuple[int, ...], wavelet: NDArray[np.floating]) -> NDArray[np.float64]:
+    """Uniform numbers on [-1, 1], cubed and convolved with `wavelet`. Stationary, with unit variance."""
+    length = shape[-1] + len(wavelet) - 1
+    uniform = rng.uniform(-1, 1, (*shape[:-1], length))
+    size = fft.next_fast_len(length, real=True)
+    scaled = wavelet * np.sqrt(7 / np.sum(wavelet**2))  # the mean of u^6 is 1/7
+    spectrum = fft.rfft(uniform * uniform * uniform, size) * fft.rfft(scaled, size)
+    return fft.irfft(spectrum, size)[..., len(wavelet) - 1 : length]
+
+
+def band_noise(
+    rng: np.random.Generator, shape: tuple[int, ...], dt: float, band: tuple[float, float]
+) -> NDArray[np.float64]:
+    """Gaussian noise of unit variance, with a flat spectrum over `band` in Hz and none outside."""
+    size = fft.next_fast_len(2 * shape[-1], real=True)  # so that the two ends of a trace are unrelated
+    frequency = fft.rfftfreq(size, dt)
+    passed = (frequency >= band[0]) & (frequency <= band[1])
+    passed[np.argmin(np.abs(frequency - np.mean(band)))] = True
+    spectrum = fft.rfft(rng.standard_normal((*shape[:-1], size))) * passed
+    return fft.irfft(spectrum, size)[..., : shape[-1]] / np.sqrt(fft.irfft(passed, size)[0])
+
+
+def random_phase(rng: np.random.Generator, traces: NDArray[np.floating]) -> NDArray[np.float32]:
+    """Traces with the amplitude spectra of `traces` and nothing else in common with them."""
+    size = fft.next_fast_len(traces.shape[-1], real=True)
+    amplitude = np.abs(fft.rfft(traces.astype(np.float32), size))
+    phase = np.float32(2 * np.pi) * rng.random(amplitude.shape, np.float32)
+    return fft.irfft(amplitude * (np.cos(phase) + 1j * np.sin(phase)), size)[..., : traces.shape[-1]]

@@ -1,0 +1,155 @@
+"""Picking the peak of the crosscorrelation with a pilot."""
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# `_correlate` makes 4 x 3 lags from seven loads, which keeps the multipliers busy.
+_LEAD, _BLOCK = 8, 12
+_FAST = {"reassoc", "contract", "nsz"}
+
+
+def pick_shifts(traces: ArrayLike, pilot: ArrayLike, max_lag: int, subsample: bool = False) -> NDArray:
+    """The shift s of each trace x, in samples, that maximizes sum_k pilot[k] x[max_lag + k - s].
+
+    `traces` (..., time) are `max_lag` samples longer than the pilot at each end. A positive shift moves
+    the trace later. Shifts are whole unless `subsample` is set. A dead trace or pilot gives zero.
+    """
+    data, reference = np.asarray(traces), np.ascontiguousarray(pilot, float)
+    if max_lag < 0 or max_lag != int(max_lag):
+        raise ValueError(f"max_lag counts samples, so it is a whole number from 0 up, not {max_lag}")
+    if reference.ndim != 1 or not len(reference) or data.shape[-1:] != (len(reference) + 2 * max_lag,):
+        raise ValueError(
+            f"traces of shape {data.shape} do not fit a pilot of shape {reference.shape}: the pilot is one "
+            f"trace, and the traces are max_lag = {max_lag} samples longer at each end"
+        )
+    rows = np.ascontiguousarray(data, np.float32 if data.dtype == np.float32 else float).reshape(-1, data.shape[-1])
+    shifts, peaks = np.zeros(len(rows), np.int64), np.zeros((len(rows), 3))
+    if not _pick(rows, reference, shifts, peaks):
+        raise ValueError("the traces or the pilot hold NaN or infinite samples")
+    return (shifts - peak_offset(*peaks.T) if subsample else shifts).reshape(data.shape[:-1])
+
+
+def peak_offset(before: NDArray, peak: NDArray, after: NDArray) -> NDArray[np.float64]:
+    """Where the cosine through three samples peaks, in samples from the middle one. Zero if none fits.
+
+    A band-limited peak is nearer to a cosine than to a parabola, above all at a coarse sample interval.
+    """
+    with np.errstate(all="ignore"):
+        step = np.arccos((before + after) / (2.0 * peak))
+        offset = np.arctan((after - before) / (2.0 * peak * np.sin(step))) / step
+    return np.clip(np.where(np.isfinite(offset) & (peak > 0), offset, 0.0), -1.0, 1.0)
+
+
+def leave_one_out_pass(traces: NDArray[np.float32], shifts: NDArray[np.int64], max_lag: int) -> int:
+    """Pick each trace in turn against the stack of the others, in place. Returns how many picks changed.
+
+    The stack follows each new pick, so that two traces never jump past each other.
+    """
+    return int(_leave_one_out(traces, shifts, max_lag))
+
+
+@numba.njit(cache=True, fastmath=_FAST)
+def _correlate(trace: np.ndarray, pilot: np.ndarray, lags: np.ndarray) -> None:
+    """lags[j] = sum_k pilot[_LEAD + k] trace[j + k], on the zero-padded arrays of `_buffers`."""
+    count = len(pilot) - _LEAD
+    p0, p4, p8 = pilot[8:], pilot[4:], pilot
+    for block in range(len(lags) // _BLOCK):
+        j = block * _BLOCK
+        x0, x1, x2, x3 = trace[j:], trace[j + 1 :], trace[j + 2 :], trace[j + 3 :]
+        a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = c0 = c1 = c2 = c3 = np.float32(0)
+        for k in range(count):
+            a0, a1, a2, a3 = a0 + p0[k] * x0[k], a1 + p0[k] * x1[k], a2 + p0[k] * x2[k], a3 + p0[k] * x3[k]
+            b0, b1, b2, b3 = b0 + p4[k] * x0[k], b1 + p4[k] * x1[k], b2 + p4[k] * x2[k], b3 + p4[k] * x3[k]
+            c0, c1, c2, c3 = c0 + p8[k] * x0[k], c1 + p8[k] * x1[k], c2 + p8[k] * x2[k], c3 + p8[k] * x3[k]
+        out = lags[j:]
+        out[0], out[1], out[2], out[3], out[4], out[5] = a0, a1, a2, a3, b0, b1
+        out[6], out[7], out[8], out[9], out[10], out[11] = b2, b3, c0, c1, c2, c3
+
+
+@numba.njit(cache=True)
+def _buffers(window: int, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A trace, a pilot and `count` lags, padded to whole vectors and blocks."""
+    span, lags = (window + _LEAD + 31) // 32 * 32, (count + _BLOCK - 1) // _BLOCK * _BLOCK
+    return np.zeros(span + lags, np.float32), np.zeros(span + _LEAD, np.float32), np.zeros(lags, np.float32)
+
+
+@numba.njit(cache=True, fastmath=_FAST)
+def _load_unit(source: np.ndarray, target: np.ndarray) -> float:
+    """Copy at unit energy, so that any amplitude fits single precision. Returns the energy."""
+    energy = 0.0
+    for k in range(len(source)):
+        energy += np.float64(source[k]) * np.float64(source[k])
+    scale = 1 / np.sqrt(energy) if energy > 0 else 0.0
+    for k in range(len(source)):
+        target[k] = source[k] * scale
+    return energy
+
+
+@numba.njit(cache=True, fastmath=_FAST)
+def _dot(trace: np.ndarray, pilot: np.ndarray) -> float:
+    total = 0.0
+    for k in range(len(pilot)):
+        total += trace[k] * pilot[k]
+    return total
+
+
+@numba.njit(cache=True)
+def _best(trace: np.ndarray, pilot: np.ndarray, lags: np.ndarray) -> int:
+    """The lag of the peak. Double precision decides among near ties, and then the smaller shift does."""
+    best, middle, highest, ties = 0, len(lags) // 2, lags[0], 0
+    for lag in range(len(lags)):
+        if lags[lag] > highest:
+            best, highest = lag, lags[lag]
+    floor, top = highest - np.float32(1e-5), -np.inf
+    for lag in range(len(lags)):
+        ties += lags[lag] >= floor
+    for lag in range(len(lags) if ties > 1 else 0):
+        if lags[lag] >= floor:
+            value = _dot(trace[lag:], pilot)
+            if value > top or (value == top and abs(lag - middle) < abs(best - middle)):
+                best, top = lag, value
+    return best
+
+
+@numba.njit(cache=True)
+def _pick(traces: np.ndarray, pilot: np.ndarray, shifts: np.ndarray, peaks: np.ndarray) -> bool:
+    count = traces.shape[1] - len(pilot) + 1
+    trace, padded, lags = _buffers(len(pilot), count)
+    finite = np.isfinite(_load_unit(pilot, padded[_LEAD:]))
+    for i in range(len(traces)):
+        finite &= np.isfinite(_load_unit(traces[i], trace))
+        _correlate(trace, padded, lags)
+        best = _best(traces[i], pilot, lags[:count])
+        shifts[i] = count // 2 - best
+        if 0 < best < count - 1:
+            peaks[i, 0], peaks[i, 1], peaks[i, 2] = lags[best - 1], lags[best], lags[best + 1]
+    return finite
+
+
+@numba.njit(cache=True)
+def _add(stack: np.ndarray, trace: np.ndarray, sign: float) -> None:
+    for k in range(len(stack)):
+        stack[k] += np.float32(sign) * trace[k]
+
+
+@numba.njit(cache=True)
+def _leave_one_out(traces: np.ndarray, shifts: np.ndarray, max_lag: int) -> int:
+    window, changed = traces.shape[1] - 2 * max_lag, 0
+    trace, padded, lags = _buffers(window, 2 * max_lag + 1)
+    stack = padded[_LEAD : _LEAD + window]
+    for i in range(len(traces)):
+        _add(stack, traces[i, max_lag - shifts[i] :], 1.0)
+    for i in range(len(traces)):
+        best = max_lag - shifts[i]
+        _add(stack, traces[i, best:], -1.0)
+        for k in range(traces.shape[1]):
+            trace[k] = traces[i, k]
+        _correlate(trace, padded, lags)
+        for lag in range(2 * max_lag + 1):
+            if lags[lag] > lags[best]:
+                best = lag
+        changed += best != max_lag - shifts[i]
+        shifts[i] = max_lag - best
+        _add(stack, traces[i, best:], 1.0)
+    return changed
