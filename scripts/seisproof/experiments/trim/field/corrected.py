@@ -1,0 +1,43 @@
+"""The recommended cell, applied to the traces."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisproof.experiments.study import Study
+from seisproof.experiments.trim.field.line import Line
+from seisproof.signals.interpolation import shift_traces
+from seisproof.trim.moveout import live_ends
+
+
+class Corrected:
+    """`picked` and `applied` are the statics of every trace, in s."""
+
+    def __init__(self, study: Study) -> None:
+        self.line = line = Line(*study.open(study.recommended))
+        # A sweep over `input` or `key` leaves gaps for the other cells' traces and gathers.
+        self.data = study.at(study.recommended).sel(gather=line.gathers.keys).isel(trace=slice(len(line.source)))
+        self.verdicts = self.data["verdict"].values
+        self.gather_of = np.searchsorted(line.gathers.keys, self.data["trace_gather"].values)
+        self.picked = self.data["static"].values
+        shifted = (
+            self.verdicts == "signal"
+            if line.p.apply == "signal"
+            else np.full(len(self.verdicts), line.p.apply == "all")
+        )
+        self.applied = np.where(shifted[self.gather_of], self.picked, 0.0)
+
+    def shift(self, traces: NDArray[np.float64], statics: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Mutes move with their traces, and stay exactly zero."""
+        lags = statics / self.line.source.dt
+        first, last = live_ends(traces != 0)
+        source = np.arange(traces.shape[1]) - lags[:, None]
+        return np.where((source > first - 1) & (source < last + 1), shift_traces(traces, lags), 0.0)
+
+    def stacks(self, number: int, *statics: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+        """One gather's mean over its live samples, under each set of statics."""
+        indices, traces = self.line.gathers.traces(number), self.line.gather(number)
+        traces[~np.isfinite(traces).all(axis=1)] = 0
+        moved = (self.shift(traces, each[indices]) for each in statics)
+        return [each.sum(axis=0) / np.maximum(np.count_nonzero(each, axis=0), 1) for each in moved]

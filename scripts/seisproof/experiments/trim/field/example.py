@@ -1,0 +1,43 @@
+"""Where a newcomer starts: a made-up line, or first parameters for a file of their own."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seisproof.experiments.cell import Cell
+from seisproof.experiments.indexing import example_file
+from seisproof.io.traces import TraceFile
+from seisproof.io.writing import segy_bytes
+from seisproof.signals.noise import band_noise
+from seisproof.signals.wavelets import ricker
+
+_GATHERS, _FOLD, _SAMPLES, _DT = 60, 24, 600, 0.002
+
+
+def line(p: Any, cell: Cell) -> xr.Dataset:
+    """Flat gathers with statics of 6 ms standard deviation. Reflections end halfway along the line."""
+    rng, time = cell.rng(), _DT * np.arange(_SAMPLES)
+    cdp, channel = np.divmod(np.arange(_GATHERS * _FOLD), _FOLD)
+    delay = 0.006 * rng.standard_normal(len(cdp)) + 0.012 * np.cos(2 * np.pi * cdp / _GATHERS)
+    depths = np.linspace(0.15, 1.15, 18) + rng.uniform(-0.02, 0.02, 18)
+    strengths = rng.choice([-1, 1], 18) * rng.uniform(1, 3, 18)
+    signal = sum(a * ricker(time - t - delay[:, None], 30) for a, t in zip(strengths, depths, strict=True))
+    traces = signal * (cdp < _GATHERS // 2)[:, None] + band_noise(rng, (len(cdp), _SAMPLES), _DT, (8, 60))
+    offset = 50 * (channel + 1)
+    traces[time < offset[:, None] / 4000] = 0
+    traces[rng.random(len(cdp)) < 0.01] = 0
+    text = ["SYNTHETIC NMO-CORRECTED GATHERS", "CDP 1-30: REFLECTIONS AND NOISE. CDP 31-60: NOISE ALONE"]
+    return example_file(segy_bytes(traces, _DT, {"cdp": cdp + 1, "cdpt": channel + 1, "offset": offset}, text))
+
+
+def starter(path: Path) -> dict[str, Any]:
+    """The first word that is filled in and makes gathers, and the middle half of the record."""
+    source = TraceFile.open(path)
+    words = source.words(["cdp", "fldr", "ep"])
+    key = next((name for name, word in words.items() if word.any() and len(np.unique(word)) <= len(word) / 2), "ns")
+    first, last = source.time[[0, -1]].tolist()
+    return {"key": key, "start": round(first + (last - first) / 4, 3), "window": round((last - first) / 2, 3)}

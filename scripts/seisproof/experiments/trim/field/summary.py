@@ -1,0 +1,127 @@
+"""The verdicts in sum, and the setting to use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from seisproof.experiments.study import Selection, Study, Summary, describe
+from seisproof.experiments.trim.field.corrected import Corrected
+from seisproof.io.labels import quantity
+from seisproof.trim.windows import LIVE, STATUS
+
+_TIE_DB, _TIE_SHARE, _FEW_AT_LIMIT = 0.1, 0.03, 0.01
+
+
+def summarize(study: Study) -> Summary:
+    data = study.data
+    signal, count = data["verdict"] == "signal", (data["verdict"] != "").sum("gather")
+    gain = data["held_out_gain"].where(signal, 0).clip(0).sum("gather") / count
+    scores = xr.Dataset(
+        {
+            "line_gain": quantity(
+                gain.dims, gain.values, "dB", "mean held-out gain, with zero for gathers not called signal"
+            ),
+            "at_limit": quantity(
+                gain.dims, _at_limit(study), "1", "share of the signal gathers' picks at the max shift"
+            ),
+            "signal_share": quantity(
+                gain.dims, (signal.sum("gather") / count).values, "1", "share of gathers called signal"
+            ),
+        },
+        {name: data[name].variable for name in study.sweep},
+    )
+    scored = replace(study, data=scores)
+    chosen = _recommend(scored)
+    corrected = Corrected(replace(study, recommended=chosen))
+    findings = [_verdicts(corrected), *_reason(scored, chosen), *_warnings(corrected)]
+    return Summary(findings, scores, recommended=chosen)
+
+
+def _at_limit(study: Study) -> NDArray[np.float64]:
+    shares = []
+    for selection in study.selections():
+        cell = study.at(selection)
+        in_signal = np.isin(cell["trace_gather"], cell["gather"].values[cell["verdict"].values == "signal"])
+        picks = cell["static"].values[in_signal & (cell["status"].values == LIVE)]
+        limit = {**study.params, **selection}["max_shift"]
+        shares.append(np.sum(np.abs(picks) >= 0.99 * limit) / max(len(picks), 1))
+    return np.reshape(shares, [len(values) for values in study.sweep.values()])
+
+
+def _recommend(scored: Study) -> Selection:
+    """Of the settings that gain about as much as the best, and pass about as many gathers, the safest."""
+    gain, share = scored.data["line_gain"].values.ravel(), scored.data["signal_share"].values.ravel()
+    near = gain >= gain.max() - max(_TIE_DB, _TIE_SHARE * gain.max())
+    if gain.max() > _TIE_DB:
+        near &= share >= 0.95 * share[near].max()
+        limited = scored.data["at_limit"].values.ravel()
+        near &= limited <= limited[near].min() + _FEW_AT_LIMIT
+    options = [(selection, gain[cell]) for cell, selection in enumerate(scored.selections()) if near[cell]]
+    return min(options, key=lambda o: (o[0].get("max_shift", 0), -o[0].get("window", 0), -o[1]))[0]
+
+
+def _verdicts(corrected: Corrected) -> str:
+    verdicts, data = corrected.verdicts, corrected.data
+    signal = verdicts == "signal"
+    counts = ", ".join(f"{np.sum(verdicts == verdict)} {verdict}" for verdict in ("signal", "noise", "unclear"))
+    text = f"{len(verdicts)} gather{'s' * (len(verdicts) != 1)}: {counts}."
+    if signal.any():
+        picks = corrected.picked[signal[corrected.gather_of] & (data["status"].values == LIVE)]
+        text += (
+            f" Where they hold, the statics are {1e3 * np.sqrt(np.mean(picks**2)):.1f} ms rms and change the stack by "
+            f"{data['held_out_gain'].values[signal].mean():+.1f} dB on samples that took no part in picking."
+        )
+    which = {
+        "signal": "Only signal gathers are",
+        "all": "All gathers, noise too, are",
+        "none": "No gather is",
+    }
+    return f"{text} {which[corrected.line.p.apply]} shifted in the exported file."
+
+
+def _reason(scored: Study, chosen: Selection) -> Iterator[str]:
+    if not chosen:
+        return
+    own, best = scored.at(chosen), float(scored.data["line_gain"].max())
+    if best <= _TIE_DB:
+        yield (
+            f"No setting gains more than {_TIE_DB} dB on held-out samples, so this line has little use for trim "
+            f"statics. Recommended and exported is the safest one: {describe(chosen)}."
+        )
+        return
+    yield (
+        f"Recommended and exported: {describe(chosen)}. Its held-out gain over the line is "
+        f"{float(own['line_gain']):.2f} dB, against {best:.2f} dB at best. Of the settings that gain as much and do "
+        "not cut the picks short, it leaves noise the least room: the smallest max shift, then the longest window."
+    )
+
+
+def _warnings(corrected: Corrected) -> Iterator[str]:
+    data, line = corrected.data, corrected.line
+    status, chance = data["status"].values, data["ccc_noise"].values
+    if np.isfinite(chance).any():
+        reach = float(np.nanmedian(chance))
+        advice = (
+            "so a good-looking stack proves nothing here; go by the verdicts"
+            if reach >= 0.5
+            else "under the paper's limit of 0.5"
+        )
+        yield f"With this setting, noise alone reaches a ccc of {reach:.2f}, {advice}."
+    picks = corrected.picked[(status == LIVE) & (corrected.verdicts != "noise")[corrected.gather_of]]
+    if len(picks) and (limited := np.mean(np.abs(picks) >= 0.99 * line.p.max_shift)) > 0.1:
+        yield f"Outside the noise gathers, {limited:.0%} of the picks lie at the limit. Try a larger max_shift."
+    if untested := int(np.isnan(data["held_out_gain"].values).sum()):
+        yield (
+            f"{untested} of the unclear gathers could not be tested. That takes two live traces, a live pilot and a "
+            "window of several periods. If most are like this, check `key` and `window`."
+        )
+    if left_out := [
+        f"{np.sum(status == code)} {name}" for code, name in enumerate(STATUS) if code != LIVE and code in status
+    ]:
+        yield f"Traces left out and not shifted: {', '.join(left_out)}. statics.csv flags each."
+    yield from (f"Input: {note}" for note in line.source.layout.notes)

@@ -1,0 +1,114 @@
+"""Both laws against the sweep, and Eq. 2's constants fitted anew."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from seisproof.experiments.claims import Claim, Estimate
+from seisproof.experiments.study import Study, Summary
+from seisproof.experiments.trim.tables import columns
+from seisproof.io.labels import quantity
+from seisproof.trim.laws import PUBLISHED, in_stated_range
+
+_MISSING = Estimate.exact(math.nan)
+
+
+def summarize(study: Study) -> Summary:
+    cells = columns(study)
+    stated = in_stated_range(cells.fold, cells.window, cells.max_shift, cells.wavelet_duration)
+    misfit = cells.ccc - cells.ccc_empirical
+    inside, outside, theory = _rms(misfit[stated]), _rms(misfit[~stated]), _rms(cells.ccc - cells.ccc_theory)
+    a, b = _refit(cells, stated)
+    safe = cells.ccc_empirical < 0.5
+    wide = cells.max_shift >= cells.wavelet_duration
+    claims = [
+        Claim("Eq. 2 is accurate in its stated range (rms misfit in ccc)", math.nan, inside, (-math.inf, 0.025)),
+        Claim("Eq. 2's leading constant", PUBLISHED[0], a, (0.135, 0.225)),
+        Claim("Eq. 2's constant in the max shift term", PUBLISHED[1], b, (1.0, 3.0)),
+        Claim(
+            "50 noise traces can be trimmed to a ccc of 0.90 (best cell of fold 50)",
+            0.9,
+            _best(cells),
+            (0.88, math.inf),
+        ),
+        Claim(
+            "Where Eq. 2 gives under 0.5, noise stays under 0.5 (share of such cells)",
+            1.0,
+            Estimate.share(int(np.sum(cells.ccc[safe] < 0.5)), int(safe.sum())),
+            (0.9, math.inf),
+        ),
+        Claim(
+            "Aligned noise has a relative shift of 1",
+            1.0,
+            Estimate.mean(cells.relative_shift[wide]),
+            (0.95, 1.05),
+        ),
+    ]
+    estimates = {
+        "constant_a": (a, "Eq. 2's 0.18, refitted in its stated range"),
+        "constant_b": (b, "Eq. 2's 2, refitted in its stated range"),
+        "empirical_rms": (inside, "rms misfit of Eq. 2 in its stated range"),
+        "empirical_rms_outside": (outside, "rms misfit of Eq. 2 outside its stated range"),
+        "theory_rms": (theory, "rms misfit of ccc_theory over the whole sweep"),
+    }
+    variables = {}
+    for name, (estimate, meaning) in estimates.items():
+        variables[name] = quantity((), estimate.value, "1", meaning)
+        variables[f"{name}_low"] = quantity((), estimate.low, "1", f"low end of the 95% interval of {name}")
+        variables[f"{name}_high"] = quantity((), estimate.high, "1", f"high end of the 95% interval of {name}")
+    return Summary(_findings(cells, inside, outside, theory, a, b), xr.Dataset(variables), claims)
+
+
+def _findings(cells: Any, inside: Estimate, outside: Estimate, theory: Estimate, a: Estimate, b: Estimate) -> list[str]:
+    worst = np.argmax(cells.ccc)
+    misfits = [
+        f"{e.value:.3f} rms {where} its stated range"
+        for e, where in ((inside, "in"), (outside, "outside"))
+        if e.value >= 0
+    ]
+    findings = [
+        f"Pure noise reached a ccc of 0.5 or more with the pilot in {np.sum(cells.ccc >= 0.5)} of {len(cells.ccc)} "
+        f"settings, and {cells.ccc[worst]:.2f} at fold {cells.fold[worst]}, a {cells.window[worst]:.3g} s window "
+        f"and a {cells.max_shift[worst]:.3g} s max shift.",
+        f"Eq. 2 is off by {' and by '.join(misfits)}. The first-principles law, with no fitted constant, is off "
+        f"by {theory.value:.3f} rms over the whole sweep.",
+    ]
+    if math.isfinite(a.value):
+        findings.append(
+            f"Refitted, Eq. 2's constants are {a.value:.3f} ({a.low:.3f} to {a.high:.3f}) for 0.18, and "
+            f"{b.value:.2f} ({b.low:.2f} to {b.high:.2f}) for 2."
+        )
+    return findings
+
+
+def _rms(misfit: NDArray[np.float64]) -> Estimate:
+    return Estimate(*(math.sqrt(max(end, 0.0)) for end in Estimate.mean(misfit**2)))
+
+
+def _best(cells: Any) -> Estimate:
+    """The paper gives no window or max shift for Figure 1, so only a sweep near 0.90 by Eq. 2 can judge it."""
+    chosen = np.flatnonzero((cells.fold == 50) & (cells.ccc_empirical >= 0.89))
+    if not len(chosen):
+        return _MISSING
+    best = chosen[np.argmax(cells.ccc_empirical[chosen])]
+    return Estimate.normal(cells.ccc[best], cells.ccc_error[best])
+
+
+def _refit(cells: Any, stated: NDArray[np.bool_]) -> tuple[Estimate, Estimate]:
+    """1 - ccc = a x + (a b) x y is linear in a and a b. The errors allow for unequal variances (HC3)."""
+    x = np.sqrt(cells.window / cells.wavelet_duration / cells.fold)[stated]
+    y = 1 / np.sqrt(2 * cells.max_shift / cells.wavelet_duration + 1)[stated]
+    if len(x) < 6 or np.ptp(y) < 1e-6:
+        return _MISSING, _MISSING
+    design, loss = np.column_stack([x, x * y]), 1 - cells.ccc[stated]
+    inverse = np.linalg.pinv(design)
+    a, product = inverse @ loss
+    leverage = np.einsum("ij,ji->i", design, inverse)
+    effects = inverse * (loss - design @ [a, product]) / np.maximum(1 - leverage, 1e-6)
+    errors = np.linalg.norm([effects[0], (effects[1] - effects[0] * product / a) / a], axis=1)
+    return Estimate.normal(a, errors[0]), Estimate.normal(product / a, errors[1])

@@ -1,0 +1,60 @@
+"""The rules that hold the project together."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from seisproof.experiments import experiment_names
+from seisproof.pipeline.digests import PACKAGE
+from support.projects import ROOT
+
+METHODS = ("signbit", "purify", "trim", "dvv", "codes", "migration")
+LAYERS = [("errors",), ("signals",), (*METHODS, "io"), ("experiments",), ("pipeline", "report"), ("cli",)]
+RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def modules():
+    for path in PACKAGE.rglob("*.py"):
+        if (top := path.relative_to(PACKAGE).parts[0].removesuffix(".py")) != "__init__":
+            yield top, path
+
+
+def test_imports_go_one_way():
+    for top, path in modules():
+        for name in imported(path):
+            if name.startswith("seisproof."):
+                assert RANK[name.split(".")[1]] <= RANK[top], f"{path} imports {name}"
+
+
+def test_methods_know_nothing_of_files_or_config():
+    for top, path in modules():
+        if top in METHODS:
+            foreign = ("seisproof.io", "snakemake", "pydantic", "yaml", "segyio", "matplotlib")
+            assert not [name for name in imported(path) if name.startswith(foreign)], path
+
+
+@pytest.mark.parametrize("experiment", experiment_names())
+def test_no_rule_or_stage_names_an_experiment(experiment):
+    paths = [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*"), *PACKAGE.glob("pipeline/*.py")]
+    # The reference page opens with an example.
+    assert not [path for path in paths if experiment in path.read_text("utf-8") and path.name != "reference.py"]
+
+
+def test_planning_loads_no_numerical_library():
+    code = (
+        "import sys, seisproof.pipeline.session, seisproof.experiments as e;"
+        "[e.load_experiment(name) for name in e.experiment_names()];"
+        "print(*sorted({'scipy', 'numba', 'xarray', 'matplotlib'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"
