@@ -1,0 +1,71 @@
+"""Delay vectors and their target variance: the DVV plot."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
+
+from seisproof.dvv.kernel import fill_curves
+from seisproof.errors import InputError
+
+
+def delay_vectors(x: ArrayLike, dimension: int, lag: int = 1) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Eq. 1: the vectors [x(k - m lag), ..., x(k - lag)] as (..., k, m), and their targets x(k)."""
+    series = as_series(x)
+    check_embedding(series.shape[-1], dimension, lag)
+    spans = sliding_window_view(series, dimension * lag + 1, axis=-1)
+    return spans[..., :-1:lag], spans[..., -1]
+
+
+def standardized_distances(span: float = 3.0, steps: int = 50) -> NDArray[np.float64]:
+    """(r - mu) / sigma of each radius: the horizontal axis of the DVV plot."""
+    return np.linspace(-span, span, steps)
+
+
+def target_variance(
+    x: ArrayLike, dimension: int, lag: int = 1, span: float = 3.0, steps: int = 50, min_neighbors: int = 30
+) -> NDArray[np.float64]:
+    """Eqs. 1 to 4 along the last axis, as (..., steps).
+
+    The radii r are evenly spaced over mu +- span sigma of the distances between distinct delay vectors.
+    The set of a vector is the others within r of it, and counts if it has `min_neighbors` members:
+
+        target variance(r) = mean over the sets of var(their targets) / var(x)
+
+    Variances have ddof = 1. A radius that is not positive, or has no set, gives NaN. So does every radius
+    of a series that is constant, is not finite, or is too short to have a set.
+    """
+    series = as_series(x)
+    check_embedding(series.shape[-1], dimension, lag)
+    _check_whole(steps=(steps, 2), min_neighbors=(min_neighbors, 2))
+    if not 0 < span < math.inf:
+        raise InputError(f"span must be a positive number of standard deviations, not {span}.")
+    rows = np.require(series.reshape(-1, series.shape[-1]), requirements="CW")
+    curves = np.full((len(rows), steps), np.nan)
+    if series.shape[-1] - dimension * lag > min_neighbors:
+        fill_curves(rows, int(dimension), int(lag), float(span), int(min_neighbors), curves)
+    return curves.reshape(*series.shape[:-1], steps)
+
+
+def as_series(x: ArrayLike) -> NDArray[np.float64]:
+    if np.ndim(x) == 0 or np.iscomplexobj(x):
+        raise InputError("a series must be an array of real numbers, with time along its last axis.")
+    return np.asarray(x, np.float64)
+
+
+def check_embedding(samples: int, dimension: int, lag: int) -> None:
+    _check_whole(dimension=(dimension, 1), lag=(lag, 1))
+    if samples <= dimension * lag:
+        raise InputError(
+            f"a series of {samples} samples has no delay vector of dimension {dimension} and lag {lag}. "
+            "Time must be the last axis."
+        )
+
+
+def _check_whole(**limits: tuple[object, int]) -> None:
+    for name, (value, least) in limits.items():
+        if not isinstance(value, int | np.integer) or value < least:
+            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
