@@ -40,7 +40,7 @@ def target_variance(
     """
     series = as_series(x)
     check_embedding(series.shape[-1], dimension, lag)
-    _check_whole(steps=(steps, 2), min_neighbors=(min_neighbors, 2))
+    check_whole(steps=(steps, 2), min_neighbors=(min_neighbors, 2))
     if not 0 < span < math.inf:
         raise InputError(f"span must be a positive number of standard deviations, not {span}.")
     rows = np.require(series.reshape(-1, series.shape[-1]), requirements="CW")
@@ -57,7 +57,7 @@ def as_series(x: ArrayLike) -> NDArray[np.float64]:
 
 
 def check_embedding(samples: int, dimension: int, lag: int) -> None:
-    _check_whole(dimension=(dimension, 1), lag=(lag, 1))
+    check_whole(dimension=(dimension, 1), lag=(lag, 1))
     if samples <= dimension * lag:
         raise InputError(
             f"a series of {samples} samples has no delay vector of dimension {dimension} and lag {lag}. "
@@ -65,7 +65,7 @@ def check_embedding(samples: int, dimension: int, lag: int) -> None:
         )
 
 
-def _check_whole(**limits: tuple[object, int]) -> None:
+def check_whole(**limits: tuple[object, int]) -> None:
     for name, (value, least) in limits.items():
         if not isinstance(value, int | np.integer) or value < least:
             raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")

@@ -1,0 +1,152 @@
+"""A detector of signal in a shot record, from the shape of its waveforms alone. Maps are (trace, window)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, ndimage
+
+from seisproof.dvv.coherence import DipScan, Spectra, smooth_power, whiten
+from seisproof.dvv.windows import Windows, hann
+
+Map = NDArray[np.floating]
+Measure = Callable[[NDArray[np.float64]], NDArray[np.float64]]
+
+_EXTREME = 0.2  # the share of windows, most and least coherent, that stand for the record's signal and its noise
+_LIKENESS_POWER = 4
+_LIKENESS_REACH = 2  # traces on each side
+_POOL = (6, 2)  # traces and windows on each side
+_LEAST_OWN = 1.0  # standard deviations
+_NULL_ALARMS = 1000  # windows over the threshold that the surrogates should hold
+_NOISE_FLOOR = 1e-3  # of the noise's peak power
+
+
+class Detection(NamedTuple):
+    """The maps are NaN where a window is not wholly live."""
+
+    lqdv: Map
+    whitened_lqdv: Map
+    coherence: Map
+    likeness: Map
+    score_without_lqdv: Map
+    score: Map
+    eligible: NDArray[np.bool_]  # the window itself shares in the coherence around it
+    threshold: float
+    noise_median: float  # of the surrogates' scores
+
+    @property
+    def signal(self) -> NDArray[np.bool_]:
+        return self.eligible & (self.score > self.threshold)
+
+
+def detect(
+    traces: NDArray[np.floating],
+    windows: Windows,
+    measure: Measure,
+    max_dip: float,
+    false_alarm: float,
+    rng: np.random.Generator,
+) -> Detection:
+    """Scan a record (trace, time). `measure` is L-QDV with its settings; `max_dip` is in samples per trace.
+
+        score = local mean of [coherence x likeness^4 + slope x (whitened L-QDV - its mean)]
+
+    Likeness compares a window's spectrum with that of the record's most coherent windows: one source made all
+    of the signal. The slope is that of the first term against L-QDV over the record, so L-QDV gets the weight
+    and the sign that it earns there. The threshold is passed by `false_alarm` of the windows of surrogates,
+    which go through the same steps.
+    """
+    samples = windows.live_samples(traces)
+    live = windows.cut(samples).all(axis=-1)
+    if not live.any():
+        blank = np.full(live.shape, np.nan)
+        return Detection(blank, blank, blank, blank, blank, blank, live, np.nan, np.nan)
+    gained, scan = _gain(traces, samples, windows.length), DipScan(windows.length, max_dip)
+    spectra = scan.spectra(windows.cut(gained)) * live[..., None]
+    flat, shapes = whiten(spectra), smooth_power(spectra)
+    scorer = _Scorer(scan, shapes, live)
+    coherence, likeness, eligible = scorer.weigh(flat)
+    noise = shapes[live & (coherence <= np.quantile(coherence[live], _EXTREME))].mean(axis=0)
+    plain, whitened = (_map(measure, x, windows, live) for x in (traces, _divide(gained, scan.frequency, noise)))
+    scores, passing = [], []
+    for _ in range(int(np.clip(np.ceil(_NULL_ALARMS / false_alarm / live.sum()), 3, 200))):
+        *ingredients, allowed = scorer.weigh(_unrelated(rng, flat, live))
+        scores.append(scorer.score(*ingredients, whitened)[live])
+        passing.append(allowed[live])
+    null = np.concatenate(scores)
+    maps = coherence, likeness, scorer.score(coherence, likeness), scorer.score(coherence, likeness, whitened)
+    coherence, likeness, without, score = (np.where(live, values, np.nan) for values in maps)
+    threshold = threshold_for(null, np.concatenate(passing), false_alarm)
+    return Detection(plain, whitened, coherence, likeness, without, score, eligible, threshold, float(np.median(null)))
+
+
+def threshold_for(scores: Map, eligible: NDArray[np.bool_], false_alarm: float) -> float:
+    """The least threshold that at most `false_alarm` of these windows of noise pass."""
+    return float(np.quantile(np.where(eligible, scores, scores.min()), 1 - false_alarm, method="higher"))
+
+
+class _Scorer:
+    """What a record and its surrogates share: the live windows, and the shapes of their spectra."""
+
+    def __init__(self, scan: DipScan, shapes: NDArray[np.float32], live: NDArray[np.bool_]) -> None:
+        self.scan, self.live = scan, live
+        around = ndimage.convolve1d(shapes, np.ones(2 * _LIKENESS_REACH + 1), axis=0, mode="constant")
+        self.shapes = around / np.maximum(around.sum(axis=-1, keepdims=True), 1e-30)
+
+    def weigh(self, flat: Spectra) -> tuple[Map, Map, NDArray[np.bool_]]:
+        """Coherence, likeness and eligibility. A first scan finds the band that the second listens to."""
+        found = self.scan(flat * self.scan.coherent_band(flat, self.scan(flat).best))
+        coherent = self.live & (found.local >= np.quantile(found.local[self.live], 1 - _EXTREME))
+        typical = np.median(self.shapes[coherent], axis=0)
+        likeness = np.sqrt(self.shapes) @ np.sqrt(typical / max(typical.sum(), 1e-30))  # Bhattacharyya's coefficient
+        return found.local, likeness, self.live & (found.own > _LEAST_OWN)
+
+    def score(self, coherence: Map, likeness: Map, whitened: Map | None = None) -> Map:
+        evidence = coherence * likeness**_LIKENESS_POWER
+        if whitened is not None and (known := np.isfinite(whitened)).any():
+            centered = np.where(known, whitened - whitened[known].mean(), 0)
+            evidence = evidence + centered * np.sum(centered * evidence) / max(np.sum(centered**2), 1e-30)
+        return _pooled(evidence * self.live) / np.maximum(_pooled(self.live.astype(float)), 1e-30)
+
+
+def _pooled(values: Map) -> Map:
+    for axis, reach in enumerate(_POOL):
+        values = ndimage.convolve1d(values, hann(reach), axis=axis, mode="constant")
+    return values
+
+
+def _gain(traces: NDArray[np.floating], live: NDArray[np.bool_], length: int) -> NDArray[np.float64]:
+    """Automatic gain over one window, so that raw and gained records come out alike."""
+    x = np.where(live, traces, 0.0)
+    x = x / np.maximum(np.abs(x).max(axis=-1, keepdims=True), 1e-300)
+    # A bias would be gained into a copy of the envelope. The median ignores the strong arrivals.
+    x = np.array([(row - np.median(row[own])) * own if own.any() else row for row, own in zip(x, live, strict=True)])
+    return x / np.sqrt(ndimage.convolve1d(x * x, hann(length // 2)) + 1e-300)
+
+
+def _divide(traces: NDArray[np.float64], frequency: Map, noise: Map) -> NDArray[np.float64]:
+    """Whiten by the power spectrum `noise`. The cosine transform mirrors a trace, so its ends do not ring."""
+    own = np.interp(np.arange(traces.shape[-1]) / (2 * traces.shape[-1]), frequency, noise)
+    return fft.idct(fft.dct(traces) / np.sqrt(own + _NOISE_FLOOR * own.max() + 1e-30))
+
+
+def _map(measure: Measure, traces: NDArray[np.floating], windows: Windows, live: NDArray[np.bool_]) -> Map:
+    values = np.full(live.shape, np.nan)
+    for row, cut, own in zip(values, windows.cut(traces), live, strict=True):
+        row[own] = measure(cut[own])
+    return values
+
+
+def _unrelated(rng: np.random.Generator, spectra: Spectra, live: NDArray[np.bool_]) -> Spectra:
+    """A surrogate: each trace's live windows are rolled in time by a random count, with a random polarity.
+
+    Every trace keeps its own spectrum and distribution, and loses what it shared with its neighbors.
+    """
+    copy = np.zeros_like(spectra)
+    for trace, own in enumerate(live):
+        if len(places := np.flatnonzero(own)):
+            copy[trace, places] = spectra[trace, (np.roll(places, rng.integers(len(places))))]
+    return copy * rng.choice(np.float32([-1, 1]), (len(copy), 1, 1))

@@ -1,0 +1,34 @@
+"""How well a score tells signal from noise. A higher score stands for signal, and NaN is left out."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+def roc_curve(signal: ArrayLike, noise: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The false-alarm rate and the detection rate at every threshold, from (0, 0) to (1, 1)."""
+    hits, alarms = _sorted(signal), _sorted(noise)
+    thresholds = np.append(np.inf, np.union1d(hits, alarms)[::-1])
+    false, true = (1 - np.searchsorted(scores, thresholds) / max(len(scores), 1) for scores in (alarms, hits))
+    return false, true
+
+
+def roc_area(signal: ArrayLike, noise: ArrayLike) -> tuple[float, float]:
+    """The chance that signal outscores noise, and DeLong's standard error of it for independent scores."""
+    hits, alarms = _sorted(signal), _sorted(noise)
+    if not (len(hits) and len(alarms)):
+        return np.nan, np.nan
+    shares = _share_below(alarms, hits), _share_below(hits, alarms)
+    variance = sum(share.var(ddof=1) / len(share) if len(share) > 1 else np.nan for share in shares)
+    return float(shares[0].mean()), float(np.sqrt(variance))
+
+
+def _sorted(scores: ArrayLike) -> NDArray[np.float64]:
+    values = np.ravel(np.asarray(scores, float))
+    return np.sort(values[np.isfinite(values)])
+
+
+def _share_below(others: NDArray[np.float64], scores: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Ties count half."""
+    return (np.searchsorted(others, scores, "left") + np.searchsorted(others, scores, "right")) / (2 * len(others))

@@ -1,0 +1,56 @@
+"""Sliding windows over the traces of a record, and the way back from windows to samples."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import ndimage
+
+_LEAST_PADDING = 4  # equal samples at an end of a trace
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Windows of `length` samples, a quarter of that apart, that lie wholly inside traces of `samples`."""
+
+    samples: int
+    length: int
+
+    @property
+    def step(self) -> int:
+        return max(self.length // 4, 1)
+
+    @property
+    def centers(self) -> NDArray[np.float64]:
+        """In samples from the first."""
+        return np.arange(0, self.samples - self.length + 1, self.step) + (self.length - 1) / 2
+
+    def cut(self, traces: NDArray) -> NDArray:
+        """A view (trace, window, sample)."""
+        return sliding_window_view(traces, self.length, axis=-1)[..., :: self.step, :]
+
+    def live_samples(self, traces: NDArray[np.floating]) -> NDArray[np.bool_]:
+        """False for NaN, for padding at either end, and for a constant stretch of half a window or more.
+
+        Shorter stretches inside a trace stay live: clipped and coarsely quantized data have them.
+        """
+        starts = np.ones(traces.shape, bool)
+        starts[:, 1:] = traces[:, 1:] != traces[:, :-1]
+        run = np.cumsum(starts).reshape(traces.shape)
+        at_end = (run == run[:, :1]) | (run == run[:, -1:])
+        too_long = np.where(at_end, _LEAST_PADDING, max(self.length // 2, _LEAST_PADDING))
+        return np.isfinite(traces) & (np.bincount(run.ravel())[run] < too_long)
+
+    def taper(self, mask: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Weights (trace, sample): 1 among the windows of `mask`, with a Hann ramp half a window long at its edges."""
+        nearest = np.rint((np.arange(self.samples) - self.centers[0]) / self.step).astype(int)
+        hard = mask[:, np.clip(nearest, 0, mask.shape[1] - 1)].astype(float)
+        return ndimage.convolve1d(hard, hann(self.length // 4), mode="nearest").clip(0, 1)
+
+
+def hann(reach: int) -> NDArray[np.float64]:
+    """Weights that sum to one, over `reach` places on each side."""
+    return np.hanning(2 * reach + 3)[1:-1] / (reach + 1)
