@@ -14,7 +14,9 @@ _LEVEL = 0.85  # of the plateau
 _RESOLUTION = 1e-9  # of the series' range: vectors any closer are the same vector
 
 
-def cao(x: ArrayLike, most: int = MOST_DIMENSIONS, lag: int = 1) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def cao_curves(
+    x: ArrayLike, most: int = MOST_DIMENSIONS, lag: int = 1
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """E1 and E2 of one series, for dimensions m from 1 to `most`.
 
     Each vector has a nearest distinct neighbor by the maximum norm. E(m) is the mean factor by which their
@@ -45,7 +47,7 @@ def cao_dimension(x: ArrayLike, most: int = MOST_DIMENSIONS, lag: int = 1) -> in
     """
     series, found = as_series(x), []
     for row in series.reshape(-1, series.shape[-1]):
-        e1 = cao(row, most, lag)[0]
+        e1 = cao_curves(row, most, lag)[0]
         if np.isfinite(e1).all():
             level = e1 >= _LEVEL * np.median(e1[-3:])
             found.append(1 + int(np.argmax(np.append(level[:-1] & level[1:], True))))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from seisproof.dvv.windows import hann
+from seisproof.dvv.windows import hann, smooth
 
 Spectra = NDArray[np.complex64]
 _GAPS = (1, 2)  # traces further apart are parted by statics and curvature
@@ -58,13 +58,14 @@ class DipScan:
             cross = (spectra[:-gap].conj() * spectra[gap:]).view(np.float32)  # real and imaginary parts in turn
             chance = np.sqrt(np.einsum("twf,twf->tw", cross, cross) * self.size / (2 * self.length))
             z = cross.reshape(-1, cross.shape[-1]) @ (self._shifts**gap).view(np.float32).T
-            z = z.reshape(own[gap:].shape) / np.maximum(chance, 1e-20)[..., None]
+            z = z.reshape(own[gap:].shape)
+            z /= np.maximum(chance, 1e-20)[..., None]
             for side in (slice(None, -gap), slice(gap, None)):
                 own[side] += z
                 pairs[side] += chance > 0
         weights = hann(_APERTURE)
-        summed = ndimage.convolve1d(own, weights, axis=0, mode="constant")
-        variance = 2 * ndimage.convolve1d(pairs, weights**2, axis=0, mode="constant")  # a pair is in two traces
+        summed = smooth(own, weights)
+        variance = 2 * smooth(pairs, weights**2)  # a pair is in two traces
         best, squares = summed.argmax(axis=-1), np.maximum(summed, 0) ** 2
         local = (squares**2 @ self._prior) ** 0.25 / np.sqrt(np.maximum(variance, 1e-20))
         at_best = np.take_along_axis(own, best[..., None], axis=-1)[..., 0]
@@ -84,13 +85,13 @@ def power(spectra: Spectra) -> NDArray[np.float32]:
 
 def smooth_power(spectra: Spectra) -> NDArray[np.float32]:
     """Each window's power spectrum, lightly smoothed, with a sum of one. Zero for an empty window."""
-    smooth = ndimage.convolve1d(power(spectra), hann(1), mode="mirror")
-    return smooth / np.maximum(smooth.sum(axis=-1, keepdims=True), 1e-30)
+    shape = ndimage.convolve1d(power(spectra), hann(1), mode="mirror")
+    return shape / np.maximum(shape.sum(axis=-1, keepdims=True), 1e-30)
 
 
-def whiten(spectra: Spectra) -> Spectra:
-    """Flatten each window's spectrum, so that no one frequency, such as hum or ground roll, decides alone."""
-    smooth = ndimage.convolve1d(power(spectra), hann(1), mode="mirror")
-    flat = spectra / np.sqrt(smooth + _WATER_LEVEL * smooth.max(axis=-1, keepdims=True) + 1e-30)
+def whiten(spectra: Spectra, shapes: NDArray[np.float32]) -> Spectra:
+    """Flatten each window by its `smooth_power`, so that no one frequency, as of hum, decides alone."""
+    level = (shapes + _WATER_LEVEL * shapes.max(axis=-1, keepdims=True)) * power(spectra).sum(axis=-1, keepdims=True)
+    flat = spectra / np.sqrt(level + 1e-30)
     flat[..., 0] = 0
     return flat

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft, ndimage, special
 
 from seisproof.dvv.coherence import DipScan, Spectra, smooth_power, whiten
-from seisproof.dvv.windows import Windows, hann
+from seisproof.dvv.windows import Windows, hann, smooth
 
 Map = NDArray[np.floating]
 Measure = Callable[[NDArray[np.float64]], NDArray[np.float64]]
@@ -20,7 +20,9 @@ _LIKENESS_POWER = 4
 _LIKENESS_REACH = 2  # traces on each side
 _POOL = (6, 2)  # traces and windows on each side
 _LEAST_OWN = 1.0  # standard deviations
-_NULL_ALARMS = 1000  # windows over the threshold that the surrogates should hold
+_NULL_WINDOWS, _SURROGATES = 50_000, (5, 30)  # a small record takes more surrogates
+_CONFIDENCE = 0.95
+_MOST_ROLL = 6  # windows
 _NOISE_FLOOR = 1e-3  # of the noise's peak power
 
 
@@ -56,31 +58,31 @@ def detect(
 
     Likeness compares a window's spectrum with that of the record's most coherent windows: one source made all
     of the signal. The slope is that of the first term against L-QDV over the record, so L-QDV gets the weight
-    and the sign that it earns there. The threshold is passed by `false_alarm` of the windows of surrogates,
-    which go through the same steps.
+    and the sign that it earns there. The threshold comes from surrogates that go through the same steps.
     """
     samples = windows.live_samples(traces)
     live = windows.cut(samples).all(axis=-1)
     if not live.any():
         blank = np.full(live.shape, np.nan)
         return Detection(blank, blank, blank, blank, blank, blank, live, np.nan, np.nan)
-    gained, scan = _gain(traces, samples, windows.length), DipScan(windows.length, max_dip)
+    gained, scan = gain(traces, samples, windows.length), DipScan(windows.length, max_dip)
     spectra = scan.spectra(windows.cut(gained)) * live[..., None]
-    flat, shapes = whiten(spectra), smooth_power(spectra)
-    scorer = _Scorer(scan, shapes, live)
+    shapes = smooth_power(spectra)
+    flat, scorer = whiten(spectra, shapes), _Scorer(scan, shapes, live)
     coherence, likeness, eligible = scorer.weigh(flat)
     noise = shapes[live & (coherence <= np.quantile(coherence[live], _EXTREME))].mean(axis=0)
     plain, whitened = (_map(measure, x, windows, live) for x in (traces, _divide(gained, scan.frequency, noise)))
-    scores, passing = [], []
-    for _ in range(int(np.clip(np.ceil(_NULL_ALARMS / false_alarm / live.sum()), 3, 200))):
+    null = []
+    for _ in range(int(np.clip(_NULL_WINDOWS / live.sum(), *_SURROGATES))):
         *ingredients, allowed = scorer.weigh(_unrelated(rng, flat, live))
-        scores.append(scorer.score(*ingredients, whitened)[live])
-        passing.append(allowed[live])
-    null = np.concatenate(scores)
+        null.append((scorer.score(*ingredients, whitened)[live], allowed[live]))
+    scores, passing = (np.array(column) for column in zip(*null, strict=True))
     maps = coherence, likeness, scorer.score(coherence, likeness), scorer.score(coherence, likeness, whitened)
     coherence, likeness, without, score = (np.where(live, values, np.nan) for values in maps)
-    threshold = threshold_for(null, np.concatenate(passing), false_alarm)
-    return Detection(plain, whitened, coherence, likeness, without, score, eligible, threshold, float(np.median(null)))
+    threshold = _safe_threshold(scores, passing, false_alarm)
+    return Detection(
+        plain, whitened, coherence, likeness, without, score, eligible, threshold, float(np.median(scores))
+    )
 
 
 def threshold_for(scores: Map, eligible: NDArray[np.bool_], false_alarm: float) -> float:
@@ -88,20 +90,46 @@ def threshold_for(scores: Map, eligible: NDArray[np.bool_], false_alarm: float) 
     return float(np.quantile(np.where(eligible, scores, scores.min()), 1 - false_alarm, method="higher"))
 
 
+def raised_by_noise(
+    threshold: Map, scores: Map, eligible: NDArray[np.bool_], noise_median: Map, false_alarm: float
+) -> Map:
+    """The surrogates' threshold, raised to suit windows of recorded noise, which may be coherent.
+
+    A box holds few independent windows, so its upper tail is a poor guide. The threshold therefore also grows as
+    the box's median score does over the surrogates', and it never falls.
+    """
+    live = np.isfinite(scores) & (noise_median > 0)
+    if not live.any():
+        return threshold
+    excess = max(float(np.median((scores / np.where(noise_median > 0, noise_median, 1))[live])), 1.0)
+    return np.maximum(threshold * excess, threshold_for(scores[live], eligible[live], false_alarm))
+
+
+def _safe_threshold(scores: Map, eligible: NDArray[np.bool_], false_alarm: float) -> float:
+    """From surrogates (surrogate, window): the threshold that keeps 19 records of noise in 20 under the rate.
+
+    False alarms come in patches, so their share varies widely from record to record. This is the upper
+    prediction limit of a record's own threshold, and never less than that of all the surrogates together.
+    """
+    each = np.array([threshold_for(*one, false_alarm) for one in zip(scores, eligible, strict=True)])
+    margin = special.stdtrit(len(each) - 1, _CONFIDENCE) * each.std(ddof=1) * np.sqrt(1 + 1 / len(each))
+    return max(float(each.mean() + margin), threshold_for(scores, eligible, false_alarm))
+
+
 class _Scorer:
     """What a record and its surrogates share: the live windows, and the shapes of their spectra."""
 
     def __init__(self, scan: DipScan, shapes: NDArray[np.float32], live: NDArray[np.bool_]) -> None:
         self.scan, self.live = scan, live
-        around = ndimage.convolve1d(shapes, np.ones(2 * _LIKENESS_REACH + 1), axis=0, mode="constant")
-        self.shapes = around / np.maximum(around.sum(axis=-1, keepdims=True), 1e-30)
+        around = smooth(shapes, np.ones(2 * _LIKENESS_REACH + 1))
+        self.amplitudes = np.sqrt(around / np.maximum(around.sum(axis=-1, keepdims=True), 1e-30))
 
     def weigh(self, flat: Spectra) -> tuple[Map, Map, NDArray[np.bool_]]:
         """Coherence, likeness and eligibility. A first scan finds the band that the second listens to."""
         found = self.scan(flat * self.scan.coherent_band(flat, self.scan(flat).best))
         coherent = self.live & (found.local >= np.quantile(found.local[self.live], 1 - _EXTREME))
-        typical = np.median(self.shapes[coherent], axis=0)
-        likeness = np.sqrt(self.shapes) @ np.sqrt(typical / max(typical.sum(), 1e-30))  # Bhattacharyya's coefficient
+        typical = np.median(self.amplitudes[coherent], axis=0)
+        likeness = self.amplitudes @ typical / max(np.linalg.norm(typical), 1e-30)  # Bhattacharyya's coefficient
         return found.local, likeness, self.live & (found.own > _LEAST_OWN)
 
     def score(self, coherence: Map, likeness: Map, whitened: Map | None = None) -> Map:
@@ -113,13 +141,11 @@ class _Scorer:
 
 
 def _pooled(values: Map) -> Map:
-    for axis, reach in enumerate(_POOL):
-        values = ndimage.convolve1d(values, hann(reach), axis=axis, mode="constant")
-    return values
+    return smooth(smooth(values, hann(_POOL[0])).T, hann(_POOL[1])).T
 
 
-def _gain(traces: NDArray[np.floating], live: NDArray[np.bool_], length: int) -> NDArray[np.float64]:
-    """Automatic gain over one window, so that raw and gained records come out alike."""
+def gain(traces: NDArray[np.floating], live: NDArray[np.bool_], length: int) -> NDArray[np.float64]:
+    """Automatic gain to unit rms over `length` samples, so that raw and gained records come out alike."""
     x = np.where(live, traces, 0.0)
     x = x / np.maximum(np.abs(x).max(axis=-1, keepdims=True), 1e-300)
     # A bias would be gained into a copy of the envelope. The median ignores the strong arrivals.
@@ -141,12 +167,16 @@ def _map(measure: Measure, traces: NDArray[np.floating], windows: Windows, live:
 
 
 def _unrelated(rng: np.random.Generator, spectra: Spectra, live: NDArray[np.bool_]) -> Spectra:
-    """A surrogate: each trace's live windows are rolled in time by a random count, with a random polarity.
+    """A surrogate: each trace's live windows move by a few places in time, and take a random polarity.
 
-    Every trace keeps its own spectrum and distribution, and loses what it shared with its neighbors.
+    A trace loses what it shared with its neighbors. It keeps its spectrum and its distribution, even where
+    they change along the record.
     """
-    copy = np.zeros_like(spectra)
-    for trace, own in enumerate(live):
-        if len(places := np.flatnonzero(own)):
-            copy[trace, places] = spectra[trace, (np.roll(places, rng.integers(len(places))))]
-    return copy * rng.choice(np.float32([-1, 1]), (len(copy), 1, 1))
+    copy, moves = np.zeros_like(spectra), [0.0, 0.0]
+    for trace in np.flatnonzero(live.any(axis=1)):
+        places = np.flatnonzero(live[trace])
+        free = [move for move in np.linspace(-1, 1, 7) if move not in moves[-2:]]  # unlike the traces it pairs with
+        moves.append(free[rng.integers(len(free))])
+        moved = np.roll(places, round(moves[-1] * min(_MOST_ROLL, len(places) // 4)))
+        copy[trace, places] = spectra[trace, moved]
+    return copy * rng.choice(np.array([-1, 1], np.float32), (len(copy), 1, 1))

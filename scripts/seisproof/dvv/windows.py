@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import ndimage
+from scipy import ndimage, sparse
 
 _LEAST_PADDING = 4  # equal samples at an end of a trace
 
@@ -44,6 +44,15 @@ class Windows:
         too_long = np.where(at_end, _LEAST_PADDING, max(self.length // 2, _LEAST_PADDING))
         return np.isfinite(traces) & (np.bincount(run.ravel())[run] < too_long)
 
+    def live(self, traces: NDArray[np.floating]) -> NDArray[np.bool_]:
+        """The windows (trace, window) whose samples are all live."""
+        return np.asarray(self.cut(self.live_samples(traces)).all(axis=-1))
+
+    def inside(self, span: slice) -> NDArray[np.bool_]:
+        """The windows within these samples. Half a step of slack gives one to any span that is long enough."""
+        reach = (span.stop - span.start - self.length + self.step) / 2
+        return (np.abs(self.centers - (span.start + span.stop - 1) / 2) <= reach) & (2 * reach >= self.step)
+
     def taper(self, mask: NDArray[np.bool_]) -> NDArray[np.float64]:
         """Weights (trace, sample): 1 among the windows of `mask`, with a Hann ramp half a window long at its edges."""
         nearest = np.rint((np.arange(self.samples) - self.centers[0]) / self.step).astype(int)
@@ -54,3 +63,11 @@ class Windows:
 def hann(reach: int) -> NDArray[np.float64]:
     """Weights that sum to one, over `reach` places on each side."""
     return np.hanning(2 * reach + 3)[1:-1] / (reach + 1)
+
+
+def smooth(values: NDArray, weights: NDArray[np.float64]) -> NDArray:
+    """A weighted sum along the first axis, with zeros past its ends. Several times as fast as `convolve1d` there."""
+    count, reach = len(values), len(weights) // 2
+    diagonals = np.repeat(weights[:, None], count, axis=1).astype(values.dtype)
+    band = sparse.dia_array((diagonals, np.arange(-reach, reach + 1)), shape=(count, count))
+    return (band.tocsr() @ values.reshape(count, -1)).reshape(values.shape)

@@ -1,0 +1,91 @@
+"""The cells of dvv.stability and dvv.snr: QDV and L-QDV of the wavelet, of the noise and of their sum."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seisproof.dvv.cao import cao_dimension
+from seisproof.dvv.roc import roc_area
+from seisproof.dvv.scatter import deviation, dvv_scatter, ldvv_scatter, mean_curve
+from seisproof.experiments.cell import Cell
+from seisproof.experiments.dvv.params import curve_options
+from seisproof.experiments.dvv.series import Series, draw_noise, mixed, wavelet
+from seisproof.io.labels import quantity
+
+_MEASURES = {"qdv": "QDV", "lqdv": "L-QDV"}
+_CURVES = {
+    "dvv_across": "mean target variance of the series",
+    "dvv_up": "mean target variance of its iAAFT surrogates",
+    "ldvv_across": "target variance of the straight line",
+    "ldvv_up": "mean target variance of the series",
+}
+
+
+def stability_cell(p: Any, cell: Cell) -> xr.Dataset:
+    """Each repeat analyzes the same series anew."""
+    noise, dt = draw_noise(p, cell.rng("noise"), 1)
+    clean, rng = wavelet(p, dt), cell.rng()
+    series = clean, mixed(clean, noise[0], p.snr_db), noise[0]
+    return _joined([_measure(p, rng, np.tile(x, (p.repeats, 1))) for x in series], dt)
+
+
+def noise_step(p: Any, cell: Cell) -> xr.Dataset:
+    """Pure noise, measured, and as many other draws for the wavelet to be mixed with at every SNR."""
+    noise, dt = draw_noise(p, cell.rng("noise"), 2 * p.repeats)
+    return _measure(p, cell.rng(), noise[::2]).assign(spare=(("repeat", "sample"), noise[1::2]), dt=dt)
+
+
+def clean_step(p: Any, cell: Cell) -> xr.Dataset:
+    return _measure(p, cell.rng(), np.tile(wavelet(p, float(cell.need("noise")["dt"])), (p.repeats, 1)))
+
+
+def snr_cell(p: Any, cell: Cell) -> xr.Dataset:
+    clean, noise = cell.need("clean"), cell.need("noise")
+    noisy = _measure(p, cell.rng(), mixed(clean["waveform"].values, noise["spare"].values, p.snr_db))
+    data = _joined([clean, noisy, noise], float(noise["dt"])).rename({name: f"{name}_trials" for name in _MEASURES})
+    for name, label in _MEASURES.items():
+        own = noisy[name].values
+        error = own.std(ddof=1) / np.sqrt(len(own)) if len(own) > 1 else np.nan
+        # By the paper, signal has the lower L-QDV. It has the higher QDV, being less like its surrogates.
+        sign = -1 if name == "lqdv" else 1
+        area, area_error = roc_area(sign * own, sign * noise[name].values)
+        data[name] = quantity((), own.mean(), "1", f"mean {label} of the noisy wavelet")
+        data[f"{name}_error"] = quantity((), error, "1", f"standard error of {name}")
+        data[f"{name}_auc"] = quantity((), area, "1", f"area under the ROC curve of {label}, against pure noise")
+        data[f"{name}_auc_error"] = quantity((), area_error, "1", f"standard error of {name}_auc")
+    return data
+
+
+def _measure(p: Any, rng: np.random.Generator, rows: Series) -> xr.Dataset:
+    """With `dimension: auto`, each series gets its own."""
+    dimensions = np.array([cao_dimension(x, lag=p.lag) if p.dimension == "auto" else p.dimension for x in rows])
+    curves, options = np.empty((len(_CURVES), len(rows), p.steps)), curve_options(p)
+    for dimension in np.unique(dimensions):
+        own = dimensions == dimension
+        curves[:2, own] = dvv_scatter(rows[own], dimension, rng, p.surrogates, **options)
+        curves[2:, own] = ldvv_scatter(rows[own], dimension, **options)
+    return xr.Dataset(
+        {
+            "qdv": quantity("repeat", deviation(*curves[:2]), "1", "QDV"),
+            "lqdv": quantity("repeat", deviation(*curves[2:]), "1", "L-QDV"),
+            "embedding": quantity((), np.median(dimensions), "1", "median dimension used"),
+            "waveform": quantity("sample", rows[0], "1", "the first realization"),
+        }
+        | {
+            name: quantity("radius", mean_curve(curve), "1", meaning)
+            for (name, meaning), curve in zip(_CURVES.items(), curves, strict=True)
+        }
+    )
+
+
+def _joined(measured: list[xr.Dataset], dt: float) -> xr.Dataset:
+    variables = {
+        name: quantity(("series", *first.dims), np.array([one[name] for one in measured]), **first.attrs)
+        for name, first in measured[0].data_vars.items()
+    }
+    variables["interval"] = quantity((), dt, "s", "sample interval")
+    names = quantity("series", ["clean", "noisy", "noise"], "1", "the wavelet, the wavelet in noise, and the noise")
+    return xr.Dataset(variables, {"series": names})

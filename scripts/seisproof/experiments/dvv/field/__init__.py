@@ -1,0 +1,59 @@
+"""dvv.field: where a file of shot records holds signal."""
+
+from typing import Any
+
+from seisproof.experiments.declare import Experiment, Problems, Step, setting
+from seisproof.experiments.dvv import SOURCE
+from seisproof.experiments.dvv.params import Embedding
+from seisproof.experiments.field import INDEX, Box, FieldParams, HeaderWord, file_parts, megabytes
+
+
+class ScanParams(Embedding, FieldParams):
+    key: HeaderWord | None = setting(
+        None, "1", "The header word that groups traces into shots; by default fldr, or none if that is blank."
+    )
+    window: float | None = setting(
+        None, "s", "Length of the sliding window; by default 0.2, kept between 50 and 200 samples.", gt=0, le=10
+    )
+    max_dip: float | None = setting(
+        None, "s", "Steepest event, per trace; by default 0.02, or an eighth of the window if less.", ge=0, le=0.5
+    )
+    false_alarm: float = setting(0.05, "1", "Largest share of noise windows to call signal.", ge=0.001, le=0.5)
+    noise: Box | None = setting(
+        None, "1", "Pure noise to calibrate on, as {traces: [first, last], time: [start, end]}."
+    )
+    boxes: dict[str, Box] | None = setting(
+        None, "1", "Named boxes for the paper's field test, as {A: {traces: [first, last], time: [start, end]}}."
+    )
+
+    @staticmethod
+    def check(p: Any) -> Problems:
+        if p.boxes and len(p.boxes) > 24:
+            yield "boxes", f"has {len(p.boxes)} boxes, and the limit is 24. Split them over several studies."
+
+
+def _memory(p: Any) -> float:
+    return 500 + 1.5 * megabytes(p.input)  # one panel, and the maps
+
+
+# Settles the defaults and checks the boxes, so that a mistake shows before the scan.
+_SETUP = Step("setup", "dvv.field.setup:set_up", ignores=("false_alarm",), needs=(INDEX,), random=False)
+
+EXPERIMENT = Experiment(
+    title="Where your shot records hold signal: maps, a mask at a chosen false-alarm rate, and the signal itself.",
+    params=ScanParams,
+    cells=Step(
+        "scan",
+        "dvv.field.cells:scan_part",
+        needs=(INDEX, _SETUP),
+        parts=lambda p: file_parts(p.input, 5),
+        join="dvv.field.cells:join_parts",
+        seconds=lambda p: 2 + 1.5 * megabytes(p.input),
+        memory_mb=_memory,
+    ),
+    summarize="dvv.field.summary:summarize",
+    plot="dvv.field.figures:plot",
+    export="dvv.field.export:export",
+    source=SOURCE,
+    examples={"shot": Step("shot", "dvv.field.example:shot", uses=())},
+)

@@ -1,0 +1,160 @@
+"""A shot with its mask and maps, and Figures 6 to 8."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.image import AxesImage
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from seisproof.dvv.detector import gain
+from seisproof.experiments.drawing import clip_of, extent_of, panels, show_traces, spread, wiggles
+from seisproof.experiments.dvv.diagrams import literal, scatter_diagram
+from seisproof.experiments.dvv.field.scanned import INGREDIENTS, Scanned
+from seisproof.experiments.dvv.reading import box_extent, read_live
+from seisproof.experiments.study import Plot, Study, describe
+
+_CLIP, _ROWS = 2.5, 1200  # rms, and the most samples of a trace that are drawn
+
+
+def plot(study: Study) -> Iterator[Plot]:
+    scanned = Scanned(study, study.recommended)
+    shot = _Shot(scanned)
+    yield _record(scanned, shot)
+    yield _maps(scanned, shot)
+    if scanned.p.boxes:
+        yield _zooms(scanned)
+        yield _boxes(scanned)
+    if len(scanned.shots) > 1:
+        yield _shots(scanned)
+    if study.sweep:
+        yield _settings(study)
+
+
+class _Shot:
+    """The panel that is drawn: that of the first box, or else the fullest."""
+
+    def __init__(self, scanned: Scanned) -> None:
+        p, self.scanned = scanned.p, scanned
+        self.boxes = [*(p.boxes or {}).items(), *([("noise", p.noise)] if p.noise else [])]
+        wanted = self.boxes[0][1].traces[0] - 1 if self.boxes else -1
+        key, _, self.rows = max(scanned.panels(), key=lambda one: (wanted in one[2], scanned.live[one[2]].sum()))
+        self.name = f"Shot {key}" if len(scanned.shots) > 1 else "The record"
+        self.in_file_order = np.ptp(self.rows) == len(self.rows) - 1
+        self.across = self.rows + 1 if self.in_file_order else np.arange(len(self.rows)) + 1
+        traces = read_live(scanned.source, self.rows)
+        self.gained = gain(traces, scanned.windows.live_samples(traces), 2 * scanned.windows.length)
+
+    def draw(self, axes: Axes, weights: np.ndarray | float = 1.0) -> AxesImage:
+        step, time = -(-self.gained.shape[1] // _ROWS), self.scanned.source.time
+        starts = np.arange(0, len(time), step)
+        shown = np.add.reduceat(self.gained * weights, starts, axis=1) / step
+        axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
+        axes.set_xlabel("Trace" if self.in_file_order else "Trace of the shot")
+        return show_traces(axes, shown, time[starts], _CLIP, self.across)
+
+    def overlay(self, axes: Axes, values: np.ndarray, **style: object) -> AxesImage:
+        limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+        extent = (
+            extent_of(self.across, self.scanned.times)
+            if len(self.scanned.times) > 1
+            else (*limits["xlim"], *limits["ylim"])
+        )
+        image = axes.imshow(values[self.rows].T, extent=extent, aspect="auto", interpolation="nearest", **style)
+        axes.set(**limits)
+        return image
+
+    def outline_boxes(self, axes: Axes) -> None:
+        for name, box in self.boxes:
+            if self.in_file_order and box.traces[0] - 1 in self.rows:
+                corner, width = (box.traces[0] - 0.5, box.time[0]), box.traces[1] - box.traces[0] + 1
+                axes.add_patch(Rectangle(corner, width, box.time[1] - box.time[0], fill=False, color="red"))
+                plate = {"facecolor": "w", "edgecolor": "none", "pad": 1}
+                axes.annotate(literal(name), corner, (2, 3), textcoords="offset points", color="red", bbox=plate)
+
+
+def _record(scanned: Scanned, shot: _Shot) -> Plot:
+    figure, axes = panels(1, 3, height=5.6, sharex=True, sharey=True)
+    weights = scanned.windows.taper(scanned.signal[shot.rows])
+    for panel, title, part in zip(
+        axes[0], (shot.name, "Extracted", "Left behind"), (1.0, weights, 1 - weights), strict=True
+    ):
+        image = shot.draw(panel, part)
+        panel.set_title(title)
+    shot.overlay(axes[0, 0], np.where(scanned.signal, 1, np.nan), cmap=ListedColormap(["#E69F00"]), alpha=0.3)
+    shot.outline_boxes(axes[0, 0])
+    axes[0, 0].set_ylabel("Time (s)")
+    figure.colorbar(image, ax=axes[0], label="Amplitude over the local rms")
+    return Plot(
+        "record", figure, "The mask in orange over the record, and what it keeps. The gain is for display only."
+    )
+
+
+def _maps(scanned: Scanned, shot: _Shot) -> Plot:
+    figure, axes = panels(2, 3, height=4, sharex=True, sharey=True)
+    for panel, (name, title) in zip(axes.flat, INGREDIENTS.items(), strict=True):
+        values, colors = scanned.data[name].values, "viridis_r" if name in ("lqdv", "whitened_lqdv") else "viridis"
+        scale = scanned.data["score" if "score" in name else name].values[shot.rows]
+        low, high = np.nanpercentile(scale, [1, 99]) if np.isfinite(scale).any() else (0, 1)
+        shot.draw(panel)
+        figure.colorbar(shot.overlay(panel, values, cmap=colors, vmin=low, vmax=high, alpha=0.75), ax=panel)
+        panel.set(title=title[0].upper() + title[1:], ylabel="Time (s)")
+        panel.label_outer()
+    caption = f"{shot.name} under each map. Yellow stands for signal. The last two differ by what L-DVV adds."
+    return Plot("maps", figure, caption)
+
+
+def _zooms(scanned: Scanned) -> Plot:
+    boxes = scanned.p.boxes
+    figure, axes = panels(-(-len(boxes) // 4), min(len(boxes), 4), width=1 + 2.15 * min(len(boxes), 4))
+    for panel, (name, box) in zip(axes.flat, boxes.items(), strict=False):
+        indices, span = box_extent(scanned.source, box, name)
+        traces = np.nan_to_num(read_live(scanned.source, indices[:40])[:, span], posinf=0, neginf=0)
+        wiggles(panel, traces, scanned.source.time[span], clip_of(traces), box.traces[0])
+        panel.set(title=literal(name), xlabel="Trace")
+        panel.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    for panel in axes.flat[len(boxes) :]:
+        panel.set_axis_off()
+    for panel in axes[:, 0]:
+        panel.set_ylabel("Time (s)")
+    return Plot("box_traces", figure, "The paper's Figure 7: up to 40 traces of each box, at a scale of its own.")
+
+
+def _boxes(scanned: Scanned) -> Plot:
+    boxes = {name: scanned.data[["box_line", "box_curve", "box_lqdv"]].sel(box=name) for name in scanned.p.boxes}
+    figure, axes = panels(1, 2, height=4.4)
+    curves = {name: (box["box_line"], box["box_curve"]) for name, box in boxes.items()}
+    scatter_diagram(axes[0, 0], curves, "a straight line", "the traces")
+    for box in boxes.values():
+        axes[0, 1].plot(np.arange(box.sizes["box_trace"]) + 1, box["box_lqdv"], "o-", linewidth=0.7)
+    axes[0, 0].legend(loc="lower right", ncols=1 + len(boxes) // 9)
+    axes[0, 1].set(xlabel="Trace of the box", ylabel="L-QDV", ylim=(0, None))
+    axes[0, 1].xaxis.set_major_locator(MaxNLocator(integer=True))
+    return Plot(
+        "boxes", figure, "The paper's Figure 8 and Table 3: each box's mean scatter curve, and its traces' L-QDV."
+    )
+
+
+def _shots(scanned: Scanned) -> Plot:
+    figure, axes = panels(1, 1, height=2.6)
+    axes[0, 0].plot(scanned.shots.keys, scanned.shares_by_shot(), "o")
+    axes[0, 0].axhline(scanned.p.false_alarm, color="k", linewidth=0.6)
+    axes[0, 0].set(xlabel=f"Shot ({scanned.p.key or 'fldr'})", ylabel="Share called signal", ylim=(-0.03, 1.03))
+    axes[0, 0].ticklabel_format(axis="x", useOffset=False, style="plain")
+    axes[0, 0].xaxis.set_major_locator(MaxNLocator(integer=True))
+    return Plot("shots", figure, "Each shot's share of signal. The line is the false-alarm rate.")
+
+
+def _settings(study: Study) -> Plot:
+    cells = spread(list(zip(study.selections(), study.summary["signal_share"].values.ravel(), strict=True)), 30)
+    figure, axes = panels(1, 1, height=1 + 0.25 * len(cells))
+    colors = ["C1" if cell == study.recommended else "C0" for cell, _ in cells]
+    labels = [literal(describe(cell)[-70:]) for cell, _ in cells]
+    axes[0, 0].barh(range(len(cells)), [share for _, share in cells], color=colors, tick_label=labels)
+    axes[0, 0].set(xlabel="Share of the live windows called signal", xlim=(0, 1))
+    axes[0, 0].invert_yaxis()
+    return Plot("settings", figure, "What each setting finds. The exported one is orange.")

@@ -1,0 +1,42 @@
+"""One cell's result, together with the file that it came from."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisproof.experiments.dvv.field.survey import Survey
+from seisproof.experiments.study import Selection, Study
+
+INGREDIENTS = {
+    "lqdv": "L-QDV",
+    "whitened_lqdv": "whitened L-QDV",
+    "coherence": "coherence",
+    "likeness": "likeness",
+    "score_without_lqdv": "score without L-QDV",
+    "score": "score",
+}
+
+
+class Scanned(Survey):
+    def __init__(self, study: Study, selection: Selection) -> None:
+        super().__init__(*study.open(selection))
+        self.data = study.at(selection).isel(trace=slice(len(self.source)))
+        if self.data.sizes["time"] != len(self.times):  # the other cells of a sweep have other windows
+            self.data = self.data.sel(time=self.times)
+        self.signal, self.live = self.data["signal"].values, np.isfinite(self.data["score"].values)
+
+    def extract(self, indices: NDArray[np.int64]) -> NDArray[np.float64]:
+        """The traces under the tapered mask."""
+        traces = np.nan_to_num(self.source.read(indices), posinf=0, neginf=0)
+        return traces * self.windows.taper(self.signal[indices])
+
+    def share(self, where: Any = ...) -> float:
+        """The share of the live windows that is called signal."""
+        live = np.sum(self.live[where])
+        return float(np.sum(self.signal[where]) / live) if live else np.nan
+
+    def shares_by_shot(self) -> list[float]:
+        return [self.share(self.shots.traces(shot)) for shot in range(len(self.shots))]

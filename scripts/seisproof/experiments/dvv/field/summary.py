@@ -1,0 +1,133 @@
+"""How much is signal, what each ingredient adds, and Table 3."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import xarray as xr
+
+from seisproof.dvv.roc import roc_area
+from seisproof.experiments.claims import Claim, Estimate
+from seisproof.experiments.dvv.field.scanned import INGREDIENTS, Scanned
+from seisproof.experiments.dvv.paper import TABLE_3, listed
+from seisproof.experiments.study import Selection, Study, Summary, describe
+from seisproof.io.labels import quantity
+
+
+def summarize(study: Study) -> Summary:
+    live = study.data["score"].count(("trace", "time"))
+    share = study.data["signal"].sum(("trace", "time")) / live.where(live > 0)
+    chosen = _recommend(study, share.values.ravel())
+    scanned = Scanned(study, chosen)
+    data = xr.Dataset(
+        {"signal_share": quantity(share.dims, share.values, "1", "share of the live windows called signal")},
+        {name: study.data[name].variable for name in study.sweep},
+    )
+    findings = [*_mask(scanned), *_lqdv_part(scanned)]
+    if chosen:
+        findings.append(
+            f"Recommended and exported: {describe(chosen)}. It finds the most at the lowest rate asked for."
+        )
+    if scanned.p.boxes:
+        findings.append(_table(scanned))
+    if scanned.p.boxes and scanned.p.noise:
+        data["separation"] = _separation(scanned)
+        findings += [_separated(data["separation"].sel(box=name), name) for name in scanned.p.boxes]
+    return Summary([*findings, *_warnings(scanned)], data, [*_claims(scanned)], chosen)
+
+
+def _recommend(study: Study, shares: np.ndarray) -> Selection:
+    options = zip(study.selections(), np.nan_to_num(shares, nan=-1), strict=True)
+    return min(options, key=lambda option: (option[0].get("false_alarm", 0), -option[1]))[0]
+
+
+def _mask(scanned: Scanned) -> Iterator[str]:
+    p, share, shots = scanned.p, scanned.share(), len(scanned.shots)
+    if math.isnan(share):
+        yield "No window is live: every trace is dead, constant, padded or NaN. The exported traces are zero."
+        return
+    yield (
+        f"{share:.1%} of the live windows of {shots} shot{'s' * (shots != 1)} are signal, at a false-alarm rate of "
+        f"{100 * p.false_alarm:g}%.{' That is no more than noise can give.' * (share <= p.false_alarm)} Windows are "
+        f"{scanned.windows.length * scanned.source.dt:g} s long, and the dimension is {int(scanned.data['embedding'])}."
+    )
+    if p.noise is None:
+        yield (
+            "The threshold comes from surrogates, so noise that is coherent from trace to trace counts as signal. "
+            "To discount it, give a `noise` box."
+        )
+        return
+    ratios = (scanned.data["threshold"] / scanned.data["surrogate_threshold"]).values
+    rise = float(np.nanmedian(ratios)) - 1 if np.isfinite(ratios).any() else 0.0
+    doubt = " Its noise is coherent from trace to trace, or it reaches into signal." * (rise > 0.25)
+    yield (
+        f"The noise box raises the threshold of the surrogates by {rise:.0%}, and "
+        f"{scanned.share(scanned.windows_of(p.noise)):.1%} of it is called signal.{doubt}"
+    )
+
+
+def _lqdv_part(scanned: Scanned) -> Iterator[str]:
+    score, without = scanned.data["score"], scanned.data["score_without_lqdv"]
+    if scanned.live.any() and (spread := float(score.std())) > 0:
+        yield (
+            f"Whitened L-QDV moves the score by {float((score - without).std()) / spread:.0%} of its standard "
+            "deviation. The rest is coherence between traces and likeness of spectrum."
+        )
+
+
+def _box_means(scanned: Scanned) -> dict[str, Estimate]:
+    return {name: Estimate.mean(scanned.data["box_lqdv"].sel(box=name)) for name in scanned.p.boxes}
+
+
+def _table(scanned: Scanned) -> str:
+    means = _box_means(scanned)
+    text = ", ".join(
+        f"{name} {m.value:.3f}" if m.value >= 0 else f"{name} (no live trace)" for name, m in means.items()
+    )
+    paper = f" Table 3, of another record, has {listed(TABLE_3.values())}." * (means.keys() == TABLE_3.keys())
+    return f"Mean L-QDV by box: {text}.{paper} boxes.csv lists each trace."
+
+
+def _claims(scanned: Scanned) -> Iterator[Claim]:
+    """Boxes named A to D are taken to run from clear signal to pure noise, as the paper's do."""
+    if (scanned.p.boxes or {}).keys() != TABLE_3.keys():
+        return
+    means = _box_means(scanned)
+    for first, second in pairwise(TABLE_3):
+        a, b = means[first], means[second]
+        rise, margin = b.value - a.value, math.hypot(a.high - a.value, b.high - b.value)
+        text = f"Table 3: mean L-QDV rises from box {first} to box {second}"
+        yield Claim(text, TABLE_3[second] - TABLE_3[first], Estimate(rise, rise - margin, rise + margin), (0, math.inf))
+
+
+def _separation(scanned: Scanned) -> xr.DataArray:
+    noise, areas = scanned.windows_of(scanned.p.noise), []
+    for name in INGREDIENTS:
+        values, sign = scanned.data[name].values, -1 if name in ("lqdv", "whitened_lqdv") else 1
+        boxes = map(scanned.windows_of, scanned.p.boxes.values())
+        areas.append([roc_area(sign * values[box], sign * values[noise])[0] for box in boxes])
+    coords = {
+        "ingredient": quantity("ingredient", list(INGREDIENTS), "1", "the map; a low L-QDV counts as signal"),
+        "box": quantity("box", list(scanned.p.boxes), "1", "name of the box"),
+    }
+    return xr.DataArray(quantity(tuple(coords), areas, "1", "area under the ROC curve against the noise box"), coords)
+
+
+def _separated(areas: xr.DataArray, name: str) -> str:
+    text = ", ".join(f"{label} {area:.2f}" for label, area in zip(INGREDIENTS.values(), areas.values, strict=True))
+    return f"Box {name} against the noise box, as area under the ROC curve: {text}."
+
+
+def _warnings(scanned: Scanned) -> Iterator[str]:
+    if not scanned.live.all():
+        yield f"{np.sum(~scanned.live):,} of {scanned.live.size:,} windows are dead, constant, padded or NaN: never signal."
+    if len(invalid := np.flatnonzero(scanned.data["invalid"].values)):
+        yield f"Traces with NaN or infinite samples: {len(invalid)}, from trace {invalid[0] + 1}. Those samples are exported as zero."
+    if lone := int(np.sum(np.diff(scanned.shots.edges) == 1)):
+        yield f"Shots of one trace: {lone}. They have an L-QDV, but no neighbor to be coherent with, so they are never signal."
+    if not scanned.shots.keys.any() and len(scanned.source) > 1:
+        yield "Header word 'fldr' is zero in every trace, so the file is taken as one shot. If it holds several, set `key`."
+    yield from (f"Input: {note}" for note in scanned.source.layout.notes)

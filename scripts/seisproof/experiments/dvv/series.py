@@ -1,0 +1,75 @@
+"""The paper's synthetic series: a Ricker wavelet, noise, and their sum."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from seisproof.dvv.windows import Windows
+from seisproof.errors import InputError
+from seisproof.experiments.dvv.params import DT, aliasing
+from seisproof.experiments.dvv.reading import box_extent, read_live
+from seisproof.io.detect import Overrides
+from seisproof.io.traces import TraceFile
+from seisproof.signals.noise import band_noise
+from seisproof.signals.wavelets import ricker
+
+Series = NDArray[np.float64]
+
+
+def wavelet(p: Any, dt: float) -> Series:
+    """A Ricker wavelet in the middle of the series."""
+    for name, problem in aliasing(p, dt):  # a file's interval is not known until it is read
+        raise InputError(f"{p.noise}: `{name}`: {problem}")
+    return ricker(dt * (np.arange(p.samples) - p.samples // 2), p.peak_frequency)
+
+
+def mixed(signal: Series, noise: Series, snr_db: float) -> Series:
+    """signal + a noise, with a such that 10 log10(sum signal^2 / sum (a noise)^2) is `snr_db` in every row."""
+    ratio = np.linalg.norm(signal) / np.linalg.norm(noise, axis=-1, keepdims=True)
+    return signal + ratio * 10 ** (-snr_db / 20) * noise
+
+
+def draw_noise(p: Any, rng: np.random.Generator, count: int) -> tuple[Series, float]:
+    """`count` series of noise with unit rms, and their sample interval."""
+    dt, shape = p.dt or DT, (count, p.samples)
+    if p.noise == "white":
+        noise = rng.standard_normal(shape)
+    elif p.noise == "band":
+        noise = band_noise(rng, shape, dt, (p.low_frequency, p.low_frequency + p.bandwidth))
+    else:
+        source = TraceFile.open(
+            p.noise, Overrides(p.dt, p.allow_truncated, p.file_format, p.byte_order, p.sample_format)
+        )
+        noise, dt = _cut_noise(p, source, rng, count), source.dt
+    return noise / np.sqrt(np.mean(noise**2, axis=-1, keepdims=True)), dt
+
+
+def _cut_noise(p: Any, source: TraceFile, rng: np.random.Generator, count: int) -> Series:
+    """Live stretches at random places, less their means. No trace is used twice until all have been."""
+    indices, span = np.arange(len(source)), slice(0, source.layout.samples)
+    if p.noise_box is not None:
+        indices, span = box_extent(source, p.noise_box, "`noise_box`")
+    if span.stop - span.start < p.samples:
+        raise InputError(
+            f"{source.path}: the noise is {span.stop - span.start} samples long, and `samples` is {p.samples}. "
+            "Lower `samples`, or give a longer `noise_box`."
+        )
+    windows, stretches = Windows(source.layout.samples, p.samples), []
+    while len(stretches) < count:
+        for index in rng.permutation(indices):
+            trace = read_live(source, np.array([index]))
+            starts = np.flatnonzero(sliding_window_view(windows.live_samples(trace)[0, span], p.samples).all(axis=-1))
+            if len(starts):
+                stretches.append(trace[0, span][rng.choice(starts) :][: p.samples].copy())
+            if len(stretches) == count:
+                break
+        if not stretches:
+            raise InputError(
+                f"{source.path}: the noise has no {p.samples} live samples in a row; it is dead, muted or NaN. "
+                "Move `noise_box`, or lower `samples`."
+            )
+    return stretches - np.mean(stretches, axis=-1, keepdims=True)
