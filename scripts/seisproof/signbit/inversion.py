@@ -1,0 +1,75 @@
+"""Amplitudes from the mean of n signs, and how good they can be."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from seisproof.errors import InputError
+from seisproof.signbit.laws import Floats, NoiseLaw, Uniform
+
+_FEW = 3
+
+
+class Recovery(NamedTuple):
+    """All NaN where the fold is zero."""
+
+    amplitude: Floats
+    low: Floats
+    high: Floats
+    saturated: NDArray[np.bool_]  # every sign agrees: the interval is open on that side
+
+
+def estimate(mean: ArrayLike, fold: ArrayLike, law: NoiseLaw) -> Floats:
+    """f = m^-1(mean) (Eq. 40), kept finite.
+
+    A mean of +-1 is taken as +-n / (n + 1), as if one more record had been a tie. Uniform noise needs no such help.
+    """
+    means, n = np.asarray(mean, float), np.asarray(fold, float)
+    if not isinstance(law, Uniform):
+        means = np.where(np.abs(means) == 1, means * n / (n + 1), means)
+    return law.invert(np.where(n > 0, means, np.nan))
+
+
+def recover(mean: ArrayLike, fold: ArrayLike, law: NoiseLaw, confidence: float = 0.95) -> Recovery:
+    """The estimate and its interval, for noise that is independent between records. `fold` may vary by sample."""
+    if not 0 < confidence < 1:
+        raise InputError(f"the confidence must lie between 0 and 1, not {confidence}.")
+    means, n = np.broadcast_arrays(np.asarray(mean, float), np.asarray(fold, float))
+    amplitude = estimate(means, n, law)
+    n, means = np.where(n > 0, n, np.nan), np.where(n > 0, means, np.nan)
+    low = np.where(means == -1, -np.inf, law.invert(_least_mean(means, n, confidence)))
+    high = np.where(means == 1, np.inf, law.invert(-_least_mean(-means, n, confidence)))
+    return Recovery(amplitude, low, high, np.abs(means) == 1)
+
+
+def _least_mean(mean: Floats, n: Floats, confidence: float) -> Floats:
+    """The low end of Wilson's interval. That is too tight when very few signs are positive: then the exact one."""
+    z = special.ndtri((1 + confidence) / 2)
+    least = np.array((n * mean - z * np.sqrt(n * (1 - mean**2) + z**2)) / (n + z**2))
+    positive = np.round(n * (1 + mean) / 2, 6)
+    few = (positive > 0) & (positive <= np.minimum(_FEW, n / 2))
+    exact = 2 * special.betaincinv(positive[few], n[few] - positive[few] + 1, 1 - confidence) - 1
+    least[few] = np.minimum(least[few], exact)
+    return np.maximum(least, -1)
+
+
+def cramer_rao(signal: ArrayLike, fold: ArrayLike, law: NoiseLaw) -> Floats:
+    """The least standard deviation of an unbiased estimate of f from n signs: sqrt((1 - m^2) / n) / m'(f).
+
+    It is infinite where the signs no longer respond to f.
+    """
+    slope, variance = law.slope(signal), law.variance(signal)
+    # Far out in a tail 1 - m^2 rounds to zero, though the bound grows without end.
+    blind = (slope == 0) | ((variance == 0) & (slope * law.scale < 1e-9))
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(blind, np.inf, np.sqrt(variance / np.asarray(fold)) / slope)
+
+
+def best_ratio(law: NoiseLaw) -> float:
+    """The f / scale at which the bound is the least share of f, to 0.001. It does not depend on the fold."""
+    ratios = np.arange(1, 5001) / 1000
+    return float(ratios[np.argmin(cramer_rao(ratios, 1, law.scaled(1)) / ratios)])
