@@ -27,6 +27,8 @@ localrules:
 rule all:
     input:
         session.targets,
+    message:
+        "all"
 
 
 include: "workflow/rules/cells.smk"

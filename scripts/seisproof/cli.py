@@ -68,7 +68,8 @@ def _clean(arguments: argparse.Namespace) -> None:
     config = load_config(arguments.config or workflow_folder() / "config" / "config.yaml")
     files = list(unused_files(make_plan(config)))
     size = sum(path.stat().st_size for path in files) / 1e6
-    print(f"{config.cache}: {len(files)} entries ({size:.1f} MB) that no current study uses.")
+    noun = "entry" if len(files) == 1 else "entries"
+    print(f"{config.cache}: {len(files)} {noun} ({size:.1f} MB) that no current study uses.")
     for path in files if arguments.list else ():
         print(path)
     for path in files if arguments.delete else ():

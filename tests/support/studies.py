@@ -52,10 +52,15 @@ def write_config(path, studies, **top):
 def run_in_process(folder, experiment, params, sweep, seed, stages):
     studies = {"study": {"experiment": experiment, "params": params, "sweep": sweep}}
     config = write_config(folder / "study.yaml", studies, seed=seed, output=folder / "results")
-    plan = make_plan(load_config(config)).plan
+    run_config(load_config(config), stages)
+    return Results(folder / "results" / "study")
+
+
+def run_config(config, stages=tuple(STAGES)):
+    plan = make_plan(config).plan
     for name, job in plan.jobs.items():
         run_batch(JobRun(plan, job.stage, name))
-    for stage in plan.studies["study"].keys:
-        if stage in stages:
-            STAGES[stage](JobRun(plan, stage, "study"))
-    return Results(folder / "results" / "study")
+    for name, study in plan.studies.items():
+        for stage in study.keys:
+            if stage in stages:
+                STAGES[stage](JobRun(plan, stage, name))

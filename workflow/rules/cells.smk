@@ -17,9 +17,10 @@ rule synthesize:
         mem_mb=lambda wildcards: plan.jobs[wildcards.job].memory_mb,
         runtime=lambda wildcards: plan.jobs[wildcards.job].minutes,
     params:
+        about=session.describe,
         command=session.command("synthesize"),
     message:
-        "{rule} {wildcards.job}"
+        "{rule} {params.about}"
     shell:
         "{params.command:q} {wildcards.job:q} 2> {log:q}"
 
@@ -30,4 +31,5 @@ use rule synthesize as run with:
     log:
         session.log("run", "{job}"),
     params:
+        about=session.describe,
         command=session.command("run"),

@@ -52,6 +52,7 @@ use rule collect as plot with:
         session.log("plot", "{study}"),
     params:
         command=session.command("plot"),
+        captions=session.captions,
 
 
 # The names of exported files follow the input's format, so the stage's receipt lists them.

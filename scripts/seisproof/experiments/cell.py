@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -18,10 +18,12 @@ T = TypeVar("T")
 class Values(dict[str, Any]):
     """Parameter values by name or attribute. Mappings inside are `Values` too; tuples are lists."""
 
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        super().__init__(values)
+        self.__dict__ = self  # planning reads millions of attributes, and this makes each a plain lookup
+
     def __getattr__(self, name: str) -> Any:
-        if name not in self:
-            raise AttributeError(f"'{name}' is not a parameter that this step uses")
-        return self[name]
+        raise AttributeError(f"'{name}' is not a parameter that this step uses")
 
 
 def as_values(value: Any) -> Any:

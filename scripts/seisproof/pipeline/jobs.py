@@ -11,7 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from seisproof.errors import InputError
-from seisproof.pipeline.digests import code_digest
+from seisproof.pipeline.cache import Cache
+from seisproof.pipeline.digests import code_digest, digest
 from seisproof.pipeline.plan import STUDY_STAGES, Plan
 from seisproof.pipeline.receipts import Receipts
 from seisproof.pipeline.tasks import module_of
@@ -53,10 +54,12 @@ def main(stage: str, work: Callable[[JobRun], list[Path]]) -> None:
     job = JobRun(Plan.load(Path(sys.argv[1])), stage, sys.argv[2])
     try:
         _check_code(job)
-        outputs = work(job)
-        if outputs:
-            job.receipts.sign(stage, job.name, outputs)
-        job.receipts.mark(stage, job.name)
+        # A job can outlive a killed run, and still be writing when the next run starts its twin.
+        with Cache(job.plan.state).claim(digest(stage, job.name)):
+            outputs = work(job)
+            if outputs:
+                job.receipts.sign(stage, job.name, outputs)
+            job.receipts.mark(stage, job.name)
         job.log("done")
     except Exception as error:
         message = explain(error)

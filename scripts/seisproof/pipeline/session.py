@@ -18,6 +18,8 @@ from seisproof.pipeline.jobs import explain
 from seisproof.pipeline.plan import Plan, state_folder
 from seisproof.pipeline.planning import make_plan, sync_markers
 from seisproof.pipeline.receipts import Receipts
+from seisproof.pipeline.terminal import hush
+from seisproof.report.captions import Captions
 
 CONFIG_VARIABLE, OUTPUT_VARIABLE = "SEISPROOF_CONFIG", "SEISPROOF_OUTPUT"
 _held: list[BinaryIO] = []  # locks last as long as their files are open
@@ -27,6 +29,8 @@ class Session:
     def __init__(self, workflow: Any) -> None:
         """The main process plans. A cluster job parses the Snakefile too, and reads that plan."""
         self.workflow = workflow
+        # The rules use no path variables, and a user's "<name>" in a path is only text.
+        workflow.pathvars.apply = lambda path: path
         try:
             if workflow.is_main_process:
                 self.output, self.plan = _plan(workflow)
@@ -37,6 +41,7 @@ class Session:
         except (InputError, OSError) as error:
             print(explain(error), file=sys.stderr)
             raise SystemExit(2) from None
+        self.captions = Captions(self.output)
 
     def command(self, stage: str) -> list[str]:
         script = Path(self.workflow.basedir) / "scripts" / f"{stage}.py"
@@ -50,6 +55,10 @@ class Session:
 
     def result(self, *parts: str) -> str:
         return str(self.output.joinpath(*parts))
+
+    def describe(self, wildcards: Any) -> str:
+        job = self.plan.jobs[wildcards.job]
+        return f"{job.study} ({job.step})"
 
     def job_markers(self, names: list[str]) -> list[str]:
         return [self.marker(self.plan.jobs[name].stage, name) for name in names]
@@ -71,7 +80,9 @@ class Session:
 
     def begin(self) -> None:
         if self.workflow.is_main_process:
-            Receipts(self.plan).begin_run()
+            receipts = Receipts(self.plan)
+            receipts.begin_run()
+            hush(lambda log: receipts.failure(Path(log).parent.name, Path(log).stem) is not None)
 
     def finish(self, failed: bool) -> None:
         """After a failure Snakemake skips the report, which is then needed most."""

@@ -8,13 +8,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from PIL import Image
-
 from seisproof.experiments.declare import field_extra
 from seisproof.io.netcdf import open_result
 from seisproof.pipeline.plan import Plan
 from seisproof.pipeline.receipts import Receipts
 from seisproof.pipeline.tasks import StudyTasks
+from seisproof.report.captions import caption
 
 
 class ClaimRow(NamedTuple):
@@ -64,11 +63,6 @@ def read_section(plan: Plan, name: str) -> Section:
         ]
     section.files = [path.name for stage in done if stage != "plot" for path in receipts.outputs(stage, name)]
     return section
-
-
-def caption(path: Path) -> str:
-    with Image.open(path) as image:
-        return str(image.info.get("Description", ""))
 
 
 def _failure(plan: Plan, name: str, stage: str) -> str:

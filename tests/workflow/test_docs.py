@@ -1,0 +1,47 @@
+"""The manual's examples run as they are printed."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+from seisproof.pipeline.config import load_config
+from support.projects import ROOT
+from support.studies import run_config
+
+PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page.name != "extending.md"], ids=lambda p: p.name)
+def test_configs_and_scripts(page, tmp_path, monkeypatch):
+    """A page's scripts see the results of its configs."""
+    monkeypatch.chdir(tmp_path)
+    for text in blocks(page, "yaml"):
+        (tmp_path / "example.yaml").write_text(text, "utf-8")
+        config = load_config(tmp_path / "example.yaml")
+        run_config(config)
+        assert all(list((config.output / name / "figures").iterdir()) for name in config.studies)
+    if script := "\n".join(blocks(page, "python")):
+        subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    assert not [target for target in targets if not (page.parent / target).exists()]
+
+
+def test_a_new_experiment_is_new_files_only(project):
+    for text in blocks(ROOT / "docs" / "extending.md", "python"):
+        path = project.library / text.splitlines()[0].removeprefix("# ")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, "utf-8")
+    assert "fold: 16" in project.command("init", "stack.gain")
+    project.configure({"gain": {"experiment": "stack.gain", "sweep": {"fold": [1, 4, 16, 64]}}})
+    project.run()
+    assert project.results("gain").summary["claim_verdict"].values.tolist() == ["reproduced"]

@@ -1,0 +1,129 @@
+"""Kills, a full disk, damaged files and failing studies."""
+
+import json
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from contextlib import suppress
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from support.projects import Project
+
+STUDIES = {
+    "sweep": {"experiment": "trim.mixture", "sweep": {"fold": [4, 8], "window": [0.2, 0.4, 0.6]}},
+    "line": {"experiment": "trim.field", "params": {"input": "example:line", "start": 0.4, "window": 0.4}},
+}
+KILLS = int(os.environ.get("SEISPROOF_TEST_KILLS", 3))
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    """A project with a finished run in `calm`, and the seconds that it took."""
+    project = Project(tmp_path_factory.mktemp("faults"))
+    project.configure(STUDIES)
+    began = time.monotonic()
+    project.run("--config", "output=calm")
+    return project, time.monotonic() - began
+
+
+@pytest.fixture
+def project(undisturbed):
+    shutil.rmtree(undisturbed[0].folder / "results", ignore_errors=True)
+    undisturbed[0].configure(STUDIES)
+    return undisturbed[0]
+
+
+def assert_as_undisturbed(project):
+    for study in STUDIES:
+        found, calm = project.results(study), project.results(study, "calm")
+        xr.testing.assert_identical(found.data, calm.data)
+        xr.testing.assert_identical(found.summary, calm.summary)
+        files = [
+            {p.relative_to(r.folder): p.read_bytes() for p in r.folder.rglob("*.*") if p.suffix != ".nc"}
+            for r in (found, calm)
+        ]
+        assert files[0] == files[1]
+    assert "</html>" in (project.folder / "results" / "report.html").read_text("utf-8")
+
+
+def kill_session(leader):
+    """Jobs can be in process groups of their own."""
+    for pid in subprocess.run(["ps", "-A", "-o", "pid="], capture_output=True, text=True, check=True).stdout.split():
+        with suppress(ProcessLookupError):
+            if os.getsid(int(pid)) == leader:
+                os.kill(int(pid), signal.SIGKILL)
+
+
+@pytest.mark.parametrize("draw", range(KILLS))
+def test_a_killed_run_is_finished_by_the_next(project, undisturbed, draw):
+    """One moment in each equal share of the run. Every third kill spares the jobs, which run on."""
+    process = project.start("run", "mine.yaml", start_new_session=True, stdout=subprocess.DEVNULL)
+    time.sleep(0.9 * undisturbed[1] * (draw + np.random.default_rng(draw).random()) / KILLS)
+    process.kill()
+    if draw % 3 != 1:
+        kill_session(process.pid)
+    process.wait()
+    finished = project.entries()
+    project.run()
+    assert_as_undisturbed(project)
+    assert finished.items() <= project.entries().items()
+
+
+@pytest.mark.parametrize("limit", [400_000, 50_000])
+def test_a_full_disk_is_named_and_costs_no_finished_work(project, limit):
+    output = project.run(succeeds=False, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+    assert "Free some disk space" in output
+    assert not (project.results("line").folder / "traces.sgy").exists()
+    project.run()
+    assert project.computed() == {"sweep": 0, "line": 1}
+    assert_as_undisturbed(project)
+
+
+def test_damaged_files_are_made_again_and_no_others(project):
+    shutil.copytree(project.folder / "calm", project.folder / "results")
+    entries = sorted(project.entries(), key=lambda path: path.stat().st_size)
+    whole = {path: path.read_bytes() for path in entries}
+    cells = [path for path in entries if b"realignment" in whole[path]]
+    cells[0].write_bytes(b"")
+    cells[1].write_bytes(whole[cells[1]][:-16] + bytes(range(16)))
+    cells[2].write_bytes(whole[cells[3]])
+    entries[-1].write_bytes(whole[entries[-1]][:1000])  # the example line
+    for pattern in (
+        "sweep/data.nc",
+        "line/traces.sgy",
+        "line/figures/stack.png",
+        ".cache/state/plan.json",
+        ".cache/examples/*",
+    ):
+        [path] = (project.folder / "results").glob(pattern)
+        path.write_bytes(path.read_bytes()[:500])
+    project.run()
+    assert project.computed() == {"sweep": 3, "line": 0}
+    assert_as_undisturbed(project)
+
+
+def test_a_failing_study_leaves_the_others_and_says_why(project):
+    shutil.copytree(project.folder / "calm", project.folder / "results")
+    late = STUDIES["line"] | {"params": {"input": "example:line", "start": 5, "window": 1}}
+    name = "<b>=it's $(new)"
+    project.configure({"line": late, name: STUDIES["sweep"]})
+    output = project.run(succeeds=False)
+    assert output.count("spans 5 to 6 s") == 1
+    page = (project.folder / "results" / "report.html").read_text("utf-8")
+    assert "spans 5 to 6 s" in page and "&lt;b&gt;=it" in page and "<b>" not in page
+    studies = json.loads((project.folder / "results" / "run.json").read_text("utf-8"))["studies"]
+    assert (studies["line"]["status"], studies[name]["status"]) == ("failed", "ok")
+    assert project.results(name).data["ccc"].size == 6
+    assert not list(project.results("line").folder.rglob("*.*")), "outputs of the earlier config must not stay"
+
+
+def test_a_bad_config_starts_no_job(project):
+    project.configure({"a": {"experiment": "trim.noise", "params": {"flod": 3}}})
+    assert "Did you mean 'fold'" in project.run(succeeds=False)
+    assert not (project.folder / "results").exists()
