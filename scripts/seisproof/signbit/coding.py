@@ -92,18 +92,12 @@ def find_coding(traces: Floats, blank: Mask | None = None, kind: str = "auto", m
     return Coding(kind, bit, inner, _edge_run(zero, edge), _edge_run(zero[:, ::-1], edge), guard)
 
 
-def one_size(traces: Floats) -> Mask:
-    """Traces whose nonzero samples are all of one size."""
-    sizes = np.abs(traces)
-    return ((sizes == sizes.max(axis=1, keepdims=True)) | (sizes == 0)).all(axis=1)
-
-
 def _kind(values: Floats, zero: Mask) -> str:
     """By the majority of the traces, so that an auxiliary channel does not decide."""
     high, low = values.max(axis=1, keepdims=True), values.min(axis=1, keepdims=True)
     two_levels = ((values == high) | (values == low) | (values == 0)).all(axis=1)
     both_signs = ((high > 0) & (low < 0))[:, 0]
-    one_level = two_levels & ~both_signs & one_size(values)
+    one_level = ((values == np.where(high > 0, high, low)) | (values == 0)).all(axis=1)
     signs, bits = np.sum(two_levels & both_signs), np.sum(one_level & zero.any(axis=1))
     if signs + one_level.sum() <= len(values) / 2:
         return "full"

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from seisproof.errors import InputError
-from seisproof.signbit.laws import Floats, NoiseLaw, Uniform
+from seisproof.signbit.laws import Empirical, Floats, NoiseLaw, Uniform
 
 _FEW = 3
 
@@ -71,5 +71,8 @@ def cramer_rao(signal: ArrayLike, fold: ArrayLike, law: NoiseLaw) -> Floats:
 
 def best_ratio(law: NoiseLaw) -> float:
     """The f / scale at which the bound is the least share of f, to 0.001. It does not depend on the fold."""
-    ratios = np.arange(1, 5001) / 1000
-    return float(ratios[np.argmin(cramer_rao(ratios, 1, law.scaled(1)) / ratios)])
+    ratios, unit = np.arange(1, 5001) / 1000, law.scaled(1)
+    shares = cramer_rao(ratios, 1, unit) / ratios
+    if isinstance(law, Empirical):  # its range ends where the record did, which says nothing of the noise
+        shares[unit.expected(ratios) > 0.99] = np.inf
+    return float(ratios[np.argmin(shares)])

@@ -205,7 +205,10 @@ class Empirical(NoiseLaw):
         return np.interp(f, self.signals, self.means)
 
     def _slope(self, f: Floats) -> Floats:
-        return np.r_[0, np.diff(self.means) / np.diff(self.signals), 0][np.searchsorted(self.signals, f)]
+        # Over several knots, since the slope between two is mostly sampling error.
+        m = self._expected(f)
+        step = np.minimum(1 - np.abs(m), 0.4) / 4
+        return 2 * step / np.where(step > 0, self._invert(m + step) - self._invert(m - step), 1)
 
     def _invert(self, m: Floats) -> Floats:
         return np.interp(m, self.means, self.signals)

@@ -1,0 +1,16 @@
+"""Sign-bit amplitude recovery."""
+
+from typing import Any
+
+from seisproof.experiments.declare import Step, setting
+
+SOURCE = "Houston, Glass and Dymnikov (2010), Sign-bit amplitude recovery in Gaussian noise."
+SCALES = (
+    "the half-width of uniform noise, the standard deviation of gaussian, the mean absolute value of laplace, "
+    "the factor on a student t variable, or the rms of empirical"
+)
+NOISE_RECORD = Step("noise_record", "signbit.noise_record:read_noise", uses=("noise_record",), random=False)
+
+
+def dof_setting() -> Any:
+    return setting(4.0, "1", "Degrees of freedom of student noise.", ge=1, le=1000)

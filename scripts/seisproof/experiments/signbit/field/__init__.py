@@ -1,0 +1,88 @@
+"""signbit.field: amplitudes from repeated records of signs."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from seisproof.experiments.declare import Experiment, Problems, Step, file_setting, setting
+from seisproof.experiments.field import GATHERS, INDEX, READING, FieldParams, HeaderWord, file_parts, megabytes
+from seisproof.experiments.signbit import NOISE_RECORD, SCALES, SOURCE, dof_setting
+
+
+class SignParams(FieldParams):
+    key: HeaderWord = setting("tracf", "1", "The header word that is the same in all repeats of a trace.")
+    noise: Literal["gaussian", "uniform", "laplace", "student", "empirical", "fitted"] = setting(
+        "gaussian",
+        "1",
+        "The noise law. `empirical` is the measured noise itself and `fitted` the named law nearest to it; both "
+        "need full amplitudes or a `noise_record`.",
+    )
+    noise_scale: Annotated[float, Field(ge=1e-30, le=1e30)] | Literal["fitted"] | None = setting(
+        None,
+        "amplitude",
+        f"The scale of that law: {SCALES}. `fitted` measures it. Without it, the result is in units of this scale.",
+    )
+    dof: float = dof_setting()
+    noise_record: str | None = file_setting(None, "A SEG-Y or SU file of noise alone, in full amplitudes.")
+    coding: Literal["auto", "signs", "bits", "full"] = setting(
+        "auto", "1", "What the samples are, if the content misleads: +-1, 0/1 or amplitudes."
+    )
+    mute_length: float | None = setting(
+        None,
+        "s",
+        "In 0/1 or small integer samples, the shortest run of zeros that is a mute; by default it is measured.",
+        gt=0,
+        le=1000,
+    )
+
+    @staticmethod
+    def check(p: Any) -> Problems:
+        if p.noise == "fitted" and isinstance(p.noise_scale, float):
+            yield "noise_scale", "a number here is the scale of one law. Name it in `noise`, or use `fitted` for both."
+
+
+def _seconds(p: Any) -> float:
+    return 0.2 + 0.02 * megabytes(p.input)
+
+
+def _memory(p: Any) -> float:
+    """The stack is at most half the size of the file, and has a limit of its own."""
+    return 150 + min(4 * megabytes(p.input), 2000)
+
+
+_USES = (*READING, "key", "coding", "mute_length")
+_CODING = Step("coding", "signbit.field.stacks:read_coding", uses=_USES, needs=(INDEX, GATHERS), random=False)
+# The file is read once, however many laws and scales are tried.
+_STACK = Step(
+    "stack",
+    "signbit.field.stacks:stack_part",
+    uses=_USES,
+    needs=(INDEX, GATHERS, _CODING),
+    random=False,
+    parts=lambda p: file_parts(p.input, 500),
+    join="signbit.field.stacks:join_parts",
+    seconds=_seconds,
+    memory_mb=_memory,
+)
+
+EXPERIMENT = Experiment(
+    title="Amplitudes with intervals from your repeated sign-bit records.",
+    params=SignParams,
+    cells=Step(
+        "amplitudes",
+        "signbit.field.cells:invert_stack",
+        needs=(INDEX, GATHERS, _CODING, _STACK, NOISE_RECORD),
+        random=False,
+        seconds=lambda p: _seconds(p) / 10,
+        memory_mb=_memory,
+    ),
+    summarize="signbit.field.summary:summarize",
+    plot="signbit.field.figures:plot",
+    export="signbit.field.export:export",
+    source=SOURCE,
+    examples={
+        "bits": Step("bits", "signbit.field.example:bits", uses=()),
+        "repeats": Step("repeats", "signbit.field.example:repeats", uses=()),
+    },
+    starter="signbit.field.example:starter",
+)

@@ -1,0 +1,53 @@
+"""From the stacked signs to amplitudes, under one law and scale."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seisproof.experiments.cell import Cell
+from seisproof.experiments.indexing import open_gathers, open_traces
+from seisproof.experiments.signbit.field.noise import Noise
+from seisproof.experiments.signbit.field.stacks import COUNTS
+from seisproof.io.labels import quantity
+from seisproof.signbit.inversion import recover
+from seisproof.signbit.stacking import per_record
+
+_BLOCK_SAMPLES = 250_000
+_RESULTS = {
+    "amplitude": "recovered amplitude",
+    "amplitude_low": "low end of its 95% interval",
+    "amplitude_high": "high end of its 95% interval",
+}
+
+
+def invert_stack(p: Any, cell: Cell) -> xr.Dataset:
+    stack, noise = cell.need("stack"), Noise(p, cell)
+    votes, fold, factors = stack["votes"].values, stack["fold"].values, noise.factors[:, None]
+    results, sign_mean = np.zeros((3, *votes.shape), np.float32), np.zeros(votes.shape, np.float32)
+    step = max(_BLOCK_SAMPLES // votes.shape[1], 1)
+    for rows in (slice(first, first + step) for first in range(0, len(votes), step)):
+        sign_mean[rows] = mean = per_record(votes[rows], fold[rows])
+        results[:, rows] = np.array(recover(mean, fold[rows], noise.law)[:3]) * factors[rows]
+    dims = ("gather", "time")
+    units, which = ("noise scale", "units of the noise") if p.noise_scale is None else ("amplitude", "amplitude units")
+    variables = {
+        name: quantity(dims, values, units, f"{label}, in {which}")
+        for (name, label), values in zip(_RESULTS.items(), results, strict=True)
+    }
+    variables |= {
+        "saturated": quantity(dims, (np.abs(votes) == fold) & (fold > 0), "1", "all signs agree: only a bound"),
+        "sign_mean": quantity(dims, sign_mean, "1", "mean of the live signs"),
+        "fold": quantity(dims, fold, "1", "live samples in the stack"),
+        **{name: quantity("gather", stack[name].values, "1", label) for name, label in COUNTS.items()},
+        **noise.variables(),
+    }
+    if "plain" in stack:
+        variables["plain"] = quantity(dims, stack["plain"].values, "amplitude", "mean of the live full amplitudes")
+    coords = {
+        "gather": quantity("gather", open_gathers(cell).keys, "1", "value of the key word"),
+        "time": quantity("time", open_traces(p, cell).time, "s", "recorded time"),
+    }
+    return xr.Dataset(variables, coords)

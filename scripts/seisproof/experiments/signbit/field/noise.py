@@ -1,0 +1,85 @@
+"""The law and scale that a cell inverts with, and what the measured noise says of them."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seisproof.errors import InputError
+from seisproof.experiments.cell import Cell
+from seisproof.io.labels import quantity
+from seisproof.signbit.fitting import fit_laws, misfit, noise_size, scale_per_size
+from seisproof.signbit.laws import LEAST_NOISE_SAMPLES, Empirical, Floats, NoiseLaw, noise_law
+
+
+class Noise:
+    """`samples` are in units of their gather's `sizes`. They come from the noise record, or else from the input."""
+
+    def __init__(self, p: Any, cell: Cell) -> None:
+        stack, record = cell.need("stack"), cell.need("noise_record")["noise"].values
+        self.p, self.samples, self.sizes = p, stack["noise"].values, stack["size"].values
+        if len(record):
+            size = noise_size(record)
+            self.samples, self.sizes = record / size, np.full(len(self.sizes), size)
+        self.fits = fit_laws(self.samples) if len(self.samples) >= LEAST_NOISE_SAMPLES else []
+        if not self.fits and (p.noise in ("fitted", "empirical") or p.noise_scale == "fitted"):
+            asked = f"noise: {p.noise}" if p.noise in ("fitted", "empirical") else "noise_scale: fitted"
+            lack = "too few samples that differ between repeats" if "plain" in stack else "only signs"
+            raise InputError(
+                f"{p.input}: holds {lack}, so the noise cannot be measured for `{asked}`. Add a `noise_record`, or "
+                "name the law in `noise` and give `noise_scale` as a number or not at all."
+            )
+        self.law = self._law().scaled(1)
+
+    def _law(self) -> NoiseLaw:
+        if self.p.noise == "fitted":
+            return self.fits[0].law
+        return Empirical.of(self.samples) if self.p.noise == "empirical" else noise_law(self.p.noise, dof=self.p.dof)
+
+    def measured_scale(self, law: NoiseLaw) -> Floats:
+        return self.sizes * scale_per_size(law)
+
+    @property
+    def factors(self) -> Floats:
+        """Per gather, what turns units of the law's scale into those of the output."""
+        if self.p.noise_scale == "fitted":
+            return self.measured_scale(self.law)
+        return np.full(len(self.sizes), self.p.noise_scale or 1.0)
+
+    @property
+    def unit(self) -> str:
+        """The unit of the output, in words."""
+        law, scale = self.law, self.p.noise_scale
+        if scale is None:
+            return f"units of the noise: 1 is the {law.scale_name} of {law} noise"
+        size = "as measured" if scale == "fitted" else f"{scale:g}"
+        return f"amplitude units, for {law} noise of {law.scale_name} {size}"
+
+    @property
+    def standard(self) -> NoiseLaw:
+        """The law in use, in the units of `samples`. A given scale is set against the median gather."""
+        given = isinstance(self.p.noise_scale, float)
+        return self.law.scaled(self.p.noise_scale / np.nanmedian(self.sizes) if given else scale_per_size(self.law))
+
+    def variables(self) -> dict[str, xr.Variable]:
+        """Empty text and NaN where the noise was not measured."""
+        best, unknown = self.fits[0] if self.fits else None, np.full(len(self.sizes), math.nan)
+        error = "rms error of the mean sign predicted by"
+        return {
+            "law": quantity((), str(self.law), "1", "the noise law in use"),
+            "unit": quantity((), self.unit, "1", "the unit of the recovered amplitudes"),
+            "measured_scale": quantity(
+                "gather", self.measured_scale(self.law) if best else unknown, "amplitude", "scale of the law in use"
+            ),
+            "misfit": quantity(
+                (), misfit(self.standard, self.samples) if best else math.nan, "1", f"{error} the law and scale in use"
+            ),
+            "fitted_law": quantity((), str(best.law) if best else "", "1", "the named law nearest to the noise"),
+            "fitted_scale": quantity(
+                "gather", self.measured_scale(best.law) if best else unknown, "amplitude", "scale of the fitted law"
+            ),
+            "fitted_misfit": quantity((), best.misfit if best else math.nan, "1", f"{error} the fitted law"),
+        }

@@ -1,0 +1,149 @@
+"""The one pass over the file: each gather's signs are summed a block of traces at a time."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from seisproof.errors import InputError
+from seisproof.experiments.cell import Cell
+from seisproof.experiments.indexing import Gathers, open_gathers, open_traces
+from seisproof.experiments.signbit.records import probe, read_records
+from seisproof.io.traces import TraceFile
+from seisproof.signbit.coding import Coding, Mask, find_coding
+from seisproof.signbit.fitting import noise_size
+from seisproof.signbit.laws import Floats
+from seisproof.signbit.stacking import SignStack
+
+COUNTS = {
+    "records": "traces that were stacked",
+    "dead": "traces left out: zero, stuck at one value, or marked dead",
+    "invalid": "NaN or infinite samples, left out",
+    "one_sided": "stacked traces that never change sign",
+    "ties": "zeros in integer amplitudes, counted as neither sign",
+    "guessed": "samples left out as mutes that only the length of a run of zeros shows",
+}
+MOST_SAMPLES = 25_000_000
+_NOISE_OF_GATHER, _NOISE_OF_FILE = 100_000, 400_000  # samples kept to measure it
+_LONG_TRACE = 64  # a shorter one can keep one sign by chance
+
+
+def read_coding(p: Any, cell: Cell) -> xr.Dataset:
+    source, gathers = open_traces(p, cell), open_gathers(cell)
+    _check_gathers(p, source, gathers)
+    run = None if p.mute_length is None else math.ceil(p.mute_length / source.dt - 1e-6)
+    traces, blank = probe(source, gathers.order)
+    coding = find_coding(traces, blank, p.coding, run)
+    if p.coding == "auto" and coding.kind == "full" and not (traces < 0).any():
+        raise InputError(
+            f"{p.input}: the samples take several values, but none is negative. If they are signed and labeled "
+            "unsigned, set `sample_format`; if they have an offset, take it out. `coding: full` reads them as they are."
+        )
+    return xr.Dataset(attrs={"coding": json.dumps(asdict(coding))})
+
+
+def open_coding(cell: Cell) -> Coding:
+    return Coding(**json.loads(cell.need("coding").attrs["coding"]))
+
+
+def _check_gathers(p: Any, source: TraceFile, gathers: Gathers) -> None:
+    if len(gathers) == len(source):
+        raise InputError(
+            f"{p.input}: no two traces share a value of header word '{p.key}', and amplitudes come only from "
+            "repeats. Set `key` to the word that repeats share; `key: ns` takes the whole file as one gather."
+        )
+    if len(gathers) * source.layout.samples > MOST_SAMPLES:
+        raise InputError(
+            f"{p.input}: {len(gathers):,} gathers of {source.layout.samples:,} samples pass the limit of "
+            f"{MOST_SAMPLES:,} stacked samples. Check `key`, or split the file."
+        )
+
+
+class _Gather:
+    """The stack of some traces, what was wrong with them, and a few of them kept to measure the noise."""
+
+    def __init__(self, source: TraceFile, coding: Coding, indices: NDArray[np.int64]) -> None:
+        self.source, self.coding, self.counts = source, coding, dict.fromkeys(COUNTS, 0)
+        self.stack, self.stuck = (SignStack(source.layout.samples, coding) for _ in range(2))
+        self.kept: list[tuple[Floats, Mask]] = []
+        self.chosen = indices[:: math.ceil(len(indices) * source.layout.samples / _NOISE_OF_GATHER)]
+        for block in source.blocks(indices):
+            self._add(block)
+        # A few constant traces are stuck. If most are, the gather is saturated, and must show it.
+        if self.stuck.records >= self.stack.records:
+            self.stack.merge(self.stuck)
+            self.counts["one_sided"] += self.stuck.records
+        self.counts |= {"records": self.stack.records, "dead": len(indices) - self.stack.records}
+
+    def _add(self, block: NDArray[np.int64]) -> None:
+        traces, blank = read_records(self.source, block)
+        finite, live = np.isfinite(traces), self.coding.live(traces, blank)
+        self.counts["invalid"] += finite.size - np.count_nonzero(finite)
+        if self.coding.kind == "bits":
+            self._check_bits(block, traces, finite)
+        if self.coding.inner:
+            self.counts["guessed"] += np.count_nonzero((finite & ~blank & ~live)[live.any(axis=1)])
+        if traces.shape[1] >= _LONG_TRACE:
+            stuck = (traces == traces[:, :1]).all(axis=1)
+            self.stuck.add(traces[stuck], live[stuck])
+            live[stuck] = False
+            signs = self.coding.signs(traces) * live
+            self.counts["one_sided"] += np.count_nonzero(np.ptp(np.c_[signs, np.zeros(len(block), np.int8)], 1) == 1)
+        self.stack.add(traces, live)
+        if self.coding.kind == "full":
+            self.counts["ties"] += np.count_nonzero(live & (traces == 0)) if self.coding.inner else 0
+            rows = np.isin(block, self.chosen)
+            self.kept.append((traces[rows], live[rows]))
+
+    def _check_bits(self, block: NDArray[np.int64], traces: Floats, finite: Mask) -> None:
+        foreign = finite & (traces != 0) & (traces != self.coding.bit)
+        if foreign.any():
+            row, sample = np.argwhere(foreign)[0]
+            raise InputError(
+                f"{self.source.path}: is read as bits, 0 and {self.coding.bit:g}, but trace {block[row] + 1} has "
+                f"{traces[row, sample]:g} at {self.source.time[sample]:g} s. Remove that trace or mark it dead "
+                "(`trid` 2), or set `coding` to what the file holds."
+            )
+
+    def noise(self, most: int) -> tuple[float, Floats]:
+        """The size of the noise, and up to `most` of its samples in units of that size."""
+        residuals = np.concatenate([np.zeros(0), *(self.stack.residuals(*own) for own in self.kept)])
+        size = noise_size(residuals)
+        # Identical records leave only rounding.
+        if not size > 1e-12 * np.nan_to_num(np.abs(self.stack.plain)).mean():
+            return math.nan, np.zeros(0)
+        return size, residuals[:: math.ceil(len(residuals) / most)] / size
+
+
+def stack_part(p: Any, cell: Cell) -> xr.Dataset:
+    source, gathers, coding = open_traces(p, cell), open_gathers(cell), open_coding(cell)
+    share = cell.share(len(gathers))
+    votes, fold = np.zeros((2, len(share), source.layout.samples), np.int32)
+    plain, counts = np.zeros(votes.shape, np.float32), np.zeros((len(share), len(COUNTS)), np.int64)
+    sizes, noise = np.zeros(len(share)), [np.zeros(0)]
+    for row, number in enumerate(cell.progress(share)):
+        gather = _Gather(source, coding, gathers.traces(number))
+        votes[row], fold[row], plain[row] = gather.stack.votes, gather.stack.fold, gather.stack.plain
+        counts[row] = list(gather.counts.values())
+        sizes[row], samples = gather.noise(max(_NOISE_OF_FILE // len(gathers), 1))
+        noise.append(samples)
+    arrays = {"votes": votes, "fold": fold} | ({"plain": plain} if coding.kind == "full" else {})
+    return xr.Dataset(
+        {name: (("gather", "time"), array) for name, array in arrays.items()}
+        | {name: ("gather", column) for name, column in zip(COUNTS, counts.T, strict=True)}
+        | {"size": ("gather", sizes), "noise": ("sample", np.concatenate(noise))}
+    )
+
+
+def join_parts(p: Any, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
+    loaded = list(parts)
+    return xr.Dataset(
+        {name: (own.dims, np.concatenate([part[name].values for part in loaded])) for name, own in loaded[0].items()}
+    )

@@ -1,0 +1,112 @@
+"""What was recovered, in which units, and what to distrust."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seisproof.experiments.signbit.field.chosen import Chosen
+from seisproof.experiments.study import Selection, Study, Summary, describe
+
+_LOW_FOLD, _POOR_FIT, _MANY_TIES = 20, 0.015, 0.25
+
+
+def summarize(study: Study) -> Summary:
+    selection, reason = _recommend(study)
+    chosen = Chosen(study, selection)
+    findings = [_result(chosen), *reason, *_saturation(chosen), *_noise(chosen), *_reading(chosen), *_faults(chosen)]
+    return Summary(findings, recommended=selection)
+
+
+def _recommend(study: Study) -> tuple[Selection, list[str]]:
+    if not study.sweep:
+        return {}, []
+    selections, misfits = list(study.selections()), study.data["misfit"].values.ravel()
+    if np.isfinite(misfits).any():
+        best = selections[int(np.nanargmin(misfits))]
+        return best, [f"Recommended and exported: {describe(best)}, which fits the measured noise best."]
+    first = next((own for own in selections if own.get("noise") == "gaussian"), selections[0])
+    return first, [f"Signs alone favor no law or scale. Exported is {describe(first)}; data.nc has the others."]
+
+
+def _result(chosen: Chosen) -> str:
+    live, count = chosen.fold > 0, len(chosen.gathers)
+    return (
+        f"Recovered {count} trace{'s' * (count != 1)} from a median of {np.median(chosen.fold[live]):g} signs a "
+        f"sample, in {chosen.noise.unit}. The 95% interval excludes zero at "
+        f"{chosen.significant.sum() / live.sum():.1%} of the live samples; noise alone gives about 5%."
+    )
+
+
+def _saturation(chosen: Chosen) -> Iterator[str]:
+    live, saturated = chosen.fold > 0, chosen.data["saturated"].values
+    if count := int(saturated.sum()):
+        yield (
+            f"Saturated samples: {count:,} ({count / live.sum():.2%}). All their signs agree, so the amplitude is only "
+            "a bound and its interval is open on one side. `saturated` in data.nc flags each."
+        )
+    if np.median(chosen.fold[live]) < _LOW_FOLD:
+        measured = " Noise measured from so few looks more Gaussian than it is." * (chosen.coding.kind == "full")
+        yield f"With under {_LOW_FOLD} repeats the amplitudes are coarse, and large ones biased.{measured}"
+
+
+def _noise(chosen: Chosen) -> Iterator[str]:
+    data, noise = chosen.data, chosen.noise
+    if not noise.fits:
+        yield f"The noise was not measured, so the {noise.law} law is an assumption, which the intervals leave out."
+        return
+    best, scales = noise.fits[0], data["fitted_scale"].values
+    low, middle, high = np.nanpercentile(scales, [0, 50, 100])
+    spread = f" ({low:.4g} to {high:.4g} over the gathers)" if high > low else ""
+    origin = "the noise record" if chosen.p.noise_record else "the differences between repeats"
+    yield f"The noise in {origin} is nearest to {best.law}, of {best.law.scale_name} {middle:.4g}{spread}."
+    if (own := float(data["misfit"])) > max(2 * best.misfit, _POOR_FIT):
+        yield (
+            f"The law and scale in use miss the mean sign by {own:.3f} rms, against {best.misfit:.3f} for that fit, "
+            "so the amplitudes are biased. Set `noise` and `noise_scale` to `fitted`."
+        )
+    elif own > 2 * _POOR_FIT:
+        yield f"No named law fits well: the mean sign is missed by {own:.3f} rms. Try `noise: empirical`."
+    if isinstance(chosen.p.noise_scale, float) and high > 1.5 * low:
+        yield "One `noise_scale` cannot suit gathers whose noise differs so much. `fitted` gives each its own."
+    if (plain := chosen.plain) is not None:
+        both = np.isfinite(plain) & ~data["saturated"].values & np.isfinite(data["amplitude"].values)
+        if plain[both].any():
+            ratio = np.linalg.norm((data["amplitude"].values - plain)[both].astype(float)) / np.linalg.norm(
+                plain[both].astype(float)
+            )
+            yield f"Where it is not saturated, the sign-bit stack differs from the plain one by {ratio:.0%} of its rms."
+
+
+def _reading(chosen: Chosen) -> Iterator[str]:
+    coding, data = chosen.coding, chosen.data
+    zero = "negative" if coding.bit > 0 else "positive"
+    held = {"signs": "signs", "full": "full amplitudes", "bits": f"bits, 0 ({zero}) and {coding.bit:g}"}[coding.kind]
+    text = f"The samples are read as {held}."
+    if coding.inner:
+        text += (
+            f" A run of zeros is taken for a mute from {coding.inner * chosen.source.dt:g} s on, or less at the ends "
+            f"of a trace; that leaves out {int(data['guessed'].sum()):,} samples. `mute_length` sets the length."
+        )
+    else:
+        text += " Zeros are mutes, and do not count."
+    if ties := float(data["ties"].sum() / chosen.fold.sum()):
+        text += f" Other zeros, {ties:.1%} of the samples, count as neither sign."
+        text += " So many mean that rounding rivals the noise, which biases the result." * (ties > _MANY_TIES)
+    yield text
+
+
+def _faults(chosen: Chosen) -> Iterator[str]:
+    data, key = chosen.data, chosen.p.key
+    faults = {
+        "Traces left out as zero, stuck at one value or marked dead": data["dead"].values,
+        "NaN or infinite samples left out": data["invalid"].values,
+        "Traces stacked though they never change sign": data["one_sided"].values,
+        "Gathers of one live trace, which give only signs": data["records"].values == 1,
+        "Samples with no amplitude, NaN in data.nc and zero in the export": np.isnan(data["amplitude"].values).sum(1),
+    }
+    for what, counts in faults.items():
+        if counts.any():
+            yield f"{what}: {int(counts.sum()):,}, the first in {key} {chosen.gathers.keys[np.flatnonzero(counts)[0]]}."
+    yield from (f"Input: {note}" for note in chosen.source.layout.notes)
