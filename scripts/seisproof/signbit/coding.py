@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 from seisproof.signbit.laws import Floats
 
 Mask = NDArray[np.bool_]
-_EDGE_MARGIN, _INNER_MARGIN = 1.5, 3.0  # over the longest run that cannot be a mute
-_MANY_TRACES, _MANY_TIES = 24, 10
+_EDGE_MARGIN, _INNER_MARGIN, _SLACK = 1.5, 2.0, 4  # a mute is this many times a true run, and some samples more
+_MANY_TRACES, _MANY_TIES, _GROUP, _SHORTEST_MUTE = 24, 10, 5, 12
 
 
 @dataclass(frozen=True)
@@ -87,9 +87,9 @@ def find_coding(traces: Floats, blank: Mask | None = None, kind: str = "auto", m
     # In colored noise the bits after a forced one lean its way for about two runs.
     guard = max(math.ceil(3 * (runs.mean() - 2)), 1) if kind == "bits" else 0
     if mute_run is not None:
-        return Coding(kind, bit, *[max(mute_run, 1)] * 3, guard)
-    edge, inner = (math.ceil(margin * runs.max()) + 4 for margin in (_EDGE_MARGIN, _INNER_MARGIN))
-    return Coding(kind, bit, inner, _edge_run(zero, edge), _edge_run(zero[:, ::-1], edge), guard)
+        return Coding(kind, bit, mute_run, mute_run, mute_run, guard)
+    top, tail = (_edge_run(own.argmin(axis=1), runs) for own in (zero, zero[:, ::-1]))
+    return Coding(kind, bit, math.ceil(_INNER_MARGIN * runs.max()) + _SLACK, top, tail, guard)
 
 
 def _kind(values: Floats, zero: Mask) -> str:
@@ -104,11 +104,23 @@ def _kind(values: Floats, zero: Mask) -> str:
     return "bits" if bits > signs else "signs"
 
 
-def _edge_run(zero: Mask, least: int) -> int:
-    """`least`, or 0 if mutes too short to see are likely: all traces start with zeros, or some mutes only just show."""
-    runs = zero.argmin(axis=1)
-    everywhere = len(runs) >= _MANY_TRACES and runs.min() > 0
-    return 0 if everywhere or ((runs >= least) & (runs < 2 * least)).any() else least
+def _edge_run(zeros: NDArray[np.intp], runs: NDArray[np.intp]) -> int:
+    """The shortest mute at one end, from how many zeros each trace has there and the runs that are no mutes.
+
+    It is 0 if mutes too short to tell are likely. Dropping every trace's zeros there costs fold, but has no bias.
+    """
+    zeros, least = np.sort(zeros), math.ceil(_EDGE_MARGIN * runs.max()) + _SLACK
+    if len(zeros) >= _MANY_TRACES and zeros[0] > 0:
+        return 0
+    # Traces muted alike stand apart from the rest, even if their mute is short.
+    beyond = np.maximum(np.ceil(_EDGE_MARGIN * zeros[:-_GROUP]) + _SLACK, _SHORTEST_MUTE)
+    gaps = beyond[zeros[1 : len(beyond) + 1] >= beyond]
+    if len(gaps):
+        least = min(least, int(gaps[0]))
+    elif ((zeros >= least) & (zeros < 2 * least)).any():
+        return 0
+    unlikely = np.sum((zeros < least) & (zeros > np.percentile(runs, 99.9)))
+    return 0 if unlikely > max(0.1 * np.sum(zeros < least), _GROUP) else least
 
 
 def _runs(marked: Mask) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]:

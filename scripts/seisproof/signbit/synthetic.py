@@ -19,6 +19,11 @@ def damped_sinc(x: Floats) -> Floats:
     return np.sinc(x / 3) * np.exp(-((x / 15) ** 2))
 
 
+def gain(traces: Floats, truth: Floats) -> Floats:
+    """The least-squares factor from the truth to each trace."""
+    return traces @ truth / (truth @ truth)
+
+
 def stack_records(
     rng: np.random.Generator,
     law: NoiseLaw,

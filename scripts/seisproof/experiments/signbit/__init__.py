@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from seisproof.experiments.declare import Step, setting
+from seisproof.experiments.declare import setting
 
 SOURCE = "Houston, Glass and Dymnikov (2010), Sign-bit amplitude recovery in Gaussian noise."
 SCALES = (
     "the half-width of uniform noise, the standard deviation of gaussian, the mean absolute value of laplace, "
     "the factor on a student t variable, or the rms of empirical"
 )
-NOISE_RECORD = Step("noise_record", "signbit.noise_record:read_noise", uses=("noise_record",), random=False)
 
 
 def dof_setting() -> Any:

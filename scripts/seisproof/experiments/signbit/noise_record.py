@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from pathlib import Path
 
 import numpy as np
-import xarray as xr
 
 from seisproof.errors import InputError
-from seisproof.experiments.cell import Cell
 from seisproof.experiments.signbit.records import probe
 from seisproof.io.traces import TraceFile
 from seisproof.signbit.coding import find_coding
-from seisproof.signbit.laws import LEAST_NOISE_SAMPLES
+from seisproof.signbit.laws import LEAST_NOISE_SAMPLES, Floats
 
 
-def read_noise(p: Any, cell: Cell) -> xr.Dataset:
-    """Live samples from all over the file; none if there is no file."""
-    if p.noise_record is None:
-        return xr.Dataset({"noise": ("sample", np.zeros(0))})
-    source = TraceFile.open(p.noise_record)
+def read_noise(path: Path) -> Floats:
+    """Live samples from all over the file."""
+    source = TraceFile.open(path)
     traces, blank = probe(source, np.arange(len(source)))
     coding = find_coding(traces, blank)
     if coding.kind != "full":
@@ -32,4 +28,4 @@ def read_noise(p: Any, cell: Cell) -> xr.Dataset:
         )
     if not noise.min() < 0 < noise.max():
         raise InputError(f"{source.path}: the noise never changes sign. Take the offset out of `noise_record`.")
-    return xr.Dataset({"noise": ("sample", noise)})
+    return noise

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from seisproof.experiments.declare import Experiment, Problems, Step, file_setting, setting
 from seisproof.experiments.field import GATHERS, INDEX, READING, FieldParams, HeaderWord, file_parts, megabytes
-from seisproof.experiments.signbit import NOISE_RECORD, SCALES, SOURCE, dof_setting
+from seisproof.experiments.signbit import SCALES, SOURCE, dof_setting
 
 
 class SignParams(FieldParams):
@@ -50,14 +50,12 @@ def _memory(p: Any) -> float:
     return 150 + min(4 * megabytes(p.input), 2000)
 
 
-_USES = (*READING, "key", "coding", "mute_length")
-_CODING = Step("coding", "signbit.field.stacks:read_coding", uses=_USES, needs=(INDEX, GATHERS), random=False)
 # The file is read once, however many laws and scales are tried.
 _STACK = Step(
     "stack",
     "signbit.field.stacks:stack_part",
-    uses=_USES,
-    needs=(INDEX, GATHERS, _CODING),
+    uses=(*READING, "key", "coding", "mute_length"),
+    needs=(INDEX, GATHERS),
     random=False,
     parts=lambda p: file_parts(p.input, 500),
     join="signbit.field.stacks:join_parts",
@@ -71,7 +69,7 @@ EXPERIMENT = Experiment(
     cells=Step(
         "amplitudes",
         "signbit.field.cells:invert_stack",
-        needs=(INDEX, GATHERS, _CODING, _STACK, NOISE_RECORD),
+        needs=(INDEX, GATHERS, _STACK),
         random=False,
         seconds=lambda p: _seconds(p) / 10,
         memory_mb=_memory,

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from seisproof.experiments.drawing import clip_of, extent_of, panels, show_traces, spread
+from seisproof.experiments.drawing import clip_of, panels, show_traces, spread
 from seisproof.experiments.signbit.field.chosen import Chosen
 from seisproof.experiments.study import Plot, Study
 from seisproof.signbit.laws import NAMED_LAWS
@@ -25,7 +25,7 @@ def plot(study: Study) -> Iterator[Plot]:
 
 
 def _label(chosen: Chosen) -> str:
-    return "Amplitude" if chosen.p.noise_scale else f"Amplitude / noise {chosen.noise.law.scale_name}"
+    return "Amplitude" if chosen.p.noise_scale else f"Amplitude over the noise's\n{chosen.noise.law.scale_name}"
 
 
 def _section(chosen: Chosen) -> Plot:
@@ -39,7 +39,8 @@ def _section(chosen: Chosen) -> Plot:
         panel.set_title(title)
     figure.colorbar(image, ax=axes[:-1], label=_label(chosen))
     trace, sample = np.nonzero(chosen.data["saturated"].values[rows])
-    fold = axes[-1].imshow(chosen.fold[rows].T, cmap="Blues", vmin=0, extent=extent_of(across, time), aspect="auto")
+    fold = show_traces(axes[-1], chosen.fold[rows], time, chosen.fold.max(), across, cmap="Blues")
+    fold.set_clim(vmin=0)
     axes[-1].plot(trace, time[sample], "s", color="C4", markersize=2, markeredgewidth=0, scalex=False, scaley=False)
     axes[-1].set_title("Live fold")
     figure.colorbar(fold, ax=axes[-1], label="Records")

@@ -10,6 +10,7 @@ import xarray as xr
 
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
+from seisproof.experiments.signbit.noise_record import read_noise
 from seisproof.io.labels import quantity
 from seisproof.signbit.fitting import fit_laws, misfit, noise_size, scale_per_size
 from seisproof.signbit.laws import LEAST_NOISE_SAMPLES, Empirical, Floats, NoiseLaw, noise_law
@@ -19,9 +20,10 @@ class Noise:
     """`samples` are in units of their gather's `sizes`. They come from the noise record, or else from the input."""
 
     def __init__(self, p: Any, cell: Cell) -> None:
-        stack, record = cell.need("stack"), cell.need("noise_record")["noise"].values
+        stack = cell.need("stack")
         self.p, self.samples, self.sizes = p, stack["noise"].values, stack["size"].values
-        if len(record):
+        if p.noise_record:
+            record = read_noise(p.noise_record)
             size = noise_size(record)
             self.samples, self.sizes = record / size, np.full(len(self.sizes), size)
         self.fits = fit_laws(self.samples) if len(self.samples) >= LEAST_NOISE_SAMPLES else []

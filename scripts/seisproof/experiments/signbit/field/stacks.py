@@ -35,10 +35,9 @@ _NOISE_OF_GATHER, _NOISE_OF_FILE = 100_000, 400_000  # samples kept to measure i
 _LONG_TRACE = 64  # a shorter one can keep one sign by chance
 
 
-def read_coding(p: Any, cell: Cell) -> xr.Dataset:
-    source, gathers = open_traces(p, cell), open_gathers(cell)
-    _check_gathers(p, source, gathers)
-    run = None if p.mute_length is None else math.ceil(p.mute_length / source.dt - 1e-6)
+def _read_coding(p: Any, source: TraceFile, gathers: Gathers) -> Coding:
+    """From the same traces in every part, so that all read the file alike."""
+    run = None if p.mute_length is None else math.ceil(round(p.mute_length / source.dt, 6)) or 1
     traces, blank = probe(source, gathers.order)
     coding = find_coding(traces, blank, p.coding, run)
     if p.coding == "auto" and coding.kind == "full" and not (traces < 0).any():
@@ -46,11 +45,11 @@ def read_coding(p: Any, cell: Cell) -> xr.Dataset:
             f"{p.input}: the samples take several values, but none is negative. If they are signed and labeled "
             "unsigned, set `sample_format`; if they have an offset, take it out. `coding: full` reads them as they are."
         )
-    return xr.Dataset(attrs={"coding": json.dumps(asdict(coding))})
+    return coding
 
 
 def open_coding(cell: Cell) -> Coding:
-    return Coding(**json.loads(cell.need("coding").attrs["coding"]))
+    return Coding(**json.loads(cell.need("stack").attrs["coding"]))
 
 
 def _check_gathers(p: Any, source: TraceFile, gathers: Gathers) -> None:
@@ -70,7 +69,8 @@ class _Gather:
     """The stack of some traces, what was wrong with them, and a few of them kept to measure the noise."""
 
     def __init__(self, source: TraceFile, coding: Coding, indices: NDArray[np.int64]) -> None:
-        self.source, self.coding, self.counts = source, coding, dict.fromkeys(COUNTS, 0)
+        self.source, self.coding = source, coding
+        self.counts: dict[str, Any] = dict.fromkeys(COUNTS, 0)
         self.stack, self.stuck = (SignStack(source.layout.samples, coding) for _ in range(2))
         self.kept: list[tuple[Floats, Mask]] = []
         self.chosen = indices[:: math.ceil(len(indices) * source.layout.samples / _NOISE_OF_GATHER)]
@@ -95,7 +95,7 @@ class _Gather:
             self.stuck.add(traces[stuck], live[stuck])
             live[stuck] = False
             signs = self.coding.signs(traces) * live
-            self.counts["one_sided"] += np.count_nonzero(np.ptp(np.c_[signs, np.zeros(len(block), np.int8)], 1) == 1)
+            self.counts["one_sided"] += np.count_nonzero((signs > 0).any(axis=1) != (signs < 0).any(axis=1))
         self.stack.add(traces, live)
         if self.coding.kind == "full":
             self.counts["ties"] += np.count_nonzero(live & (traces == 0)) if self.coding.inner else 0
@@ -123,8 +123,9 @@ class _Gather:
 
 
 def stack_part(p: Any, cell: Cell) -> xr.Dataset:
-    source, gathers, coding = open_traces(p, cell), open_gathers(cell), open_coding(cell)
-    share = cell.share(len(gathers))
+    source, gathers = open_traces(p, cell), open_gathers(cell)
+    _check_gathers(p, source, gathers)
+    coding, share = _read_coding(p, source, gathers), cell.share(len(gathers))
     votes, fold = np.zeros((2, len(share), source.layout.samples), np.int32)
     plain, counts = np.zeros(votes.shape, np.float32), np.zeros((len(share), len(COUNTS)), np.int64)
     sizes, noise = np.zeros(len(share)), [np.zeros(0)]
@@ -138,12 +139,14 @@ def stack_part(p: Any, cell: Cell) -> xr.Dataset:
     return xr.Dataset(
         {name: (("gather", "time"), array) for name, array in arrays.items()}
         | {name: ("gather", column) for name, column in zip(COUNTS, counts.T, strict=True)}
-        | {"size": ("gather", sizes), "noise": ("sample", np.concatenate(noise))}
+        | {"size": ("gather", sizes), "noise": ("sample", np.concatenate(noise))},
+        attrs={"coding": json.dumps(asdict(coding))},
     )
 
 
 def join_parts(p: Any, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
     loaded = list(parts)
     return xr.Dataset(
-        {name: (own.dims, np.concatenate([part[name].values for part in loaded])) for name, own in loaded[0].items()}
+        {name: (own.dims, np.concatenate([part[name].values for part in loaded])) for name, own in loaded[0].items()},
+        attrs=loaded[0].attrs,
     )

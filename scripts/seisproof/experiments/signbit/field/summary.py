@@ -72,10 +72,9 @@ def _noise(chosen: Chosen) -> Iterator[str]:
         yield "One `noise_scale` cannot suit gathers whose noise differs so much. `fitted` gives each its own."
     if (plain := chosen.plain) is not None:
         both = np.isfinite(plain) & ~data["saturated"].values & np.isfinite(data["amplitude"].values)
-        if plain[both].any():
-            ratio = np.linalg.norm((data["amplitude"].values - plain)[both].astype(float)) / np.linalg.norm(
-                plain[both].astype(float)
-            )
+        signs, full = data["amplitude"].values[both].astype(float), plain[both].astype(float)
+        if full.any():
+            ratio = np.linalg.norm(signs - full) / np.linalg.norm(full)
             yield f"Where it is not saturated, the sign-bit stack differs from the plain one by {ratio:.0%} of its rms."
 
 
@@ -104,7 +103,7 @@ def _faults(chosen: Chosen) -> Iterator[str]:
         "NaN or infinite samples left out": data["invalid"].values,
         "Traces stacked though they never change sign": data["one_sided"].values,
         "Gathers of one live trace, which give only signs": data["records"].values == 1,
-        "Samples with no amplitude, NaN in data.nc and zero in the export": np.isnan(data["amplitude"].values).sum(1),
+        "Samples with no result (NaN in data.nc, zero as exported)": np.isnan(data["amplitude"].values).sum(1),
     }
     for what, counts in faults.items():
         if counts.any():

@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from seisproof.experiments.declare import Experiment, Params, Problems, Step, file_setting, setting
-from seisproof.experiments.signbit import NOISE_RECORD, SCALES, SOURCE, dof_setting
+from seisproof.experiments.signbit import SCALES, SOURCE, dof_setting
 
 _MOST_RECORDS = 100_000_000
 
@@ -36,8 +36,10 @@ EXPERIMENT = Experiment(
     cells=Step(
         "recovery",
         "signbit.recovery.cells:recovery_cell",
-        needs=(NOISE_RECORD, Step("paper", "signbit.recovery.paper:paper_tests", uses=())),
-        seconds=lambda p: 0.003 + p.fold * p.repeats * (8e-6 if p.jitter else 3e-6),
+        needs=(Step("paper", "signbit.recovery.paper:paper_tests", uses=()),),
+        seconds=lambda p: (
+            (0.1 if p.noise == "empirical" else 0.004) + p.fold * p.repeats * (8e-6 if p.jitter else 3e-6)
+        ),
         memory_mb=lambda p: 0.015 * p.repeats,
     ),
     summarize="signbit.recovery.summary:summarize",

@@ -9,15 +9,16 @@ import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell
+from seisproof.experiments.signbit.noise_record import read_noise
 from seisproof.io.labels import quantity
 from seisproof.signbit.fitting import scale_per_size
 from seisproof.signbit.inversion import best_ratio, cramer_rao, estimate, recover
 from seisproof.signbit.laws import NAMED_LAWS, Empirical, Floats, NoiseLaw, noise_law
-from seisproof.signbit.synthetic import X, damped_sinc, stack_records
+from seisproof.signbit.synthetic import X, damped_sinc, gain, stack_records
 
 
 def recovery_cell(p: Any, cell: Cell) -> xr.Dataset:
-    law, signal = _law(p, cell), p.amplitude * damped_sinc(X)
+    law, signal = _law(p), p.amplitude * damped_sinc(X)
     mean, plain = stack_records(cell.rng(), law, p.amplitude, p.fold, p.repeats, p.jitter)
     found, bound, peak = recover(mean, p.fold, law), cramer_rao(signal, p.fold, law), len(X) // 2
     over_peak = 1 / p.amplitude if p.amplitude else math.nan
@@ -41,7 +42,7 @@ def recovery_cell(p: Any, cell: Cell) -> xr.Dataset:
     }
     wrong = np.array([estimate(mean, p.fold, _like(law, name, p.dof)) for name in NAMED_LAWS])
     assumed = {
-        "assumed_gain": (wrong[..., peak].mean(axis=1) * over_peak, "1", "peak gain under the assumed law"),
+        "assumed_gain": (gain(wrong.mean(axis=1), damped_sinc(X)) * over_peak, "1", "gain under the assumed law"),
         "assumed_error": ([_rms(own - signal) for own in wrong], "amplitude", "rms error under the assumed law"),
     }
     tables: dict[tuple[str, ...], dict[str, Any]] = {("x",): traces, (): scalars, ("assumed",): assumed}
@@ -52,9 +53,9 @@ def recovery_cell(p: Any, cell: Cell) -> xr.Dataset:
     return xr.Dataset({k: quantity(dims, *v) for dims, table in tables.items() for k, v in table.items()}, coords)
 
 
-def _law(p: Any, cell: Cell) -> NoiseLaw:
+def _law(p: Any) -> NoiseLaw:
     if p.noise == "empirical":
-        return Empirical.of(cell.need("noise_record")["noise"].values).scaled(p.noise_scale)
+        return Empirical.of(read_noise(p.noise_record)).scaled(p.noise_scale)
     return noise_law(p.noise, p.noise_scale, p.dof)
 
 

@@ -38,7 +38,9 @@ def _by_ratio(study: Study) -> tuple[xr.Dataset, str, str]:
     """The data (noise, ratio) with S/N as a coordinate, the parameter that sets it, and words for a caption."""
     along = max(("amplitude", "noise_scale"), key=lambda name: len(study.values(name)))
     data = study.plane("noise", along, **_usual(study))
-    amplitude, scale = (data.get(name, study.params.get(name)) for name in ("amplitude", "noise_scale"))
+    amplitude, scale = (
+        data[name] if name in data.coords else study.params[name] for name in ("amplitude", "noise_scale")
+    )
     return data.assign_coords(ratio=amplitude / scale), along, study.held("noise", along, **_usual(study))
 
 
@@ -96,7 +98,7 @@ def _wrong_law(study: Study) -> Plot:
             panel.plot(data["ratio"], gain, "o-", color=COLORS[assumed], label=label if panel is axes[0] else None)
         panel.axhline(1, color="k", linewidth=0.6)
         panel.set(xlabel="S/N", title=f"{name} noise")
-    axes[0].set_ylabel("Recovered peak over true")
+    axes[0].set_ylabel("Recovered over true")
     figure.legend(loc="outside upper center", ncols=4)
     return Plot("wrong_law", figure, f"The bias from inverting with another law of the same rms.{held}")
 
@@ -108,7 +110,7 @@ def _jitter(study: Study) -> Plot:
     _curves(peak, data["jitter"], data["peak_gain"], named=True)
     peak.plot(data["jitter"], data["plain_gain"].mean("noise"), "k+:", label="full amplitudes")
     _curves(cover, data["jitter"], data["coverage"])
-    for panel, label in ((peak, "Recovered peak over true"), (cover, "Coverage of the 95% intervals")):
+    for panel, label in ((peak, "Recovered peak over true"), (cover, "Coverage of 95% intervals")):
         panel.set(xlabel="Jitter, in x; the shortest period is 6", ylabel=label)
     figure.legend(loc="outside upper center", ncols=6)
     return Plot("jitter", figure, f"What timing jitter costs.{study.held('noise', 'jitter', **usual)}")

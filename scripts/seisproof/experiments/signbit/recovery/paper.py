@@ -12,7 +12,7 @@ from scipy.special import erf
 from seisproof.experiments.cell import Cell
 from seisproof.signbit.inversion import estimate
 from seisproof.signbit.laws import NAMED_LAWS, Floats, Gaussian, NoiseLaw, Uniform, noise_law
-from seisproof.signbit.synthetic import X, damped_sinc, stack_records
+from seisproof.signbit.synthetic import X, damped_sinc, gain, stack_records
 
 FOLD, SCALES, JITTER = 200, (0.5, 2.0, 3.0), 1.0
 RATIO_FOLD, _RATIOS = 2000, np.arange(2, 51) / 20
@@ -46,14 +46,14 @@ def _trials(rng: np.random.Generator) -> Iterator[tuple[str, Floats]]:
 
     uniform = np.concatenate([signs(Uniform(a)) for a in SCALES])
     gaussian = {sigma: signs(Gaussian(sigma)) for sigma in SCALES}
-    yield "uniform_mean", _gain(uniform, shape)
+    yield "uniform_mean", gain(uniform, shape)
     inner = np.abs(shape) < 0.99
     yield "uniform_variance", FOLD * np.mean((uniform - shape)[:, inner] ** 2 / (1 - shape[inner] ** 2), axis=1)
-    yield "gaussian_mean", _gain(np.concatenate(list(gaussian.values())), erf(shape / np.sqrt(2)))
+    yield "gaussian_mean", gain(np.concatenate(list(gaussian.values())), erf(shape / np.sqrt(2)))
     sigma = SCALES[-1]
-    yield "printed_mean", _gain(gaussian[sigma], erf(sigma * shape / np.sqrt(2 * sigma)))
-    yield "inverse", np.concatenate([_gain(estimate(m, FOLD, Gaussian(s)), s * shape) for s, m in gaussian.items()])
-    yield "sawtooth", _gain(estimate(signs(Gaussian(), shape=_sawtooth), FOLD, Gaussian()), _sawtooth(X))
+    yield "printed_mean", gain(gaussian[sigma], erf(sigma * shape / np.sqrt(2 * sigma)))
+    yield "inverse", np.concatenate([gain(estimate(m, FOLD, Gaussian(s)), s * shape) for s, m in gaussian.items()])
+    yield "sawtooth", gain(estimate(signs(Gaussian(), shape=_sawtooth), FOLD, Gaussian()), _sawtooth(X))
     yield "gaussian_peak", signs(Gaussian())[:, peak]
     yield "hard_clip", signs(Uniform(), 2)[:, shape >= 0.5].min(axis=1)
     yield "soft_clip", signs(Gaussian(), 2)[:, peak]
@@ -62,11 +62,6 @@ def _trials(rng: np.random.Generator) -> Iterator[tuple[str, Floats]]:
 
 def _sawtooth(x: Floats) -> Floats:
     return x % 10 / 5 - 1
-
-
-def _gain(traces: Floats, truth: Floats) -> Floats:
-    """The least-squares factor from the truth to each trace."""
-    return traces @ truth / (truth @ truth)
 
 
 def _squared_errors(rng: np.random.Generator, law: NoiseLaw) -> Floats:

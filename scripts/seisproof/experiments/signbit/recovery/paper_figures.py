@@ -23,7 +23,11 @@ COLORS = {name: f"C{number}" for number, name in enumerate((*NAMED_LAWS, "empiri
 def paper_figures(paper: xr.Dataset) -> Iterator[Plot]:
     signal, record = damped_sinc(X), paper["uniform_record"]
     yield Plot("figure1", _error_function(), "Figure 1. The error function and its inverse.")
-    rows = {"signal": signal, "in uniform noise": record, "in Gaussian noise": paper["gaussian_record"]}
+    rows: dict[str, ArrayLike] = {
+        "signal": signal,
+        "in uniform noise": record,
+        "in Gaussian noise": paper["gaussian_record"],
+    }
     yield Plot("figure2", _rows(rows, 5), "Figure 2. The damped sinc, alone and in noise of a = 1 and of sigma = 1.")
     rows = {
         "signal": signal,

@@ -22,7 +22,7 @@ _CLAIMS = {
     "uniform_mean": (f"In uniform noise the mean sign is f / a (Eq. 8): measured over that, at a = {_AT}", 1, _ONE),
     "uniform_variance": ("The variance of a sign is then 1 - f² / a² (Eq. 10): measured over that", 1, _ONE),
     "printed_mean": (
-        f"In Gaussian noise it is erf(f / √(2 sigma)), as Eq. 19 prints it: measured over that, at sigma = {SCALES[-1]:g}",
+        f"In Gaussian noise it is erf(f / √(2 sigma)), as in Eq. 19: measured over that, at sigma = {SCALES[-1]:g}",
         1,
         _ONE,
     ),
@@ -53,7 +53,7 @@ def summarize(study: Study) -> Summary:
         },
         {"law": quantity("law", np.array(NAMED_LAWS), "1", "noise law; student has 4 degrees of freedom")},
     )
-    ratios = ", ".join(f"{b:.3g} for {name} ({m:.3g})" for name, b, m in zip(NAMED_LAWS, theory, measured, strict=True))
+    ratios = ", ".join(f"{b:.4g} for {name} ({m:.3g})" for name, b, m in zip(NAMED_LAWS, theory, measured, strict=True))
     opening = f"The paper puts the best S/N at 1. By the bound (and as measured), it is {ratios}."
     grid = study.grid("noise", "amplitude", "noise_scale", "fold", "jitter")
     return Summary([opening, *_errors(grid), *_wrong_law(grid), *_jitter(grid)], data, claims)
@@ -96,19 +96,21 @@ def _errors(grid: xr.Dataset) -> Iterator[str]:
 
 
 def _wrong_law(grid: xr.Dataset) -> Iterator[str]:
-    gain, sound = grid["assumed_gain"].sel(assumed="gaussian", drop=True), _sound(grid)
-    ratio = gain / grid["peak_gain"].where(grid["peak_gain"] > 0)
-    biases = {name: _median(ratio, sound & (grid["noise"] == name)) for name in grid["noise"].values}
-    if listed := [f"{b - 1:+.0%} in {name} noise" for name, b in biases.items() if name != "gaussian" and b > 0]:
-        yield f"Inverting as if the noise were Gaussian of the same rms changes the median peak by {', '.join(listed)}."
+    deepest, ranges = grid.isel(fold=[-1]), []
+    biases = deepest["assumed_gain"].sel(assumed="gaussian").where(_sound(deepest)) - 1
+    for name in grid["noise"].values:
+        if name != "gaussian" and np.isfinite(own := biases.sel(noise=name)).any():
+            ends = dict.fromkeys(f"{float(end):+.0%}" for end in (own.min(), own.max()))
+            ranges.append(f"{' to '.join(ends)} in {name} noise")
+    if ranges:
+        yield f"Inverting as if the noise were Gaussian of the same rms changes the gain by {', '.join(ranges)}."
 
 
 def _jitter(grid: xr.Dataset) -> Iterator[str]:
-    most = grid.isel(jitter=-1)
-    unclipped = (most["saturated"] == 0) & (most["amplitude"] <= most["noise_scale"])
-    if most["jitter"] > 0 and math.isfinite(kept := _median(most["peak_gain"], unclipped)):
+    most = grid.isel(jitter=-1, fold=-1)
+    weak = most["amplitude"] <= most["noise_scale"]
+    if most["jitter"] > 0 and math.isfinite(kept := _median(most["peak_gain"], weak)):
         yield (
             f"At S/N up to 1, a jitter of {float(most['jitter']):g} leaves {kept:.0%} of the peak, against "
-            f"{_median(most['plain_gain'], unclipped):.0%} in a full-amplitude stack. The intervals do not show the "
-            f"loss: they cover {_median(most['coverage'], unclipped):.0%} of the truth."
+            f"{_median(most['plain_gain'], weak):.0%} in a full-amplitude stack. The intervals do not allow for it."
         )
