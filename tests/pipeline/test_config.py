@@ -80,6 +80,11 @@ def test_a_mistake_is_placed_and_explained(load, old, new, message):
         load(CLEAN.replace(old, new))
 
 
+def test_mixed_encodings_are_refused(load):
+    with pytest.raises(InputError, match=r"c\.yaml:13: has a character that is not UTF-8"):
+        load(CLEAN.encode() + "# côte\n".encode("cp1252"))
+
+
 def test_all_mistakes_come_at_once(load):
     with pytest.raises(InputError) as caught:
         load(CLEAN.replace("seed", "sead").replace("apply", "aply").replace("0.02", "-1"))

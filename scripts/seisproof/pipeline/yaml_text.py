@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -71,16 +72,27 @@ def _decode(path: Path) -> str:
         raise InputError(f"{path}: is larger than {MAX_BYTES:,} bytes, the limit for a config. Is it the right file?")
     marked = [name for mark, name in _MARKS.items() if raw.startswith(mark)][:1]
     wide = ["utf-16-be" if raw[0] == 0 else "utf-16-le"] if 0 in raw[:2] else []
-    for encoding in marked or wide or ["utf-8", "cp1252"]:
-        try:
-            text = raw.decode(encoding)
-        except UnicodeError:
-            continue
+    with suppress(UnicodeError):
+        text = raw.decode(*(marked or wide or [_narrow_encoding(path, raw)]))
         # DOS ends a file with Ctrl-Z, and text pasted from a page brings no-break spaces.
         text = re.sub(r"\r\n?", "\n", text).rstrip("\x1a").replace("\xa0", " ")
         if not yaml.reader.Reader.NON_PRINTABLE.search(text):
             return text
     raise InputError(f"{path}: is not plain text. A config is YAML; `seisproof init` prints one.")
+
+
+def _narrow_encoding(path: Path, raw: bytes) -> str:
+    """UTF-8, or else cp1252. A file with letters of both would be garbled by either."""
+    try:
+        raw.decode("utf-8")
+    except UnicodeDecodeError as error:
+        if 0 in raw or raw.decode("utf-8", "ignore").isascii():
+            return "cp1252"
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}:{line}: has a character that is not UTF-8, in a file that otherwise is. Type it again."
+        ) from None
+    return "utf-8"
 
 
 def _check_depth(path: Path, text: str) -> None:
