@@ -2,6 +2,9 @@
 
 Only the middle of the distribution sets the mean sign of a recoverable signal, so both fits leave the far tails out.
 Maximum likelihood would let one spike choose the law.
+
+`fold` is for samples that are residuals about a stack of that many records. The stack's own error blurs them toward
+a Gaussian, so each law is blurred alike before it is compared.
 """
 
 from __future__ import annotations
@@ -10,12 +13,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from seisproof.signbit.laws import Floats, Gaussian, Laplace, NoiseLaw, Student, Uniform
 
 _KEPT = 0.9
 _DOFS = (1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 10, 15, 20)
 _MEANS = np.linspace(-0.98, 0.98, 99)
+_EVEN, _NORMAL = (np.arange(600) + 0.5) / 300 - 1, ndtri((np.arange(16) + 0.5) / 16)
 
 
 class Fit(NamedTuple):
@@ -29,23 +34,24 @@ def noise_size(noise: Floats) -> float:
     return float(np.partition(np.abs(noise), kept - 1)[:kept].mean()) if kept else math.nan
 
 
-def scale_per_size(law: NoiseLaw) -> float:
+def scale_per_size(law: NoiseLaw, fold: float = math.inf) -> float:
     """What `noise_size` is multiplied by to give the scale of this law."""
-    return law.scale / noise_size(law.invert((np.arange(2000) + 0.5) / 1000 - 1))
+    return law.scale / noise_size(_ideal_signals(law, fold))
 
 
-def misfit(law: NoiseLaw, noise: Floats) -> float:
+def misfit(law: NoiseLaw, noise: Floats, fold: float = math.inf) -> float:
     """The rms difference between the law's m(f) and that of the samples, at their percentiles."""
-    return _misfit(law, _signals(noise))
+    return _misfit(_ideal_signals(law, fold), _signals(noise))
 
 
-def fit_laws(noise: Floats) -> list[Fit]:
+def fit_laws(noise: Floats, fold: float = math.inf) -> list[Fit]:
     """Each named law fitted to finite samples of noise, the best first."""
     size, signals = noise_size(noise), _signals(noise)
 
     def fit(law: NoiseLaw) -> Fit:
-        scaled = law.scaled(size * scale_per_size(law))
-        return Fit(scaled, _misfit(scaled, signals))
+        ideal = _ideal_signals(law, fold)
+        scale = size / noise_size(ideal)
+        return Fit(law.scaled(scale), _misfit(scale * ideal, signals))
 
     student = min((fit(Student(dof=dof)) for dof in _DOFS), key=lambda found: found.misfit)
     # Student's law has a parameter more, and must gain more than sampling error alone would give it.
@@ -58,5 +64,15 @@ def _signals(noise: Floats) -> Floats:
     return np.quantile(-noise, (1 + _MEANS) / 2)
 
 
-def _misfit(law: NoiseLaw, signals: Floats) -> float:
-    return float(np.sqrt(np.mean((law.expected(signals) - _MEANS) ** 2)))
+def _ideal_signals(law: NoiseLaw, fold: float) -> Floats:
+    """Evenly spaced quantiles of -sqrt(1 - 1 / n) X plus Gaussian noise of 1 / n of the power."""
+    own = law.invert(_EVEN)
+    if math.isinf(fold):
+        return own
+    blur = _NORMAL / _NORMAL.std() * own.std() / math.sqrt(fold)
+    return np.sort(np.add.outer(math.sqrt(1 - 1 / fold) * own, blur), axis=None)
+
+
+def _misfit(ideal: Floats, signals: Floats) -> float:
+    means = np.interp(signals, ideal, (2 * np.arange(len(ideal)) + 1) / len(ideal) - 1)
+    return float(np.sqrt(np.mean((means - _MEANS) ** 2)))

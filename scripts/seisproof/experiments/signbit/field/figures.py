@@ -86,4 +86,5 @@ def _noise(chosen: Chosen) -> Plot:
     errors.set(xlabel="Signal amplitude", ylabel="Law minus measured")
     figure.legend(loc="outside upper center", ncols=6)
     caption = "The mean sign that the measured noise gives a signal, and each law fitted to it, the best first."
-    return Plot("noise", figure, f"{caption} Amplitudes are those of the median gather.")
+    blur = " At this fold the measured curve is blurred, which the fits allow for." * (noise.fold < 50)
+    return Plot("noise", figure, f"{caption} Amplitudes are those of the median gather.{blur}")

@@ -22,11 +22,13 @@ class Noise:
     def __init__(self, p: Any, cell: Cell) -> None:
         stack = cell.need("stack")
         self.p, self.samples, self.sizes = p, stack["noise"].values, stack["size"].values
+        folds = stack["fold"].values
+        self.fold = float(np.median(folds[folds > 1])) if len(self.samples) else math.inf
         if p.noise_record:
             record = read_noise(p.noise_record)
             size = noise_size(record)
-            self.samples, self.sizes = record / size, np.full(len(self.sizes), size)
-        self.fits = fit_laws(self.samples) if len(self.samples) >= LEAST_NOISE_SAMPLES else []
+            self.samples, self.sizes, self.fold = record / size, np.full(len(self.sizes), size), math.inf
+        self.fits = fit_laws(self.samples, self.fold) if len(self.samples) >= LEAST_NOISE_SAMPLES else []
         if not self.fits and (p.noise in ("fitted", "empirical") or p.noise_scale == "fitted"):
             asked = f"noise: {p.noise}" if p.noise in ("fitted", "empirical") else "noise_scale: fitted"
             lack = "too few samples that differ between repeats" if "plain" in stack else "only signs"
@@ -42,7 +44,7 @@ class Noise:
         return Empirical.of(self.samples) if self.p.noise == "empirical" else noise_law(self.p.noise, dof=self.p.dof)
 
     def measured_scale(self, law: NoiseLaw) -> Floats:
-        return self.sizes * scale_per_size(law)
+        return self.sizes * scale_per_size(law, self.fold)
 
     @property
     def factors(self) -> Floats:
@@ -63,12 +65,14 @@ class Noise:
     @property
     def standard(self) -> NoiseLaw:
         """The law in use, in the units of `samples`. A given scale is set against the median gather."""
-        given = isinstance(self.p.noise_scale, float)
-        return self.law.scaled(self.p.noise_scale / np.nanmedian(self.sizes) if given else scale_per_size(self.law))
+        if isinstance(self.p.noise_scale, float):
+            return self.law.scaled(self.p.noise_scale / np.nanmedian(self.sizes))
+        return self.law.scaled(scale_per_size(self.law, self.fold))
 
     def variables(self) -> dict[str, xr.Variable]:
         """Empty text and NaN where the noise was not measured."""
         best, unknown = self.fits[0] if self.fits else None, np.full(len(self.sizes), math.nan)
+        own = misfit(self.standard, self.samples, self.fold) if best else math.nan
         error = "rms error of the mean sign predicted by"
         return {
             "law": quantity((), str(self.law), "1", "the noise law in use"),
@@ -76,9 +80,7 @@ class Noise:
             "measured_scale": quantity(
                 "gather", self.measured_scale(self.law) if best else unknown, "amplitude", "scale of the law in use"
             ),
-            "misfit": quantity(
-                (), misfit(self.standard, self.samples) if best else math.nan, "1", f"{error} the law and scale in use"
-            ),
+            "misfit": quantity((), own, "1", f"{error} the law and scale in use"),
             "fitted_law": quantity((), str(best.law) if best else "", "1", "the named law nearest to the noise"),
             "fitted_scale": quantity(
                 "gather", self.measured_scale(best.law) if best else unknown, "amplitude", "scale of the fitted law"

@@ -47,8 +47,7 @@ def _saturation(chosen: Chosen) -> Iterator[str]:
             "a bound and its interval is open on one side. `saturated` in data.nc flags each."
         )
     if np.median(chosen.fold[live]) < _LOW_FOLD:
-        measured = " Noise measured from so few looks more Gaussian than it is." * (chosen.coding.kind == "full")
-        yield f"With under {_LOW_FOLD} repeats the amplitudes are coarse, and large ones biased.{measured}"
+        yield f"With under {_LOW_FOLD} repeats the amplitudes are coarse, and large ones biased."
 
 
 def _noise(chosen: Chosen) -> Iterator[str]:
