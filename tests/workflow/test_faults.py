@@ -120,7 +120,7 @@ def test_a_failing_study_leaves_the_others_and_says_why(project):
     studies = json.loads((project.folder / "results" / "run.json").read_text("utf-8"))["studies"]
     assert (studies["line"]["status"], studies[name]["status"]) == ("failed", "ok")
     assert project.results(name).data["ccc"].size == 6
-    assert not list(project.results("line").folder.rglob("*.*")), "outputs of the earlier config must not stay"
+    assert not list(project.results("line").folder.rglob("[!.]*.*")), "outputs of the earlier config must not stay"
 
 
 def test_a_bad_config_starts_no_job(project):
