@@ -120,5 +120,5 @@ def test_bad_arguments_are_named(call, message):
 def test_the_fit_allows_for_the_error_of_a_thin_stack(name):
     records, stack = 5 + PEERS[name](2.5).rvs((12, 10_000), 0), SignStack(10_000, Coding("full"))
     stack.add(records)
-    best = fit_laws(stack.residuals(records, records != 0), fold=12)[0].law
+    best = fit_laws(stack.residuals(records, records != 0).ravel(), fold=12)[0].law
     assert (best.name, best.scale) == (name, pytest.approx(2.5, rel=0.04))

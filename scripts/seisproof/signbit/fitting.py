@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from seisproof.signbit.laws import Floats, Gaussian, Laplace, NoiseLaw, Student, Uniform
+from seisproof.signbit.laws import LEAST_NOISE_SAMPLES, Floats, Gaussian, Laplace, NoiseLaw, Student, Uniform
 
 _KEPT = 0.9
 _DOFS = (1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 10, 15, 20)
@@ -32,6 +32,15 @@ def noise_size(noise: Floats) -> float:
     """The mean of the smallest 90% of |noise|: proof against spikes, and smooth on integer samples."""
     kept = math.ceil(_KEPT * len(noise))
     return float(np.partition(np.abs(noise), kept - 1)[:kept].mean()) if kept else math.nan
+
+
+def drift(noise: Floats) -> float:
+    """The loudest quarter of the time over the quietest, for noise (trace, time) with NaN in its gaps."""
+    in_time_order = noise.T[np.isfinite(noise.T)]
+    if len(in_time_order) < 4 * LEAST_NOISE_SAMPLES:
+        return math.nan
+    sizes = [noise_size(quarter) for quarter in np.array_split(in_time_order, 4)]
+    return max(sizes) / min(sizes) if min(sizes) else math.nan
 
 
 def scale_per_size(law: NoiseLaw, fold: float = math.inf) -> float:

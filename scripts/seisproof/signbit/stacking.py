@@ -43,9 +43,11 @@ class SignStack:
         return per_record(self.total, self.fold * (self.coding.kind == "full"))
 
     def residuals(self, traces: Floats, live: Mask) -> Floats:
-        """The noise in some of the stacked records: x - mean, times sqrt(n / (n - 1)) for what the mean took of it."""
-        gain = np.sqrt(per_record(self.fold, self.fold - 1))
-        return ((traces - self.plain) * gain)[live & (self.fold > 1)]
+        """The noise in some of the stacked records: x - mean, times sqrt(n / (n - 1)) for what the mean took of it.
+
+        It is NaN where a sample is not live, or is the only one.
+        """
+        return np.where(live, traces - self.plain, np.nan) * np.sqrt(per_record(self.fold, self.fold - 1))
 
 
 def per_record(total: NDArray[np.number], fold: NDArray[np.integer]) -> Floats:

@@ -93,6 +93,7 @@ def test_one_scale_serves_the_setting_the_unit_and_the_fit(run_on, noise, peer, 
     assert results.data["fitted_law"].item().startswith(noise)
     assert results.data["measured_scale"].item() == pytest.approx(4, rel=0.02)
     assert "biased" not in results.findings
+    assert "changes along" not in results.findings
 
 
 def test_full_amplitudes_give_each_gather_its_scale_and_a_plain_stack(run_on):
@@ -104,6 +105,12 @@ def test_full_amplitudes_give_each_gather_its_scale_and_a_plain_stack(run_on):
     plain = seisproof.read(results.folder / "plain.sgy")
     np.testing.assert_allclose(plain, full.reshape(2, 300, -1).mean(axis=1), atol=1e-4)
     assert "so the amplitudes are biased" in run_on(full, words).findings
+
+
+def test_noise_that_changes_with_time_is_reported(run_on):
+    results = run_on(noisy(100, signal=0 * SIGNAL) * np.repeat([3, 1], SAMPLES // 2))
+    assert results.data["noise_drift"].item() == pytest.approx(3, rel=0.06)
+    assert "changes along the trace" in results.findings
 
 
 def test_a_sweep_exports_the_law_and_scale_that_fit(run_on):
@@ -168,6 +175,7 @@ def test_headers_tell_mutes_and_padding_from_bits_exactly(run_study, tmp_path):
     [
         (np.sign(noisy(9)), {"tracf": np.arange(9)}, {}, "no two traces share a value of header word 'tracf'"),
         (np.sign(noisy(9)), {"tracf": 0}, {}, "zero in every trace"),
+        (np.sign(noisy(1)), {}, {}, "holds one trace"),
         (np.zeros((9, 50)), {}, {}, "every trace is zero"),
         (np.sign(noisy(9)), {}, {"noise_scale": "fitted"}, "holds only signs"),
         (np.tile(SIGNAL, (9, 1)), {}, {"noise": "empirical"}, "too few samples that differ"),

@@ -42,6 +42,7 @@ def invert_stack(p: Any, cell: Cell) -> xr.Dataset:
         "sign_mean": quantity(dims, sign_mean, "1", "mean of the live signs"),
         "fold": quantity(dims, fold, "1", "live samples in the stack"),
         **{name: quantity("gather", stack[name].values, "1", label) for name, label in COUNTS.items()},
+        "noise_drift": quantity("gather", stack["drift"].values, "1", "loudest quarter of the noise over the quietest"),
         **noise.variables(),
     }
     if "plain" in stack:

@@ -44,8 +44,8 @@ def _file(records: Floats, what: str) -> xr.Dataset:
 
 
 def starter(path: Path) -> dict[str, Any]:
-    """The first word whose values repeat; failing that, the whole file as one gather."""
+    """The first word whose values repeat often; failing that, the whole file as one gather."""
     for name, word in TraceFile.open(path).words(["tracf", "cdp", "offset"]).items():
-        if word.any() and 2 * len(np.unique(word)) <= len(word):
+        if word.any() and 8 * len(np.unique(word)) <= len(word):
             return {"key": name}
     return {"key": "ns"}

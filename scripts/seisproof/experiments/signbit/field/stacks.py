@@ -18,7 +18,7 @@ from seisproof.experiments.indexing import Gathers, open_gathers, open_traces
 from seisproof.experiments.signbit.records import probe, read_records
 from seisproof.io.traces import TraceFile
 from seisproof.signbit.coding import Coding, Mask, find_coding
-from seisproof.signbit.fitting import noise_size
+from seisproof.signbit.fitting import drift, noise_size
 from seisproof.signbit.laws import Floats
 from seisproof.signbit.stacking import SignStack
 
@@ -53,6 +53,8 @@ def open_coding(cell: Cell) -> Coding:
 
 
 def _check_gathers(p: Any, source: TraceFile, gathers: Gathers) -> None:
+    if len(source) == 1:
+        raise InputError(f"{p.input}: holds one trace, and amplitudes come only from repeats. Join them in one file.")
     if len(gathers) == len(source):
         raise InputError(
             f"{p.input}: no two traces share a value of header word '{p.key}', and amplitudes come only from "
@@ -112,14 +114,16 @@ class _Gather:
                 "(`trid` 2), or set `coding` to what the file holds."
             )
 
-    def noise(self, most: int) -> tuple[float, Floats]:
-        """The size of the noise, and up to `most` of its samples in units of that size."""
-        residuals = np.concatenate([np.zeros(0), *(self.stack.residuals(*own) for own in self.kept)])
-        size = noise_size(residuals)
-        # Identical records leave only rounding.
-        if not size > 1e-12 * np.nan_to_num(np.abs(self.stack.plain)).mean():
-            return math.nan, np.zeros(0)
-        return size, residuals[:: math.ceil(len(residuals) / most)] / size
+    def noise(self, most: int) -> tuple[float, float, Floats]:
+        """The size of the noise, its drift, and up to `most` of its samples in units of that size."""
+        if self.kept:
+            residuals = np.vstack([self.stack.residuals(*own) for own in self.kept])
+            samples = residuals[np.isfinite(residuals)]
+            size = noise_size(samples)
+            # Identical records leave only rounding.
+            if size > 1e-12 * np.nan_to_num(np.abs(self.stack.plain)).mean():
+                return size, drift(residuals), samples[:: math.ceil(len(samples) / most)] / size
+        return math.nan, math.nan, np.zeros(0)
 
 
 def stack_part(p: Any, cell: Cell) -> xr.Dataset:
@@ -128,18 +132,18 @@ def stack_part(p: Any, cell: Cell) -> xr.Dataset:
     coding, share = _read_coding(p, source, gathers), cell.share(len(gathers))
     votes, fold = np.zeros((2, len(share), source.layout.samples), np.int32)
     plain, counts = np.zeros(votes.shape, np.float32), np.zeros((len(share), len(COUNTS)), np.int64)
-    sizes, noise = np.zeros(len(share)), [np.zeros(0)]
+    (sizes, drifts), noise = np.zeros((2, len(share))), [np.zeros(0)]
     for row, number in enumerate(cell.progress(share)):
         gather = _Gather(source, coding, gathers.traces(number))
         votes[row], fold[row], plain[row] = gather.stack.votes, gather.stack.fold, gather.stack.plain
         counts[row] = list(gather.counts.values())
-        sizes[row], samples = gather.noise(max(_NOISE_OF_FILE // len(gathers), 1))
+        sizes[row], drifts[row], samples = gather.noise(max(_NOISE_OF_FILE // len(gathers), 1))
         noise.append(samples)
     arrays = {"votes": votes, "fold": fold} | ({"plain": plain} if coding.kind == "full" else {})
     return xr.Dataset(
         {name: (("gather", "time"), array) for name, array in arrays.items()}
         | {name: ("gather", column) for name, column in zip(COUNTS, counts.T, strict=True)}
-        | {"size": ("gather", sizes), "noise": ("sample", np.concatenate(noise))},
+        | {"size": ("gather", sizes), "drift": ("gather", drifts), "noise": ("sample", np.concatenate(noise))},
         attrs={"coding": json.dumps(asdict(coding))},
     )
 

@@ -9,13 +9,14 @@ import numpy as np
 from seisproof.experiments.signbit.field.chosen import Chosen
 from seisproof.experiments.study import Selection, Study, Summary, describe
 
-_LOW_FOLD, _POOR_FIT, _MANY_TIES = 20, 0.015, 0.25
+_LOW_FOLD, _POOR_FIT, _MANY_TIES, _MUCH_DRIFT = 20, 0.015, 0.25, 1.5
 
 
 def summarize(study: Study) -> Summary:
     selection, reason = _recommend(study)
     chosen = Chosen(study, selection)
-    findings = [_result(chosen), *reason, *_saturation(chosen), *_noise(chosen), *_reading(chosen), *_faults(chosen)]
+    topics = _saturation, _noise, _beside_plain, _reading, _faults
+    findings = [_result(chosen), *reason, *(text for topic in topics for text in topic(chosen))]
     return Summary(findings, recommended=selection)
 
 
@@ -35,7 +36,7 @@ def _result(chosen: Chosen) -> str:
     return (
         f"Recovered {count} trace{'s' * (count != 1)} from a median of {np.median(chosen.fold[live]):g} signs a "
         f"sample, in {chosen.noise.unit}. The 95% interval excludes zero at "
-        f"{chosen.significant.sum() / live.sum():.1%} of the live samples; noise alone gives about 5%."
+        f"{chosen.significant.sum() / live.sum():.1%} of the live samples; noise alone gives up to about 5%."
     )
 
 
@@ -65,10 +66,19 @@ def _noise(chosen: Chosen) -> Iterator[str]:
             f"The law and scale in use miss the mean sign by {own:.3f} rms, against {best.misfit:.3f} for that fit, "
             "so the amplitudes are biased. Set `noise` and `noise_scale` to `fitted`."
         )
-    elif own > 2 * _POOR_FIT:
+    elif own > 2 * _POOR_FIT and chosen.p.noise != "empirical":
         yield f"No named law fits well: the mean sign is missed by {own:.3f} rms. Try `noise: empirical`."
     if isinstance(chosen.p.noise_scale, float) and high > 1.5 * low:
         yield "One `noise_scale` cannot suit gathers whose noise differs so much. `fitted` gives each its own."
+
+
+def _beside_plain(chosen: Chosen) -> Iterator[str]:
+    data, drifts = chosen.data, chosen.data["noise_drift"].values
+    if np.isfinite(drifts).any() and (drift := np.nanmedian(drifts)) > _MUCH_DRIFT:
+        yield (
+            f"The noise changes along the trace, by a factor of {drift:.1f}, and one scale cannot follow it. The "
+            "amplitudes are too small where it is loud and too large where it is quiet. Work on shorter windows."
+        )
     if (plain := chosen.plain) is not None:
         both = np.isfinite(plain) & ~data["saturated"].values & np.isfinite(data["amplitude"].values)
         signs, full = data["amplitude"].values[both].astype(float), plain[both].astype(float)
