@@ -77,7 +77,7 @@ def _beside_plain(chosen: Chosen) -> Iterator[str]:
     if np.isfinite(drifts).any() and (drift := np.nanmedian(drifts)) > _MUCH_DRIFT:
         yield (
             f"The noise changes along the trace, by a factor of {drift:.1f}, and one scale cannot follow it. The "
-            "amplitudes are too small where it is loud and too large where it is quiet. Work on shorter windows."
+            "amplitudes are too small where it is loud and too large where it is quiet. Cut the records shorter."
         )
     if (plain := chosen.plain) is not None:
         both = np.isfinite(plain) & ~data["saturated"].values & np.isfinite(data["amplitude"].values)
