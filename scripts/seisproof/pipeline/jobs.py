@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import gc
 import sys
 import time
 import traceback
@@ -61,6 +62,7 @@ def main(stage: str, work: Callable[[JobRun], list[Path]]) -> None:
                 job.receipts.sign(stage, job.name, outputs)
             job.receipts.mark(stage, job.name)
         job.log("done")
+        gc.freeze()  # or Python spends a third of a short job taking the libraries apart as it exits
     except Exception as error:
         message = explain(error)
         with suppress(OSError):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import fcntl
+import gc
 import os
 import sys
 from contextlib import suppress
@@ -42,6 +43,7 @@ class Session:
             print(explain(error), file=sys.stderr)
             raise SystemExit(2) from None
         self.captions = Captions(self.output)
+        gc.freeze()  # all that is loaded by now lasts the run, and searching it for garbage is slow
 
     def command(self, stage: str) -> list[str]:
         script = Path(self.workflow.basedir) / "scripts" / f"{stage}.py"
