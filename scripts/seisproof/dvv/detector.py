@@ -61,7 +61,7 @@ def detect(
     and the sign that it earns there. The threshold comes from surrogates that go through the same steps.
     """
     samples = windows.live_samples(traces)
-    live = windows.cut(samples).all(axis=-1)
+    live = np.asarray(windows.cut(samples).all(axis=-1))
     if not live.any():
         blank = np.full(live.shape, np.nan)
         return Detection(blank, blank, blank, blank, blank, blank, live, np.nan, np.nan)
@@ -74,8 +74,8 @@ def detect(
     plain, whitened = (_map(measure, x, windows, live) for x in (traces, _divide(gained, scan.frequency, noise)))
     null = []
     for _ in range(int(np.clip(_NULL_WINDOWS / live.sum(), *_SURROGATES))):
-        *ingredients, allowed = scorer.weigh(_unrelated(rng, flat, live))
-        null.append((scorer.score(*ingredients, whitened)[live], allowed[live]))
+        chance, alike, allowed = scorer.weigh(_unrelated(rng, flat, live))
+        null.append((scorer.score(chance, alike, whitened)[live], allowed[live]))
     scores, passing = (np.array(column) for column in zip(*null, strict=True))
     maps = coherence, likeness, scorer.score(coherence, likeness), scorer.score(coherence, likeness, whitened)
     coherence, likeness, without, score = (np.where(live, values, np.nan) for values in maps)

@@ -43,7 +43,7 @@ def target_variance(
     check_whole(steps=(steps, 2), min_neighbors=(min_neighbors, 2))
     if not 0 < span < math.inf:
         raise InputError(f"span must be a positive number of standard deviations, not {span}.")
-    rows = np.require(series.reshape(-1, series.shape[-1]), requirements="CW")
+    rows = np.require(series.reshape(-1, series.shape[-1]), requirements=["C", "W"])
     curves = np.full((len(rows), steps), np.nan)
     if series.shape[-1] - dimension * lag > min_neighbors:
         fill_curves(rows, int(dimension), int(lag), float(span), int(min_neighbors), curves)

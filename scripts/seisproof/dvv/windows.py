@@ -24,7 +24,7 @@ class Windows:
         return max(self.length // 4, 1)
 
     @property
-    def centers(self) -> NDArray[np.float64]:
+    def centers(self) -> NDArray[np.floating]:
         """In samples from the first."""
         return np.arange(0, self.samples - self.length + 1, self.step) + (self.length - 1) / 2
 

@@ -28,24 +28,24 @@ def stability_cell(p: Any, cell: Cell) -> xr.Dataset:
     """Each repeat analyzes the same series anew."""
     noise, dt = draw_noise(p, cell.rng("noise"), 1)
     clean, rng = wavelet(p, dt), cell.rng()
-    series = clean, mixed(clean, noise[0], p.snr_db), noise[0]
-    return _joined([_measure(p, rng, np.tile(x, (p.repeats, 1))) for x in series], dt)
+    series = {"clean": clean, "noisy": mixed(clean, noise[0], p.snr_db), "noise": noise[0]}
+    return _joined({name: _measure(p, rng, np.tile(x, (p.repeats, 1))) for name, x in series.items()}, dt)
 
 
-def noise_step(p: Any, cell: Cell) -> xr.Dataset:
-    """Pure noise, measured, and as many other draws for the wavelet to be mixed with at every SNR."""
+def unmixed_step(p: Any, cell: Cell) -> xr.Dataset:
+    """What every SNR shares: the wavelet and pure noise, measured, and other draws of noise to mix with."""
     noise, dt = draw_noise(p, cell.rng("noise"), 2 * p.repeats)
-    return _measure(p, cell.rng(), noise[::2]).assign(spare=(("repeat", "sample"), noise[1::2]), dt=dt)
-
-
-def clean_step(p: Any, cell: Cell) -> xr.Dataset:
-    return _measure(p, cell.rng(), np.tile(wavelet(p, float(cell.need("noise")["dt"])), (p.repeats, 1)))
+    clean, rng = np.tile(wavelet(p, dt), (p.repeats, 1)), cell.rng()
+    measured = {"clean": _measure(p, rng, clean), "noise": _measure(p, rng, noise[::2])}
+    return _joined(measured, dt).assign(spare=(("repeat", "sample"), noise[1::2]))
 
 
 def snr_cell(p: Any, cell: Cell) -> xr.Dataset:
-    clean, noise = cell.need("clean"), cell.need("noise")
-    noisy = _measure(p, cell.rng(), mixed(clean["waveform"].values, noise["spare"].values, p.snr_db))
-    data = _joined([clean, noisy, noise], float(noise["dt"])).rename({name: f"{name}_trials" for name in _MEASURES})
+    shared = cell.need("unmixed")
+    clean, noise = (shared.sel(series=name) for name in ("clean", "noise"))
+    noisy = _measure(p, cell.rng(), mixed(clean["waveform"].values, shared["spare"].values, p.snr_db))
+    data = _joined({"noisy": noisy, "clean": clean, "noise": noise}, float(shared["interval"]))
+    data = data.rename({name: f"{name}_trials" for name in _MEASURES})
     for name, label in _MEASURES.items():
         own = noisy[name].values
         error = own.std(ddof=1) / np.sqrt(len(own)) if len(own) > 1 else np.nan
@@ -81,11 +81,12 @@ def _measure(p: Any, rng: np.random.Generator, rows: Series) -> xr.Dataset:
     )
 
 
-def _joined(measured: list[xr.Dataset], dt: float) -> xr.Dataset:
+def _joined(measured: dict[str, xr.Dataset], dt: float) -> xr.Dataset:
+    """The variables of the first series, for all of them."""
     variables = {
-        name: quantity(("series", *first.dims), np.array([one[name] for one in measured]), **first.attrs)
-        for name, first in measured[0].data_vars.items()
+        name: quantity(("series", *first.dims), np.array([one[name] for one in measured.values()]), **first.attrs)
+        for name, first in next(iter(measured.values())).data_vars.items()
     }
     variables["interval"] = quantity((), dt, "s", "sample interval")
-    names = quantity("series", ["clean", "noisy", "noise"], "1", "the wavelet, the wavelet in noise, and the noise")
+    names = quantity("series", list(measured), "1", "the clean wavelet, the noisy wavelet, or noise alone")
     return xr.Dataset(variables, {"series": names})

@@ -58,7 +58,8 @@ def _cut_noise(p: Any, source: TraceFile, rng: np.random.Generator, count: int) 
             f"{source.path}: the noise is {span.stop - span.start} samples long, and `samples` is {p.samples}. "
             "Lower `samples`, or give a longer `noise_box`."
         )
-    windows, stretches = Windows(source.layout.samples, p.samples), []
+    windows = Windows(source.layout.samples, p.samples)
+    stretches: list[Series] = []
     while len(stretches) < count:
         for index in rng.permutation(indices):
             trace = read_live(source, np.array([index]))

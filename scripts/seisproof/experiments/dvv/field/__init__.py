@@ -33,7 +33,7 @@ class ScanParams(Embedding, FieldParams):
 
 
 def _memory(p: Any) -> float:
-    return 500 + 1.5 * megabytes(p.input)  # one panel, and the maps
+    return 500 + 2 * megabytes(p.input)  # one panel, and the maps
 
 
 # Settles the defaults and checks the boxes, so that a mistake shows before the scan.

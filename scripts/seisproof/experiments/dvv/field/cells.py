@@ -26,6 +26,7 @@ _MAPS = {
     "score_without_lqdv": "the score from coherence and likeness alone",
     "score": "evidence of signal; higher is more likely signal",
 }
+_PER_WINDOW = {**dict.fromkeys(_MAPS, np.float32), "eligible": bool}
 _PER_TRACE = {"threshold": np.float32, "noise_median": np.float32, "invalid": bool}
 
 
@@ -74,7 +75,5 @@ def join_parts(p: Any, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
 
 
 def _blank(traces: int, times: int) -> dict[str, NDArray[Any]]:
-    maps = {
-        name: np.zeros((traces, times), kind) for name, kind in (dict.fromkeys(_MAPS, "f4") | {"eligible": "?"}).items()
-    }
+    maps = {name: np.zeros((traces, times), kind) for name, kind in _PER_WINDOW.items()}
     return maps | {name: np.zeros(traces, kind) for name, kind in _PER_TRACE.items()}

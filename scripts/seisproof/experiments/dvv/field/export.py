@@ -20,10 +20,10 @@ def export(study: Study, folder: Path) -> None:
             write(source.headers(block), scanned.extract(block))
     rows = zip(shots.keys.tolist(), np.diff(shots.edges).tolist(), scanned.shares_by_shot(), strict=True)
     write_csv(folder / "shots.csv", ("shot", "traces", "signal_share"), rows)
-    if scanned.p.boxes:
+    if scanned.boxes:
         table = [
             (name, trace, float(value))
-            for name, box in scanned.p.boxes.items()
+            for name, box in scanned.boxes.items()
             for trace, value in zip(
                 range(box.traces[0], box.traces[1] + 1), scanned.data["box_lqdv"].sel(box=name).values, strict=False
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,7 +27,7 @@ def plot(study: Study) -> Iterator[Plot]:
     shot = _Shot(scanned)
     yield _record(scanned, shot)
     yield _maps(scanned, shot)
-    if scanned.p.boxes:
+    if scanned.boxes:
         yield _zooms(scanned)
         yield _boxes(scanned)
     if len(scanned.shots) > 1:
@@ -40,7 +41,7 @@ class _Shot:
 
     def __init__(self, scanned: Scanned) -> None:
         p, self.scanned = scanned.p, scanned
-        self.boxes = [*(p.boxes or {}).items(), *([("noise", p.noise)] if p.noise else [])]
+        self.boxes = [*scanned.boxes.items(), *([("noise", p.noise)] if p.noise else [])]
         wanted = self.boxes[0][1].traces[0] - 1 if self.boxes else -1
         key, _, self.rows = max(scanned.panels(), key=lambda one: (wanted in one[2], scanned.live[one[2]].sum()))
         self.name = f"Shot {key}" if len(scanned.shots) > 1 else "The record"
@@ -49,7 +50,7 @@ class _Shot:
         traces = read_live(scanned.source, self.rows)
         self.gained = gain(traces, scanned.windows.live_samples(traces), 2 * scanned.windows.length)
 
-    def draw(self, axes: Axes, weights: np.ndarray | float = 1.0) -> AxesImage:
+    def draw(self, axes: Axes, weights: Any = 1.0) -> AxesImage:
         step, time = -(-self.gained.shape[1] // _ROWS), self.scanned.source.time
         starts = np.arange(0, len(time), step)
         shown = np.add.reduceat(self.gained * weights, starts, axis=1) / step
@@ -57,7 +58,7 @@ class _Shot:
         axes.set_xlabel("Trace" if self.in_file_order else "Trace of the shot")
         return show_traces(axes, shown, time[starts], _CLIP, self.across)
 
-    def overlay(self, axes: Axes, values: np.ndarray, **style: object) -> AxesImage:
+    def overlay(self, axes: Axes, values: np.ndarray, **style: Any) -> AxesImage:
         limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
         extent = (
             extent_of(self.across, self.scanned.times)
@@ -109,7 +110,7 @@ def _maps(scanned: Scanned, shot: _Shot) -> Plot:
 
 
 def _zooms(scanned: Scanned) -> Plot:
-    boxes = scanned.p.boxes
+    boxes = scanned.boxes
     figure, axes = panels(-(-len(boxes) // 4), min(len(boxes), 4), width=1 + 2.15 * min(len(boxes), 4))
     for panel, (name, box) in zip(axes.flat, boxes.items(), strict=False):
         indices, span = box_extent(scanned.source, box, name)
@@ -125,7 +126,7 @@ def _zooms(scanned: Scanned) -> Plot:
 
 
 def _boxes(scanned: Scanned) -> Plot:
-    boxes = {name: scanned.data[["box_line", "box_curve", "box_lqdv"]].sel(box=name) for name in scanned.p.boxes}
+    boxes = {name: scanned.data[["box_line", "box_curve", "box_lqdv"]].sel(box=name) for name in scanned.boxes}
     figure, axes = panels(1, 2, height=4.4)
     curves = {name: (box["box_line"], box["box_curve"]) for name, box in boxes.items()}
     scatter_diagram(axes[0, 0], curves, "a straight line", "the traces")

@@ -31,11 +31,11 @@ def summarize(study: Study) -> Summary:
         findings.append(
             f"Recommended and exported: {describe(chosen)}. It finds the most at the lowest rate asked for."
         )
-    if scanned.p.boxes:
+    if scanned.boxes:
         findings.append(_table(scanned))
-    if scanned.p.boxes and scanned.p.noise:
+    if scanned.boxes and scanned.p.noise:
         data["separation"] = _separation(scanned)
-        findings += [_separated(data["separation"].sel(box=name), name) for name in scanned.p.boxes]
+        findings += [_separated(data["separation"].sel(box=name), name) for name in scanned.boxes]
     return Summary([*findings, *_warnings(scanned)], data, [*_claims(scanned)], chosen)
 
 
@@ -79,7 +79,7 @@ def _lqdv_part(scanned: Scanned) -> Iterator[str]:
 
 
 def _box_means(scanned: Scanned) -> dict[str, Estimate]:
-    return {name: Estimate.mean(scanned.data["box_lqdv"].sel(box=name)) for name in scanned.p.boxes}
+    return {name: Estimate.mean(scanned.data["box_lqdv"].sel(box=name)) for name in scanned.boxes}
 
 
 def _table(scanned: Scanned) -> str:
@@ -93,7 +93,7 @@ def _table(scanned: Scanned) -> str:
 
 def _claims(scanned: Scanned) -> Iterator[Claim]:
     """Boxes named A to D are taken to run from clear signal to pure noise, as the paper's do."""
-    if (scanned.p.boxes or {}).keys() != TABLE_3.keys():
+    if scanned.boxes.keys() != TABLE_3.keys():
         return
     means = _box_means(scanned)
     for first, second in pairwise(TABLE_3):
@@ -107,11 +107,11 @@ def _separation(scanned: Scanned) -> xr.DataArray:
     noise, areas = scanned.windows_of(scanned.p.noise), []
     for name in INGREDIENTS:
         values, sign = scanned.data[name].values, -1 if name in ("lqdv", "whitened_lqdv") else 1
-        boxes = map(scanned.windows_of, scanned.p.boxes.values())
+        boxes = map(scanned.windows_of, scanned.boxes.values())
         areas.append([roc_area(sign * values[box], sign * values[noise])[0] for box in boxes])
     coords = {
         "ingredient": quantity("ingredient", list(INGREDIENTS), "1", "the map; a low L-QDV counts as signal"),
-        "box": quantity("box", list(scanned.p.boxes), "1", "name of the box"),
+        "box": quantity("box", list(scanned.boxes), "1", "name of the box"),
     }
     return xr.DataArray(quantity(tuple(coords), areas, "1", "area under the ROC curve against the noise box"), coords)
 
@@ -122,12 +122,15 @@ def _separated(areas: xr.DataArray, name: str) -> str:
 
 
 def _warnings(scanned: Scanned) -> Iterator[str]:
-    if not scanned.live.all():
-        yield f"{np.sum(~scanned.live):,} of {scanned.live.size:,} windows are dead, constant, padded or NaN: never signal."
+    if dead := int(np.sum(~scanned.live)):
+        yield f"{dead:,} of {scanned.live.size:,} windows are dead, constant, padded or NaN, and never signal."
     if len(invalid := np.flatnonzero(scanned.data["invalid"].values)):
-        yield f"Traces with NaN or infinite samples: {len(invalid)}, from trace {invalid[0] + 1}. Those samples are exported as zero."
+        yield (
+            f"Traces with NaN or infinite samples: {len(invalid)}, the first being trace {invalid[0] + 1}. "
+            "Those samples are exported as zero."
+        )
     if lone := int(np.sum(np.diff(scanned.shots.edges) == 1)):
-        yield f"Shots of one trace: {lone}. They have an L-QDV, but no neighbor to be coherent with, so they are never signal."
+        yield f"Shots of one trace: {lone}. They have an L-QDV, but with no neighbor they are never called signal."
     if not scanned.shots.keys.any() and len(scanned.source) > 1:
-        yield "Header word 'fldr' is zero in every trace, so the file is taken as one shot. If it holds several, set `key`."
+        yield "Header word 'fldr' is zero in every trace, so the file is taken as one shot. If it is not, set `key`."
     yield from (f"Input: {note}" for note in scanned.source.layout.notes)

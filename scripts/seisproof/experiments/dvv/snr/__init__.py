@@ -1,19 +1,21 @@
 """dvv.snr: a Ricker wavelet in more and more noise."""
 
-from typing import Any
-
 from seisproof.experiments.declare import Experiment, Step
 from seisproof.experiments.dvv import SOURCE
 from seisproof.experiments.dvv.params import SeriesParams, series_memory, series_seconds
 
-_COST: dict[str, Any] = {"seconds": series_seconds, "memory_mb": series_memory}
-_NOISE = Step("noise", "dvv.cells:noise_step", ignores=("snr_db", "peak_frequency"), **_COST)
-_CLEAN = Step("clean", "dvv.cells:clean_step", ignores=("snr_db",), needs=(_NOISE,), **_COST)
+_UNMIXED = Step(
+    "unmixed",
+    "dvv.cells:unmixed_step",
+    ignores=("snr_db",),
+    seconds=lambda p: 2 * series_seconds(p),
+    memory_mb=series_memory,
+)
 
 EXPERIMENT = Experiment(
     title="How well QDV and L-QDV tell a wavelet in noise from noise alone.",
     params=SeriesParams,
-    cells=Step("snr", "dvv.cells:snr_cell", needs=(_NOISE, _CLEAN), **_COST),
+    cells=Step("snr", "dvv.cells:snr_cell", needs=(_UNMIXED,), seconds=series_seconds, memory_mb=series_memory),
     summarize="dvv.snr.summary:summarize",
     plot="dvv.snr.figures:plot",
     source=SOURCE,

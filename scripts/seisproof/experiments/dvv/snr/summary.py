@@ -96,18 +96,19 @@ def _detection(data: xr.Dataset, noise: str) -> str:
 
 
 def _dependence(study: Study) -> Iterator[str]:
-    if not set(study.sweep) - {"snr_db", "noise"}:
-        return
     areas, means = study.data["lqdv_auc"].values.ravel(), study.data["lqdv_trials"].mean("repeat")
     cells = list(study.selections())
-    if np.isfinite(areas).any():
+    if set(study.sweep) - {"snr_db", "noise"} and np.isfinite(areas).any():
         worst, best = int(np.nanargmin(areas)), int(np.nanargmax(areas))
         yield (
             f"The paper gives neither its dimension nor its wavelet. Over this sweep the area runs from "
             f"{areas[worst]:.2f} ({describe(cells[worst])}) to {areas[best]:.2f} ({describe(cells[best])})."
         )
     if reversed_ := int((means.sel(series="clean") > means.sel(series="noisy")).sum()):
-        yield f"In {reversed_} of {len(cells)} cells the order is reversed: adding noise lowers the wavelet's L-QDV."
+        yield (
+            f"In {reversed_} of {len(cells)} cells noise lowers the wavelet's L-QDV, against the paper's order. The "
+            "clean curve lies under the bisector there, and noise lifts it toward that line before lifting it away."
+        )
 
 
 def _intervals(study: Study) -> xr.Dataset:
