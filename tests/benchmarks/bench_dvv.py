@@ -29,5 +29,5 @@ for name, windows in {
     print(f"200 {name} samples: {1e6 * ours / len(windows):.0f} us, {plain / ours:.0f} times as fast as NumPy")
 
 record = rng.standard_normal((168, 6000))
-(seconds,) = best_times(lambda: detect(record, Windows(6000, 200), partial(lqdv, dimension=6), 20, 0.05, rng), rounds=1)
+(seconds,) = best_times(lambda: detect(record, Windows(6000, 200), partial(lqdv, dimension=6), 30, 0.05, rng), rounds=1)
 print(f"168 x 6000 record: {seconds:.1f} s, surrogates included")

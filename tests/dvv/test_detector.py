@@ -90,7 +90,7 @@ def test_real_reflections_outscore_real_noise(public_data, record, window, gaine
         traces = traces / np.sqrt(convolve1d(traces**2, np.ones(round(0.5 / dt))) + 1e-300)
     length = round(window / dt)
     score, time = (
-        scan(traces, length, 0.02 / dt).score,
+        scan(traces, length, 0.03 / dt).score,
         float(shot.time[0]) + dt * Windows(shot.shape[1], length).centers,
     )
     signal, noise = (

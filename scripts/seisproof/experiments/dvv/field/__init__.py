@@ -16,7 +16,7 @@ class ScanParams(Embedding, FieldParams):
         None, "s", "Length of the sliding window; by default 0.2, kept between 50 and 200 samples.", gt=0, le=10
     )
     max_dip: float | None = setting(
-        None, "s", "Steepest event, per trace; by default 0.02, or an eighth of the window if less.", ge=0, le=0.5
+        None, "s", "Steepest event, per trace; by default 0.03, or a sixth of the window if less.", ge=0, le=0.5
     )
     false_alarm: float = setting(0.05, "1", "Largest share of noise windows to call signal.", ge=0.001, le=0.5)
     noise: Box | None = setting(

@@ -19,7 +19,7 @@ from seisproof.experiments.indexing import index_gathers, open_traces
 from seisproof.io.labels import quantity
 from seisproof.io.traces import TraceFile
 
-_WINDOW, _WINDOW_SAMPLES, _DIP = 0.2, (50, 200), 0.02
+_WINDOW, _WINDOW_SAMPLES, _DIP = 0.2, (50, 200), 0.03
 _LEAST_WINDOW, _MOST_SAMPLES, _MOST_BOX_TRACES = 16, 20_000, 2000
 _CAO_WINDOWS = 60
 
@@ -76,7 +76,7 @@ def _max_dip(p: Any, source: TraceFile, windows: Windows) -> float:
             f"{source.path}: `max_dip` of {p.max_dip:g} s per trace would carry an event out of a window of "
             f"{seconds:g} s. Use {seconds / 4:g} or less, or lengthen `window`."
         )
-    return (min(_DIP, seconds / 8) if p.max_dip is None else p.max_dip) / source.dt
+    return (min(_DIP, seconds / 6) if p.max_dip is None else p.max_dip) / source.dt
 
 
 def _check_noise_box(p: Any, source: TraceFile, windows: Windows) -> None:
