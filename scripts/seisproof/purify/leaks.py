@@ -1,0 +1,104 @@
+"""Several sources leaking into one trace, each through a short filter: the step that the paper leaves open.
+
+    victim[t] = clean[t] + sum over sources j and lags l of taps[j, l] source_j[t - l]
+
+Lags run from -(length - 1) / 2 to (length - 1) / 2, so a single tap is the paper's case.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import ndimage
+
+from seisproof.purify.angles import FLOOR, Plane
+from seisproof.purify.power import Floats, Power, live_samples
+
+_ITERATIONS, _SETTLED = 60, 1e-5
+
+
+def leak_of(sources: ArrayLike, taps: ArrayLike) -> Floats:
+    """What `sources` (source, ..., time) add to the victim through `taps` (source, lag). NaN leaks nothing."""
+    finite = np.nan_to_num(np.asarray(sources, float), nan=0, posinf=0, neginf=0)
+    filters = np.asarray(taps, float)
+    return np.sum([ndimage.convolve1d(y, h, mode="constant") for y, h in zip(finite, filters, strict=True)], axis=0)
+
+
+def remove_leak(victim: ArrayLike, sources: ArrayLike, taps: ArrayLike) -> Floats:
+    """The victim less the leak. Its mutes, padding and clipped samples stay as they are."""
+    trace = np.asarray(victim, float)
+    return np.where(live_samples(trace[None]), trace - leak_of(sources, taps), trace)
+
+
+def lagged(sources: Floats, length: int) -> Floats:
+    """(source x lag, ..., time): each source delayed by each lag."""
+    return np.array([leak_of(source[None], unit[None]) for source in sources for unit in np.eye(length)])
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """A victim and its lagged sources as the parts of `Power`, and the weights that leave it simplest."""
+
+    power: Power
+    victim: Floats  # (part, shot, time)
+    columns: Floats  # (source x lag, part, shot, time)
+    floor: Floats  # of p
+
+    @classmethod
+    def of(cls, victim: Floats, columns: Floats, power: Power) -> Mixture:
+        own = power.parts(victim)
+        return cls(power, own, power.parts(columns), FLOOR * power.product(own, own) + 1e-200)
+
+    def rest(self, weights: Floats) -> tuple[Floats, Floats]:
+        """The purified trace z, and its p."""
+        z = self.victim - np.tensordot(weights, self.columns, 1)
+        return z, self.power.product(z, z) + self.floor
+
+    def gram(self, per_sample: Floats | NDArray[np.bool_]) -> tuple[Floats, Floats]:
+        """The two sides of the weighted normal equations."""
+        weighted = (self.columns * per_sample).reshape(len(self.columns), -1)
+        return weighted @ self.columns.reshape(weighted.shape).T, weighted @ self.victim.ravel()
+
+    def least_squares(self, per_sample: Floats | None = None) -> Floats:
+        matrix, right = self.gram(self.power.live if per_sample is None else per_sample)
+        scale = np.sqrt(np.diag(matrix)) + 1e-300
+        return np.linalg.lstsq(matrix / scale / scale[:, None], right / scale, rcond=1e-12)[0] / scale
+
+    def descend(self, weights: Floats) -> tuple[float, Floats]:
+        """The nearest minimum of mean(ln p), and its weights.
+
+        ln p lies under its tangent, so least squares weighted by 1 / p can only lower it.
+        """
+        last = np.inf
+        for _ in range(_ITERATIONS):
+            p = self.rest(weights)[1]
+            cost = float(np.log(p).mean())
+            if last - cost < _SETTLED / np.sqrt(len(p)):
+                break
+            last, weights = cost, self.least_squares(self.power.spread(1 / p))
+        return cost, weights
+
+    def simplest(self, length: int, start: Floats | None = None) -> Floats:
+        """One weight is found by the paper's global search, and several by descents from a few starts.
+
+        These hold the victim's own weight at one and drop the ln mean(p) of Eq. 4. With it, a filtered source could
+        pass for the simplest blend.
+        """
+        if len(self.columns) == 1:
+            return self._alone(0)
+        starts = self._starts(length) if start is None else [start]
+        return min(map(self.descend, starts), key=lambda found: found[0])[1]
+
+    def _alone(self, column: int) -> Floats:
+        weights = np.zeros(len(self.columns))
+        plane = Plane.of(self.victim, self.columns[column], self.power)
+        weights[column] = plane.crossfeed().forward if plane else np.nan
+        return weights
+
+    def _starts(self, length: int) -> Iterator[Floats]:
+        yield self.least_squares()
+        yield np.zeros(len(self.columns))
+        yield np.nansum([self._alone(center) for center in range(length // 2, len(self.columns), length)], axis=0)

@@ -1,0 +1,128 @@
+"""How far to trust the weights at a peak of simplicity.
+
+-sum(ln p) / (2 tau) is a log-likelihood, for tau samples per independent one. The width of its peak is the error
+if the traces are independent and the crossfeed is constant. The other terms here catch those that are not.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from seisproof.purify.leaks import Mixture
+from seisproof.purify.power import Floats, boxcar, quadrature
+
+_MEMORY = 3  # averages over which samples are taken to be related
+_QUIET = 3.0  # times a source's lowest tenth in power
+_DISSENT = 25.0  # chi-squared of one shot against the pool
+
+
+class Peak:
+    """The neighborhood of `weights`, for a `Mixture` that measures by a moving average."""
+
+    def __init__(self, mixture: Mixture, weights: Floats, length: int) -> None:
+        self.mixture, self.weights, self.length, power = mixture, weights, length, mixture.power
+        z, self.p = mixture.rest(weights)
+        self.z, self.per_sample = z[0], power.spread(1 / self.p)
+        self.slopes = power.product(mixture.columns, z) / self.p
+        self.energy = mixture.gram(power.spread(np.ones(len(self.p))))[0]
+        # Half the Hessians of sum(ln p) and of n ln mean(p). Simplicity has their difference for its curvature.
+        self.curvature = mixture.gram(self.per_sample)[0] - 2 * self.slopes @ self.slopes.T
+        self.drift = self.slopes @ self.p / self.p.sum()
+        self.blind = len(self.p) * (self.energy / self.p.sum() - 2 * np.outer(self.drift, self.drift))
+        self.inverse = _inverse(self.curvature, np.sqrt(np.diag(self.energy)))
+        self.scores = mixture.columns[:, 0] * self.z * self.per_sample
+
+    def size(self, weights: Floats, source: int) -> float:
+        """The rms of a source's leak over its own, with the sign of the part in phase. One tap gives itself."""
+        own, shape = self._own(source), self._shape(source)
+        return float(
+            np.copysign(np.sqrt(max(weights[own] @ shape @ weights[own], 0)), shape[self.length // 2] @ weights[own])
+        )
+
+    def error(self, source: int) -> float:
+        """One standard deviation, in the units of `size`. It is infinite where simplicity has no peak."""
+        own = self._own(source)
+        leak = self.weights[own] if self.weights[own].any() else np.ones(self.length)
+        whole, blind = leak @ self.curvature[own, own] @ leak, leak @ self.blind[own, own] @ leak
+        if self.inverse is None or whole <= blind:
+            return np.inf
+        # Least squares has a peak on any traces. Only what simplicity adds to it tells crossfeed from likeness.
+        widening = whole / (whole - max(blind, 0))
+        spreads = [
+            self._tau(source) * self.inverse / widening,
+            *(self.inverse @ j @ self.inverse for j in self._scatter()),
+        ]
+        variance = max(np.sum(spread[own, own] * self._shape(source)) for spread in spreads)
+        quiet, energy = (
+            abs(self.size(self.inverse @ g, source)) for g in (self._noise_pull(source), self._energy_pull())
+        )
+        # Beyond chance, that pull is bias, and about as much again comes from where the source is loud.
+        bias = 2 * max(quiet - np.sqrt(variance), 0)
+        return float(widening * np.sqrt(max(variance, self._out_of_phase(source) ** 2) + bias**2 + energy**2))
+
+    def dissent(self, source: int, tolerance: float) -> float:
+        """The share of the shots that clearly want another crossfeed, by more than twice `tolerance`."""
+        power, own = self.mixture.power, self._own(source)
+        shot, shots = np.nonzero(power.counted)[0], len(self.z)
+        leak = np.tensordot(self.weights[own], self.mixture.columns[own], 1)
+        cross, square, more = self.weights[own] @ self.slopes[own], power.product(leak, leak) / self.p, np.zeros(shots)
+        ratio = np.ones(len(shot))
+        for _ in range(25):
+            more = np.bincount(shot, cross / ratio, shots) / (np.bincount(shot, square / ratio, shots) + 1e-300)
+            ratio = np.maximum(1 - 2 * more[shot] * cross + more[shot] ** 2 * square, 1e-12)
+        gain = -np.bincount(shot, np.log(ratio), shots) / self._tau(source)
+        return float(np.sum((gain > _DISSENT) & (np.abs(more) > 2 * tolerance)) / power.counted.any(axis=1).sum())
+
+    def _own(self, source: int) -> slice:
+        return slice(source * self.length, (source + 1) * self.length)
+
+    def _center(self, source: int) -> int:
+        return source * self.length + self.length // 2
+
+    def _shape(self, source: int) -> Floats:
+        own, center = self._own(source), self._center(source)
+        return self.energy[own, own] / self.energy[center, center]
+
+    def _tau(self, source: int) -> float:
+        """Bartlett's sum of the two autocorrelations' product, with each sample weighed as the peak weighs it."""
+        lags, time = _MEMORY * self.mixture.power.length, self.z.shape[-1]
+        both = np.array([self.z, self.mixture.columns[self._center(source), 0]]) * np.sqrt(self.per_sample)
+        spectra = np.abs(np.fft.rfft(both, 1 << (time + lags).bit_length())) ** 2
+        product = np.fft.irfft(spectra.sum(axis=1))[:, :lags].prod(axis=0)
+        return max(2 * product @ (1 - np.arange(lags) / lags) / product[0] - 1, 1.0) if product[0] > 0 else 1.0
+
+    def _scatter(self) -> list[Floats]:
+        """The covariance of the gradient, from how stretches of time, and whole shots, disagree."""
+        span = _MEMORY * self.mixture.power.length
+        stretches, shots = boxcar(self.scores, span).reshape(len(self.scores), -1), self.scores.sum(axis=-1)
+        shots = shots - shots.mean(axis=1, keepdims=True)
+        return [span * stretches @ stretches.T, shots @ shots.T * len(self.z) / max(len(self.z) - 1, 1)]
+
+    def _out_of_phase(self, source: int) -> float:
+        """Plain crossfeed has no part at 90 degrees. What seems to leak there is signal that the traces share."""
+        if self.length > 1:
+            return 0.0
+        turned = quadrature(self.mixture.columns[source, 0])
+        return float(np.sum(turned * self.z * self.per_sample) / self.curvature[source, source])
+
+    def _noise_pull(self, source: int) -> Floats:
+        """Noise that joined a source after it leaked pulls toward zero, from where that source is quiet.
+
+        No number of shots averages this away.
+        """
+        column = self.mixture.columns[self._center(source)]
+        level = self.mixture.power.product(column, column)
+        quiet = level <= _QUIET * np.quantile(level, 0.1)
+        return self.slopes[:, quiet].sum(axis=1) - quiet.mean() * self.slopes.sum(axis=1)
+
+    def _energy_pull(self) -> Floats:
+        """The gradient of Eq. 4, which is zero unless the weights came from a descent that leaves out ln mean(p)."""
+        return self.slopes.sum(axis=1) - len(self.p) * self.drift
+
+
+def _inverse(matrix: Floats, scale: Floats) -> Floats | None:
+    """None unless the matrix is positive definite, rounding aside."""
+    values, vectors = np.linalg.eigh(matrix / scale / scale[:, None])
+    if values[-1] <= 0 or values[0] < -1e-9 * values[-1]:
+        return None
+    return (vectors / np.maximum(values, 1e-13 * values[-1])) @ vectors.T / scale / scale[:, None]

@@ -1,0 +1,70 @@
+"""Near and far traces of known crossfeed."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from seisproof.purify.leaks import leak_of
+from seisproof.purify.power import Floats
+from seisproof.signals.wavelets import ricker
+
+
+class Recipe(NamedTuple):
+    """The defaults are the paper's weights, on traces as sparse as those in its figures."""
+
+    crossfeed: float = 0.15
+    crossfeed_back: float = 0.0
+    density: float = 0.03
+    noise_level: float = 0.01
+    sources: int = 1
+    filter_length: int = 1
+    samples: int = 1000
+    dt: float = 0.004
+    peak_frequency: float = 25.0
+
+
+class Draw(NamedTuple):
+    near: Floats  # N
+    far: Floats  # F (source, time)
+    x: Floats
+    y: Floats  # (source, time)
+    taps: Floats  # (source, lag)
+
+    def error(self, taps: Floats) -> float:
+        """The rms of the leak that `taps` leave, over that of the whole leak. For one tap it is |e - eps| / |eps|."""
+        whole = np.linalg.norm(leak_of(self.far, self.taps))
+        return float(np.linalg.norm(leak_of(self.far, taps - self.taps)) / whole) if whole else np.nan
+
+
+def sparse_traces(
+    rng: np.random.Generator, count: int, samples: int, density: float, dt: float, peak_frequency: float
+) -> Floats:
+    """Gaussian reflections at a share `density` of the samples, under a Ricker wavelet, at an rms of one."""
+    size, spikes = fft.next_fast_len(2 * samples, real=True), max(round(density * samples), 1)
+    chosen = rng.random((count, samples)).argsort(axis=1) < spikes
+    wavelet = ricker(dt * fft.fftfreq(size, 1 / size), peak_frequency)
+    traces = fft.irfft(fft.rfft(chosen * rng.standard_normal(chosen.shape), size) * fft.rfft(wavelet), size)[
+        :, :samples
+    ]
+    return traces / np.sqrt(np.mean(traces**2, axis=1, keepdims=True))
+
+
+def draw(rng: np.random.Generator, recipe: Recipe) -> Draw:
+    """Eqs. 0a and 0b, plus white noise that does not leak.
+
+    Further sources leak as strongly as the first, with alternating signs, and nothing leaks back into them. A filter
+    has random taps, scaled so that the leak's rms is `crossfeed` times the source's.
+    """
+    r = recipe
+    traces = sparse_traces(rng, 1 + r.sources, r.samples, r.density, r.dt, r.peak_frequency)
+    near, far, noise = traces[0], traces[1:], r.noise_level * rng.standard_normal(traces.shape)
+    taps = rng.standard_normal((r.sources, r.filter_length))
+    for number, (source, own) in enumerate(zip(far, taps, strict=True)):
+        leak = leak_of(source[None], own[None])
+        own *= (-1) ** number * r.crossfeed / np.copysign(np.sqrt(np.mean(leak**2)), leak @ source)
+    y = far + noise[1:]
+    y[0] += r.crossfeed_back * near
+    return Draw(near, far, near + leak_of(far, taps) + noise[0], y, taps)
