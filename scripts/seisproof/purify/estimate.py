@@ -5,14 +5,15 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from seisproof.errors import InputError
 from seisproof.purify.leaks import Mixture, lagged
 from seisproof.purify.peak import Peak
-from seisproof.purify.power import Floats, Power, live_samples, natural_average
+from seisproof.purify.power import Floats, Power, check_measure, live_samples, natural_average, shrunk
+from seisproof.purify.whitening import whitened, whitening_filter
 
-_SHARP = 0.6
+_NINE_IN_TEN = 1.645  # standard deviations
 _LEAST_AVERAGES, _MOST_DISSENT = 4, 0.1
 
 
@@ -20,15 +21,16 @@ class Leak(NamedTuple):
     """victim = clean + crossfeed x source. Through a filter, `crossfeed` is the rms of the leak over the source's.
 
     `status` is `reliable`; `undetected` within two errors of zero; `uncertain`; `varies` from shot to shot; or
-    `no data`, when the channels are dead, copies of each other, or never live together.
+    `no data`, when the channels are dead, copies of each other, or too seldom live together.
     """
 
     crossfeed: float
     error: float  # one standard deviation
     status: str
     taps: Floats
-    average: int  # samples
-    shots: int  # that took part
+    average: int = 0  # samples
+    shots: int = 0  # that took part
+    whitened: bool = False
 
     @property
     def reliable(self) -> bool:
@@ -42,66 +44,94 @@ def estimate_crossfeed(
     average: int | None = None,
     filter_length: int = 1,
     tolerance: float = 0.05,
+    whiten: bool = True,
 ) -> list[Leak]:
     """One `Leak` per source. `victim` is (time) or (shot, time), and `sources` is one such array or several.
 
     Shots are pooled. By default the average spans one and a half periods. An estimate is reliable if its error puts
-    it within `tolerance` of the truth, relatively, nine times in ten.
+    it within `tolerance` of the truth, relatively, nine times in ten. With `whiten`, it comes from the whitened
+    traces where their error is the smaller.
     """
-    return Channels(victim, sources, filter_length).leaks(measure, average, tolerance)
+    check_measure(measure, 1 if average is None else average)
+    if filter_length < 1 or filter_length % 2 == 0:
+        raise InputError(f"a filter of {filter_length} taps has no center. Use an odd length.")
+    traces = _gathered(victim, sources)
+    leaks = [Leak(np.nan, np.nan, "no data", np.full(filter_length, np.nan))] * (len(traces) - 1)
+    usable = _usable(traces)
+    fits = _fits(traces[[0, *usable]], filter_length, whiten) if usable else []
+    if not fits:
+        return leaks
+    # Least squares is the paper's Eq. 3 on the traces as recorded, whichever peak it is judged by.
+    weights = [(fits[0] if measure == "least_squares" else fit).weights(measure, average) for fit in fits]
+    for source, number in enumerate(usable):
+        best = int(np.argmin([fit.errors[source] for fit in fits]))
+        if np.isfinite(weights[best]).all():
+            leak = fits[best].leak(weights[best], source, tolerance)
+            leaks[number - 1] = leak._replace(average=average or leak.average, whitened=best > 0)
+    return leaks
 
 
-class Channels:
-    """A victim and its sources, with the peak of the natural average, from which every error is counted."""
+class _Fit:
+    """The peak of the natural average, from which every error is counted."""
 
-    def __init__(self, victim: ArrayLike, sources: ArrayLike, filter_length: int = 1) -> None:
-        if filter_length < 1 or filter_length % 2 == 0:
-            raise InputError(f"a filter of {filter_length} taps has no center. Use an odd length.")
-        traces, self.length = _gathered(victim, sources), filter_length
-        # One dead source must not take the others with it.
-        self.usable = [bool(live_samples(traces[[0, j]]).any()) for j in range(1, len(traces))]
-        traces = traces[[True, *self.usable]]
-        live = live_samples(traces)
-        traces = np.where(live, traces, 0.0)
-        traces /= np.maximum(np.abs(traces).max(axis=(0, 2), keepdims=True), 1e-300)  # per shot
-        self.average = natural_average(traces, live)
+    def __init__(self, mixture: Mixture, weights: Floats, length: int, recorded: Floats | None) -> None:
+        self.mixture, self.length, self.peak = mixture, length, Peak(mixture, weights, length, recorded)
+        self.errors = [self.peak.error(source) for source in range(len(weights) // length)]
+
+    @classmethod
+    def of(cls, traces: Floats, live: NDArray[np.bool_], length: int, first: _Fit | None = None) -> _Fit | None:
+        """`traces` is (channel, shot, time), zero where not live. None if too little of it is live."""
+        average, columns = natural_average(traces, live), lagged(traces[1:], length)
         # A mute's taper is as misleading as its zeros.
-        self.live = live_samples(np.where(live, traces, np.nan), self.average // 2 + filter_length // 2)
-        self.live[:, : filter_length // 2] = self.live[:, self.live.shape[1] - filter_length // 2 :] = False
-        self.victim, self.columns = traces[0], lagged(traces[1:], filter_length)
-        self.peak = self._peak()
-
-    def leaks(self, measure: str = "average", average: int | None = None, tolerance: float = 0.05) -> list[Leak]:
-        length = self.average if average is None else average
-        power, peak = Power.over(self.live, measure, length), self.peak
-        nothing = Leak(np.nan, np.nan, "no data", np.full(self.length, np.nan), length, 0)
-        if peak is None or not power.counted.any():
-            return [nothing] * len(self.usable)
-        weights, found = self._weights(power, peak), []
-        if not np.isfinite(weights).all():
-            return [nothing] * len(self.usable)
-        for source, taps in enumerate(weights.reshape(-1, self.length)):
-            size = peak.size(weights, source)
-            error = float(np.hypot(peak.error(source), peak.size(weights - peak.weights, source)))
-            status = _status(peak, source, size, error, tolerance)
-            found.append(Leak(size, error, status, taps, length, int(power.counted.any(axis=1).sum())))
-        return [found.pop(0) if usable else nothing for usable in self.usable]
-
-    def _peak(self) -> Peak | None:
-        power = Power.over(self.live, "average", self.average)
-        if not len(self.columns) or power.counted.sum() < self.average * (_LEAST_AVERAGES + len(self.columns)):
+        power = Power.over(shrunk(live, average // 2, length // 2), "average", average)
+        if power.counted.sum() < average * (_LEAST_AVERAGES + len(columns)):
             return None
-        mixture = Mixture.of(self.victim, self.columns, power)
-        weights = mixture.simplest(self.length)
-        return Peak(mixture, weights, self.length) if np.isfinite(weights).all() else None
+        mixture = Mixture.of(traces[0], columns, power)
+        weights = mixture.simplest(length, first.peak.weights if first else None)
+        recorded = first.peak.recorded if first else None
+        return cls(mixture, weights, length, recorded) if np.isfinite(weights).all() else None
 
-    def _weights(self, power: Power, peak: Peak) -> Floats:
-        if power.measure == "average" and power.length == self.average:
-            return peak.weights
-        mixture = Mixture.of(self.victim, self.columns, power)
-        if power.measure == "least_squares":
+    def weights(self, measure: str, average: int | None) -> Floats:
+        own = self.mixture
+        if measure == "average" and average in (None, own.power.length):
+            return self.peak.weights
+        power = Power.over(own.power.live, measure, average or 1)
+        if not power.counted.any():
+            return np.full(len(own.columns), np.nan)
+        mixture = Mixture.of(own.victim[0], own.columns[:, 0], power)
+        if measure == "least_squares":
             return mixture.least_squares()
-        return mixture.simplest(self.length, peak.weights)
+        return mixture.simplest(self.length, self.peak.weights)
+
+    def leak(self, weights: Floats, source: int, tolerance: float) -> Leak:
+        """Weights of another measure have their distance from the peak added to its error."""
+        peak, power = self.peak, self.mixture.power
+        size, shots = peak.size(weights, source), int(power.counted.any(axis=1).sum())
+        error = float(np.hypot(self.errors[source], peak.size(weights - peak.weights, source)))
+        if _NINE_IN_TEN * error < tolerance * abs(size):
+            status = "varies" if shots > 1 and peak.dissent(source, tolerance) > _MOST_DISSENT else "reliable"
+        else:
+            status = "undetected" if abs(size) <= 2 * error < np.inf else "uncertain"
+        return Leak(size, error, status, weights.reshape(-1, self.length)[source], power.length, shots)
+
+
+def _fits(traces: Floats, length: int, whiten: bool) -> list[_Fit]:
+    """Of the traces as recorded, then whitened."""
+    live = live_samples(traces)
+    traces = np.where(live, traces, 0.0)
+    traces /= np.maximum(np.abs(traces).max(axis=(0, 2), keepdims=True), 1e-300)  # shots of any strength count alike
+    first = _Fit.of(traces, live, length)
+    if first is None or not whiten:
+        return [first] if first else []
+    taps = whitening_filter(first.peak.z, traces[1:], first.mixture.power.live)
+    second = _Fit.of(*whitened(traces, live, taps), length, first)
+    return [first, second] if second else [first]
+
+
+def _usable(traces: Floats) -> list[int]:
+    """The sources to solve for. One that is dead, or live for a moment, must not take the others with it."""
+    counts = np.array([live_samples(traces[[0, j]]).sum() for j in range(1, len(traces))])
+    return (1 + np.flatnonzero(counts > 0.1 * counts.max())).tolist()
 
 
 def _gathered(victim: ArrayLike, sources: ArrayLike) -> Floats:
@@ -114,9 +144,3 @@ def _gathered(victim: ArrayLike, sources: ArrayLike) -> Floats:
             "(shot, time), and each source likewise."
         )
     return np.concatenate([own[None], others]).reshape(len(others) + 1, -1, own.shape[-1])
-
-
-def _status(peak: Peak, source: int, size: float, error: float, tolerance: float) -> str:
-    if error < _SHARP * tolerance * abs(size):
-        return "varies" if len(peak.z) > 1 and peak.dissent(source, tolerance) > _MOST_DISSENT else "reliable"
-    return "undetected" if abs(size) <= 2 * error < np.inf else "uncertain"

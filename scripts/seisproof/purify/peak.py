@@ -17,14 +17,18 @@ _DISSENT = 25.0  # chi-squared of one shot against the pool
 
 
 class Peak:
-    """The neighborhood of `weights`, for a `Mixture` that measures by a moving average."""
+    """The neighborhood of `weights`, for a `Mixture` that measures by a moving average.
 
-    def __init__(self, mixture: Mixture, weights: Floats, length: int) -> None:
+    `recorded` is the Gram matrix of the lagged sources, if the mixture holds them whitened. It sizes a leak.
+    """
+
+    def __init__(self, mixture: Mixture, weights: Floats, length: int, recorded: Floats | None = None) -> None:
         self.mixture, self.weights, self.length, power = mixture, weights, length, mixture.power
         z, self.p = mixture.rest(weights)
         self.z, self.per_sample = z[0], power.spread(1 / self.p)
         self.slopes = power.product(mixture.columns, z) / self.p
         self.energy = mixture.gram(power.spread(np.ones(len(self.p))))[0]
+        self.recorded = self.energy if recorded is None else recorded
         # Half the Hessians of sum(ln p) and of n ln mean(p). Simplicity has their difference for its curvature.
         self.curvature = mixture.gram(self.per_sample)[0] - 2 * self.slopes @ self.slopes.T
         self.drift = self.slopes @ self.p / self.p.sum()
@@ -81,7 +85,7 @@ class Peak:
 
     def _shape(self, source: int) -> Floats:
         own, center = self._own(source), self._center(source)
-        return self.energy[own, own] / self.energy[center, center]
+        return self.recorded[own, own] / self.recorded[center, center]
 
     def _tau(self, source: int) -> float:
         """Bartlett's sum of the two autocorrelations' product, with each sample weighed as the peak weighs it."""

@@ -16,8 +16,8 @@ _FLAT_RUN, _SHORTEST = 4, 7
 Floats = NDArray[np.float64]
 
 
-def live_samples(traces: Floats, margin: int = 0) -> NDArray[np.bool_]:
-    """Where every one of `traces` (trace, ..., time) holds data, less `margin` samples beside each gap.
+def live_samples(traces: Floats) -> NDArray[np.bool_]:
+    """Where every one of `traces` (trace, ..., time) holds data.
 
     A gap is a sample that is not finite or a run of equal values: a mute, padding or clipping.
     """
@@ -28,8 +28,20 @@ def live_samples(traces: Floats, margin: int = 0) -> NDArray[np.bool_]:
         flat = np.all([traces[later] == traces[shifted[0]] for later in shifted[1:]], axis=0)
         for later in shifted:
             dead[later] |= flat
-    gaps = dead.any(axis=0)
-    return ~ndimage.maximum_filter1d(gaps, 2 * margin + 1, mode="constant") if gaps.any() else ~gaps
+    return ~dead.any(axis=0)
+
+
+def shrunk(live: NDArray[np.bool_], taper: int, reach: int) -> NDArray[np.bool_]:
+    """Less `taper` samples beside each gap, and `reach` more beside each gap and each end."""
+    inside = ndimage.minimum_filter1d(live, 2 * taper + 1, mode="nearest")
+    return ndimage.minimum_filter1d(inside, 2 * reach + 1, mode="constant")
+
+
+def check_measure(measure: str, average: int) -> None:
+    if measure not in MEASURES:
+        raise InputError(f"'{measure}' is not a measure. {suggest(measure, MEASURES)}")
+    if average < 1:
+        raise InputError(f"an average of {average} samples is too short. Use 1 or more.")
 
 
 def quadrature(traces: Floats) -> Floats:
@@ -55,10 +67,7 @@ class Power:
 
     @classmethod
     def over(cls, live: NDArray[np.bool_], measure: str, average: int) -> Power:
-        if measure not in MEASURES:
-            raise InputError(f"'{measure}' is not a measure. {suggest(measure, MEASURES)}")
-        if average < 1:
-            raise InputError(f"an average of {average} samples is too short. Use 1 or more.")
+        check_measure(measure, average)
         length = average if measure == "average" else 1
         return cls(measure, length, live, ndimage.minimum_filter1d(live, length, mode="constant"))
 
