@@ -62,6 +62,22 @@ def separate(x: ArrayLike, y: ArrayLike, measure: str = "average", average: int 
     return plane.crossfeed() if plane else Crossfeed(np.nan, np.nan)
 
 
+def newton(x: ArrayLike, y: ArrayLike, measure: str = "envelope", average: int = 9, steps: int = 20) -> float:
+    """The crossfeed by Eq. 7, iterated from zero. The paper rejects this way, and it is here to measure that."""
+    pair = _pair(x, y)
+    power = Power.over(live_samples(pair), measure, average)
+    own, other = power.parts(pair)
+    second, weight = 2 * power.product(other, other), 0.0
+    with np.errstate(all="ignore"):  # it often runs off to infinity
+        for _ in range(steps):
+            z = own + weight * other
+            p, first = power.product(z, z), 2 * power.product(z, other)
+            slope = first.sum() / p.sum() - np.mean(first / p)
+            bend = second.sum() / p.sum() - (first.sum() / p.sum()) ** 2 - np.mean(second / p - (first / p) ** 2)
+            weight -= slope / bend
+    return float(-weight)
+
+
 def _plane(pair: Floats, power: Power) -> Plane | None:
     x, y = power.parts(pair)
     return Plane.of(x, y, power)

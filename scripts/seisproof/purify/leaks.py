@@ -7,17 +7,19 @@ Lags run from -(length - 1) / 2 to (length - 1) / 2, so a single tap is the pape
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
+from seisproof.errors import InputError
 from seisproof.purify.angles import FLOOR, Plane
 from seisproof.purify.power import Floats, Power, live_samples
 
 _ITERATIONS, _SETTLED = 60, 1e-5
+_ROUNDS, _ROUNDING = 500, 1e-9
 
 
 def leak_of(sources: ArrayLike, taps: ArrayLike) -> Floats:
@@ -31,6 +33,27 @@ def remove_leak(victim: ArrayLike, sources: ArrayLike, taps: ArrayLike) -> Float
     """The victim less the leak. Its mutes, padding and clipped samples stay as they are."""
     trace = np.asarray(victim, float)
     return np.where(live_samples(trace[None]), trace - leak_of(sources, taps), trace)
+
+
+def remove_leaks(traces: Mapping[int, Floats], taps: Mapping[tuple[int, int], Floats]) -> dict[int, Floats]:
+    """The pure traces, by channel, given the `taps` of each (victim, source).
+
+    What leaks is the pure source, as in Eqs. 0a and 0b, so channels that leak into each other are solved together.
+    """
+    pure, sources = dict(traces), dict[int, list[int]]()
+    for victim, source in taps:
+        sources.setdefault(victim, []).append(source)
+    chained = any(source in sources for _, source in taps)
+    for _ in range(_ROUNDS):
+        settled = True
+        for victim, own in sources.items():
+            new = remove_leak(traces[victim], [pure[j] for j in own], [taps[victim, j] for j in own])
+            old, now = (np.nan_to_num(trace, posinf=0, neginf=0) for trace in (pure[victim], new))
+            settled &= bool(np.abs(now - old).max() <= _ROUNDING * np.abs(now).max())
+            pure[victim] = new
+        if settled or not chained:
+            return pure
+    raise InputError("the channels leak into each other too strongly to be parted. List one way of each pair only.")
 
 
 def lagged(sources: Floats, length: int) -> Floats:

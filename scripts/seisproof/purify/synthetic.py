@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from seisproof.purify.leaks import leak_of
-from seisproof.purify.power import Floats
+from seisproof.purify.angles import separate
+from seisproof.purify.leaks import Mixture, lagged, leak_of
+from seisproof.purify.power import Floats, Power, live_samples, shrunk
 from seisproof.signals.wavelets import ricker
 
 
 class Recipe(NamedTuple):
-    """The defaults are the paper's weights, on traces as sparse as those in its figures."""
+    """The defaults are the paper's weights. It does not say how its traces were made."""
 
     crossfeed: float = 0.15
     crossfeed_back: float = 0.0
@@ -33,10 +34,33 @@ class Draw(NamedTuple):
     y: Floats  # (source, time)
     taps: Floats  # (source, lag)
 
-    def error(self, taps: Floats) -> float:
-        """The rms of the leak that `taps` leave, over that of the whole leak. For one tap it is |e - eps| / |eps|."""
-        whole = np.linalg.norm(leak_of(self.far, self.taps))
-        return float(np.linalg.norm(leak_of(self.far, taps - self.taps)) / whole) if whole else np.nan
+    def solve(self, measure: str, average: int) -> tuple[Floats, float]:
+        """The taps (source, lag) by one measure, and the crossfeed back, which only a single weight has."""
+        if self.taps.size == 1:
+            forward, back = separate(self.x, self.y[0], measure, average)
+            return np.array([[forward]]), back
+        length = self.taps.shape[1]
+        power = Power.over(shrunk(live_samples(np.vstack([self.x, self.y])), 0, length // 2), measure, average)
+        mixture = Mixture.of(self.x, lagged(self.y, length), power)
+        weights = mixture.least_squares() if measure == "least_squares" else mixture.simplest(length)
+        return weights.reshape(self.taps.shape), np.nan
+
+    def size(self, taps: Floats) -> float:
+        """The first source's crossfeed."""
+        return _size(self.far[0], taps[0])
+
+    def misfits(self, taps: Floats) -> Floats:
+        """Per source, the rms of the leak that `taps` leave. For one tap it is |estimate - crossfeed|."""
+        return np.abs([_size(source, left) for source, left in zip(self.far, taps - self.taps, strict=True)])
+
+    def misfit(self, taps: Floats) -> float:
+        return float(np.sqrt(np.mean(self.misfits(taps) ** 2)))
+
+
+def _size(source: Floats, taps: Floats) -> float:
+    """The rms of the leak of a unit source, with the sign of its part in phase."""
+    leak = leak_of(source[None], taps[None])
+    return float(np.copysign(np.sqrt(np.mean(leak**2)), leak @ source))
 
 
 def sparse_traces(
@@ -63,8 +87,7 @@ def draw(rng: np.random.Generator, recipe: Recipe) -> Draw:
     near, far, noise = traces[0], traces[1:], r.noise_level * rng.standard_normal(traces.shape)
     taps = rng.standard_normal((r.sources, r.filter_length))
     for number, (source, own) in enumerate(zip(far, taps, strict=True)):
-        leak = leak_of(source[None], own[None])
-        own *= (-1) ** number * r.crossfeed / np.copysign(np.sqrt(np.mean(leak**2)), leak @ source)
+        own *= (-1) ** number * r.crossfeed / _size(source, own)
     y = far + noise[1:]
     y[0] += r.crossfeed_back * near
     return Draw(near, far, near + leak_of(far, taps) + noise[0], y, taps)

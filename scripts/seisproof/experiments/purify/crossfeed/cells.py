@@ -1,0 +1,70 @@
+"""One measure on many draws, and how the flag of purify.field fares on the same draws."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from seisproof.experiments.cell import Cell
+from seisproof.io.labels import quantity
+from seisproof.purify.estimate import estimate_crossfeed
+from seisproof.purify.synthetic import Draw, Recipe, draw
+
+TOLERANCE = 0.05
+
+
+def seed(p: Any, cell: Cell) -> xr.Dataset:
+    return xr.Dataset({"seed": ((), cell.rng().integers(2**62))})
+
+
+def draw_number(p: Any, cell: Cell, number: int) -> Draw:
+    rng = np.random.default_rng([int(cell.need("seed")["seed"]), number])
+    return draw(rng, Recipe(*(p[name] for name in Recipe._fields)))
+
+
+def _draws(p: Any, cell: Cell) -> Iterator[Draw]:
+    return (draw_number(p, cell, number) for number in cell.progress(range(p.repeats)))
+
+
+def estimates(p: Any, cell: Cell) -> xr.Dataset:
+    rows = []
+    for traces in _draws(p, cell):
+        taps, back = traces.solve(p.measure, p.average)
+        rows.append([traces.size(taps), back, traces.misfit(taps)])
+    forward, backward, misfit = np.transpose(rows)
+    relative = misfit / (abs(p.crossfeed) or np.nan)
+    variables = {
+        "estimate": quantity((), _median(forward), "1", "median estimate of the crossfeed (of the first source)"),
+        "estimate_back": quantity((), _median(backward), "1", "median estimate of crossfeed_back, for a single weight"),
+        "absolute_error": quantity((), _median(misfit), "1", "median error; with several weights, as an rms leak"),
+        "relative_error": quantity((), _median(relative), "1", "that error over the true crossfeed"),
+        "draw_estimate": quantity("draw", forward, "1", "estimate of the crossfeed"),
+        "draw_error": quantity("draw", relative, "1", "relative error"),
+    }
+    coords = {"draw": quantity("draw", np.arange(1, p.repeats + 1), "1", "number of the draw")}
+    return xr.Dataset(variables | dict(cell.need("flags").variables.items()), coords)
+
+
+def flags(p: Any, cell: Cell) -> xr.Dataset:
+    """With the defaults of purify.field, so `measure` and `average` play no part."""
+    reliable, right = [], []
+    for traces in _draws(p, cell):
+        leaks = estimate_crossfeed(traces.x, traces.y, filter_length=p.filter_length, tolerance=TOLERANCE)
+        reliable += [leak.reliable for leak in leaks]
+        right += list(traces.misfits(np.array([leak.taps for leak in leaks])) <= TOLERANCE * abs(p.crossfeed))
+    wrong = np.mean(np.array(reliable) & ~np.array(right))
+    return xr.Dataset(
+        {
+            "reliable_share": quantity((), np.mean(reliable), "1", "share that purify.field flags reliable"),
+            "misled_share": quantity((), wrong, "1", "share that it flags reliable, yet are over 5% off"),
+        }
+    )
+
+
+def _median(values: ArrayLike) -> float:
+    finite = np.asarray(values)[np.isfinite(values)]
+    return float(np.median(finite)) if len(finite) else np.nan

@@ -1,0 +1,34 @@
+"""The paper's own case on many draws, so that its claims are measured whatever a study sweeps."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seisproof.experiments.cell import Cell
+from seisproof.purify.angles import newton, separate
+from seisproof.purify.synthetic import Recipe, draw
+
+LENGTHS = (5, 9, 17, 33)
+_DRAWS, _HARDER_DRAWS = 200, 20
+
+
+def measure_claims(p: Any, cell: Cell) -> xr.Dataset:
+    """Errors are relative to the crossfeed of 0.15, with their sign where there is one weight."""
+    rng, recipe, rows = cell.rng(), Recipe(), []
+    for _ in cell.progress(range(_DRAWS)):
+        traces = draw(rng, recipe)
+        x, y = traces.x, traces.y[0]
+        envelope, averages = separate(x, y, "envelope"), [separate(x, y, "average", n).forward for n in LENGTHS]
+        found = [separate(x, y, "least_squares").forward, envelope.forward, newton(x, y), *averages]
+        rows.append([envelope.back, *(np.array(found) - recipe.crossfeed)])
+    errors = np.transpose(rows) / recipe.crossfeed
+    names = ("back", "least_squares", "envelope", "newton")
+    variables: dict[str, Any] = {name: ("draw", row) for name, row in zip(names, errors, strict=False)}
+    variables["averages"] = (("length", "draw"), errors[len(names) :])
+    for name, harder in {"sources": Recipe(sources=3), "filter": Recipe(filter_length=5)}.items():
+        draws = (draw(rng, harder) for _ in range(_HARDER_DRAWS))
+        variables[name] = ("harder", [d.misfit(d.solve("average", 9)[0]) / harder.crossfeed for d in draws])
+    return xr.Dataset(variables)
