@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisproof.errors import InputError
-from seisproof.purify.leaks import Mixture, lagged
+from seisproof.purify.leaks import Mixture, lagged, plain_weights
 from seisproof.purify.peak import Peak
 from seisproof.purify.power import Floats, Power, check_measure, live_samples, natural_average, shrunk
+from seisproof.purify.tones import without_tones
 from seisproof.purify.whitening import whitened, whitening_filter
 
 _NINE_IN_TEN = 1.645  # standard deviations
@@ -58,11 +59,14 @@ def estimate_crossfeed(
     traces = _gathered(victim, sources)
     leaks = [Leak(np.nan, np.nan, "no data", np.full(filter_length, np.nan))] * (len(traces) - 1)
     usable = _usable(traces)
-    fits = _fits(traces[[0, *usable]], filter_length, whiten) if usable else []
+    traces = traces[[0, *usable]]
+    fits = _fits(traces, filter_length, whiten) if usable else []
     if not fits:
         return leaks
-    # Least squares is the paper's Eq. 3 on the traces as recorded, whichever peak it is judged by.
-    weights = [(fits[0] if measure == "least_squares" else fit).weights(measure, average) for fit in fits]
+    if measure == "least_squares":
+        weights = [plain_weights(traces[0], traces[1:], measure, 1, filter_length).ravel()] * len(fits)
+    else:
+        weights = [fit.weights(measure, average) for fit in fits]
     for source, number in enumerate(usable):
         best = int(np.argmin([fit.errors[source] for fit in fits]))
         if np.isfinite(weights[best]).all():
@@ -82,11 +86,13 @@ class _Fit:
     def of(cls, traces: Floats, live: NDArray[np.bool_], length: int, first: _Fit | None = None) -> _Fit | None:
         """`traces` is (channel, shot, time), zero where not live. None if too little of it is live."""
         average, columns = natural_average(traces, live), lagged(traces[1:], length)
+        average = max(average, 2 * len(columns) + 1)  # or the weights could empty a single average
         # A mute's taper is as misleading as its zeros.
         power = Power.over(shrunk(live, average // 2, length // 2), "average", average)
         if power.counted.sum() < average * (_LEAST_AVERAGES + len(columns)):
             return None
-        mixture = Mixture.of(traces[0], columns, power)
+        cleaned = without_tones(np.concatenate([traces[:1], columns]), power.live)
+        mixture = Mixture.of(cleaned[0], cleaned[1:], power)
         weights = mixture.simplest(length, first.peak.weights if first else None)
         recorded = first.peak.recorded if first else None
         return cls(mixture, weights, length, recorded) if np.isfinite(weights).all() else None
@@ -98,10 +104,7 @@ class _Fit:
         power = Power.over(own.power.live, measure, average or 1)
         if not power.counted.any():
             return np.full(len(own.columns), np.nan)
-        mixture = Mixture.of(own.victim[0], own.columns[:, 0], power)
-        if measure == "least_squares":
-            return mixture.least_squares()
-        return mixture.simplest(self.length, self.peak.weights)
+        return Mixture.of(own.victim[0], own.columns[:, 0], power).simplest(self.length, self.peak.weights)
 
     def leak(self, weights: Floats, source: int, tolerance: float) -> Leak:
         """Weights of another measure have their distance from the peak added to its error."""

@@ -16,7 +16,7 @@ from scipy import ndimage
 
 from seisproof.errors import InputError
 from seisproof.purify.angles import FLOOR, Plane
-from seisproof.purify.power import Floats, Power, live_samples
+from seisproof.purify.power import Floats, Power, live_samples, shrunk
 
 _ITERATIONS, _SETTLED = 60, 1e-5
 _ROUNDS, _ROUNDING = 500, 1e-9
@@ -59,6 +59,15 @@ def remove_leaks(traces: Mapping[int, Floats], taps: Mapping[tuple[int, int], Fl
 def lagged(sources: Floats, length: int) -> Floats:
     """(source x lag, ..., time): each source delayed by each lag."""
     return np.array([leak_of(source[None], unit[None]) for source in sources for unit in np.eye(length)])
+
+
+def plain_weights(victim: Floats, sources: Floats, measure: str, average: int, length: int) -> Floats:
+    """The taps (source, lag) by one measure, from the traces just as they are."""
+    live = shrunk(live_samples(np.concatenate([victim[None], sources])), 0, length // 2)
+    mixture = Mixture.of(victim, lagged(sources, length), Power.over(live, measure, average))
+    if not mixture.power.counted.any():
+        return np.full((len(sources), length), np.nan)
+    return (mixture.least_squares() if measure == "least_squares" else mixture.simplest(length)).reshape(-1, length)
 
 
 @dataclass(frozen=True)

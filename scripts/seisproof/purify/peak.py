@@ -13,6 +13,7 @@ from seisproof.purify.power import Floats, boxcar, quadrature
 
 _MEMORY = 3  # averages over which samples are taken to be related
 _QUIET = 3.0  # times a source's lowest tenth in power
+_CHANCE = 1.5  # standard deviations
 _DISSENT = 25.0  # chi-squared of one shot against the pool
 
 
@@ -40,7 +41,7 @@ class Peak:
         """The rms of a source's leak over its own, with the sign of the part in phase. One tap gives itself."""
         own, shape = self._own(source), self._shape(source)
         return float(
-            np.copysign(np.sqrt(max(weights[own] @ shape @ weights[own], 0)), shape[self.length // 2] @ weights[own])
+            np.copysign(np.sqrt(abs(weights[own] @ shape @ weights[own])), shape[self.length // 2] @ weights[own])
         )
 
     def error(self, source: int) -> float:
@@ -62,6 +63,7 @@ class Peak:
         )
         # Beyond chance, that pull is bias, and about as much again comes from where the source is loud.
         bias = 2 * max(quiet - np.sqrt(variance), 0)
+        bias += 2 * max(self._trend(source) - _CHANCE * np.sqrt(variance), 0)
         return float(widening * np.sqrt(max(variance, self._out_of_phase(source) ** 2) + bias**2 + energy**2))
 
     def dissent(self, source: int, tolerance: float) -> float:
@@ -108,6 +110,18 @@ class Peak:
             return 0.0
         turned = quadrature(self.mixture.columns[source, 0])
         return float(np.sum(turned * self.z * self.per_sample) / self.curvature[source, source])
+
+    def _trend(self, source: int) -> float:
+        """The rms change of the crossfeed with time, as a long taper or a gain of the victim's own makes it."""
+        own = self._own(source)
+        leak = np.tensordot(self.weights[own], self.mixture.columns[own, 0], 1)
+        worth = leak**2 * self.per_sample
+        if not worth.any():
+            return 0.0
+        # Time is counted in information, so that the ramp lies where the estimate comes from.
+        passed = (worth.cumsum(axis=1) - worth / 2) / np.maximum(worth.sum(axis=1, keepdims=True), 1e-300)
+        slope = np.sum(np.sqrt(12) * (passed - 0.5) * leak * self.z * self.per_sample) / worth.sum()
+        return float(abs(slope * self.size(self.weights, source)))
 
     def _noise_pull(self, source: int) -> Floats:
         """Noise that joined a source after it leaked pulls toward zero, from where that source is quiet.

@@ -28,7 +28,7 @@ def live_samples(traces: Floats) -> NDArray[np.bool_]:
         flat = np.all([traces[later] == traces[shifted[0]] for later in shifted[1:]], axis=0)
         for later in shifted:
             dead[later] |= flat
-    return ~dead.any(axis=0)
+    return np.asarray(~dead.any(axis=0))
 
 
 def shrunk(live: NDArray[np.bool_], taper: int, reach: int) -> NDArray[np.bool_]:

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import fft
 
 from seisproof.purify.angles import separate
-from seisproof.purify.leaks import Mixture, lagged, leak_of
-from seisproof.purify.power import Floats, Power, live_samples, shrunk
+from seisproof.purify.leaks import leak_of, plain_weights
+from seisproof.purify.power import Floats
 from seisproof.signals.wavelets import ricker
 
 
@@ -39,11 +39,7 @@ class Draw(NamedTuple):
         if self.taps.size == 1:
             forward, back = separate(self.x, self.y[0], measure, average)
             return np.array([[forward]]), back
-        length = self.taps.shape[1]
-        power = Power.over(shrunk(live_samples(np.vstack([self.x, self.y])), 0, length // 2), measure, average)
-        mixture = Mixture.of(self.x, lagged(self.y, length), power)
-        weights = mixture.least_squares() if measure == "least_squares" else mixture.simplest(length)
-        return weights.reshape(self.taps.shape), np.nan
+        return plain_weights(self.x, self.y, measure, average, self.taps.shape[1]), np.nan
 
     def size(self, taps: Floats) -> float:
         """The first source's crossfeed."""

@@ -21,18 +21,14 @@ def seed(p: Any, cell: Cell) -> xr.Dataset:
     return xr.Dataset({"seed": ((), cell.rng().integers(2**62))})
 
 
-def draw_number(p: Any, cell: Cell, number: int) -> Draw:
-    rng = np.random.default_rng([int(cell.need("seed")["seed"]), number])
-    return draw(rng, Recipe(*(p[name] for name in Recipe._fields)))
-
-
-def _draws(p: Any, cell: Cell) -> Iterator[Draw]:
-    return (draw_number(p, cell, number) for number in cell.progress(range(p.repeats)))
+def draws(p: Any, cell: Cell) -> Iterator[Draw]:
+    shared, recipe = int(cell.need("seed")["seed"]), Recipe(*(p[name] for name in Recipe._fields))
+    return (draw(np.random.default_rng([shared, number]), recipe) for number in cell.progress(range(p.repeats)))
 
 
 def estimates(p: Any, cell: Cell) -> xr.Dataset:
     rows = []
-    for traces in _draws(p, cell):
+    for traces in draws(p, cell):
         taps, back = traces.solve(p.measure, p.average)
         rows.append([traces.size(taps), back, traces.misfit(taps)])
     forward, backward, misfit = np.transpose(rows)
@@ -52,7 +48,7 @@ def estimates(p: Any, cell: Cell) -> xr.Dataset:
 def flags(p: Any, cell: Cell) -> xr.Dataset:
     """With the defaults of purify.field, so `measure` and `average` play no part."""
     reliable, right = [], []
-    for traces in _draws(p, cell):
+    for traces in draws(p, cell):
         leaks = estimate_crossfeed(traces.x, traces.y, filter_length=p.filter_length, tolerance=TOLERANCE)
         reliable += [leak.reliable for leak in leaks]
         right += list(traces.misfits(np.array([leak.taps for leak in leaks])) <= TOLERANCE * abs(p.crossfeed))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
 from seisproof.experiments.drawing import log_axis, panels, spread, wiggles
-from seisproof.experiments.purify.crossfeed.cells import draw_number
+from seisproof.experiments.purify.crossfeed.cells import draws
 from seisproof.experiments.purify.crossfeed.paper import LENGTHS
 from seisproof.experiments.purify.crossfeed.summary import NAMES
 from seisproof.experiments.study import Plot, Study, describe
@@ -38,8 +39,8 @@ _CANDIDATES, _MAGNIFIED = 15, 10
 def plot(study: Study) -> Iterator[Plot]:
     at = {name: _nearest(name, values) for name, values in study.sweep.items()}
     p, cell = study.open(at)
-    draws = [draw_number(p, cell, number) for number in range(min(p.repeats, _CANDIDATES))]
-    typical = sorted(draws, key=lambda d: d.misfit(d.solve("least_squares", 1)[0]))[len(draws) // 2]
+    some = list(islice(draws(p, cell), _CANDIDATES))
+    typical = sorted(some, key=lambda d: d.misfit(d.solve("least_squares", 1)[0]))[len(some) // 2]
     held = {name: value for name, value in at.items() if name != "measure"}
     where = f" At {describe(held)}." if held else ""
     yield _traces(typical, p, where)

@@ -98,31 +98,27 @@ def _claims(paper: xr.Dataset, medians: dict[str, Estimate]) -> list[Claim]:
 
 
 def _sweep(study: Study) -> Iterator[str]:
-    errors = study.grid("measure")["relative_error"]
-    for measure in study.values("measure"):
-        own = errors.sel(measure=measure, drop=True)
-        if measure != "average" and "average" in own.dims:
-            own = own.isel(average=0, drop=True)
+    errors = {measure: _errors(study, measure) for measure in study.values("measure")}
+    for measure, own in errors.items():
         name, count = NAMES[measure].capitalize(), int(own.count())
         if count == 1:
             yield f"{name}: the median error here is {float(own.max()):.2%}."
         elif count:
-            worst = np.unravel_index(np.nanargmax(own.values), own.shape)
-            where = describe({str(dim): own[dim].values[at].item() for dim, at in zip(own.dims, worst, strict=True)})
-            yield (
-                f"{name}: the median error is within 5% in {int((own <= TOLERANCE).sum())} of {count} settings"
-                f"{_wins(own, errors, measure)}. It is worst, {float(own.max()):.1%}, at {where}."
-            )
+            text = f"{name}: the median error is within 5% in {int((own <= TOLERANCE).sum())} of {count} settings"
+            if measure != "least_squares" and (plain := errors.get("least_squares")) is not None:
+                wins, losses = int((10 * own <= plain).sum()), int((own > plain).sum())
+                text += f", a tenth of that of least squares or less in {wins}, and above it in {losses}"
+            worst = zip(own.dims, np.unravel_index(np.nanargmax(own.values), own.shape), strict=True)
+            where = describe({str(dim): own[dim].values[at].item() for dim, at in worst})
+            yield f"{text}. It is worst, {float(own.max()):.1%}, at {where}."
     if 0 in study.values("crossfeed"):
         yield "Where the crossfeed is zero there is no relative error; see `absolute_error`."
 
 
-def _wins(own: xr.DataArray, errors: xr.DataArray, measure: str) -> str:
-    if measure == "least_squares" or "least_squares" not in errors["measure"].values:
-        return ""
-    plain = errors.sel(measure="least_squares", drop=True)
-    plain = plain.isel(average=0, drop=True) if "average" in plain.dims else plain
-    return f", ten times under that of least squares in {int((10 * own <= plain).sum())}, and over it in {int((own > plain).sum())}"
+def _errors(study: Study, measure: str) -> xr.DataArray:
+    """Only the moving average has a length."""
+    unused = {} if measure == "average" else {"average": study.values("average")[0]}
+    return study.at({"measure": measure, **unused})["relative_error"].reset_coords(drop=True)
 
 
 def _flag(study: Study) -> Iterator[str]:

@@ -22,7 +22,7 @@ def plot(study: Study) -> Iterator[Plot]:
     yield _estimates(purified)
     data = purified.data
     sharpness = np.abs(data["crossfeed"].values) / (data["crossfeed_error"].values + 1e-300)
-    solved = np.flatnonzero(np.isfinite(sharpness))
+    solved = np.flatnonzero(np.isfinite(sharpness)).tolist()
     rows = sorted(solved, key=lambda row: (not purified.reliable[row], -sharpness[row]))
     # The clearest pairs, and the least clear for contrast.
     if rows := rows[: _SHOWN - 1] + rows[_SHOWN - 1 :][-1:]:

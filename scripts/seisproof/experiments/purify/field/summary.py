@@ -15,7 +15,7 @@ from seisproof.io.labels import quantity
 
 _LISTED = 5
 _MEANING = {
-    "undetected": "The estimate is within two errors of zero, so there is no crossfeed or less than can be seen",
+    "undetected": "The estimate is within two errors of zero, but a crossfeed of about {hidden:.2g} could hide there",
     "uncertain": "The error is too large to act on. The victim must be quiet somewhere while the source is loud, which "
     "vibroseis records and near victims seldom allow. More shots help, and so does a `filter_length` over 1 if the "
     "leak is delayed or filtered",
@@ -68,8 +68,9 @@ def _removed(purified: Purified) -> str:
 def _left(purified: Purified) -> Iterator[str]:
     names = _names(purified)
     for status, meaning in _MEANING.items():
-        if own := [names[row] for row in np.flatnonzero(purified.data["status"].values == status)]:
-            yield f"{status.capitalize()}, and left in: channel {_listed(own)}. {meaning}."
+        if rows := np.flatnonzero(purified.data["status"].values == status).tolist():
+            why = meaning.format(hidden=2 * np.median(purified.data["crossfeed_error"].values[rows]))
+            yield f"{status.capitalize()}, and left as recorded: channel {_listed([names[row] for row in rows])}. {why}."
 
 
 def _reading(purified: Purified) -> Iterator[str]:
