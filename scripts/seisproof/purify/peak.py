@@ -57,13 +57,15 @@ class Peak:
             self._tau(source) * self.inverse / widening,
             *(self.inverse @ j @ self.inverse for j in self._scatter()),
         ]
-        variance = max(np.sum(spread[own, own] * self._shape(source)) for spread in spreads)
+        variances = [np.sum(spread[own, own] * self._shape(source)) for spread in spreads]
+        variance = max(variances)
         quiet, energy = (
             abs(self.size(self.inverse @ g, source)) for g in (self._noise_pull(source), self._energy_pull())
         )
         # Beyond chance, that pull is bias, and about as much again comes from where the source is loud.
         bias = 2 * max(quiet - np.sqrt(variance), 0)
-        bias += 2 * max(self._trend(source) - _CHANCE * np.sqrt(variance), 0)
+        # A trend feeds the scatter, so only the width says what is chance. And 1 / p hides most of a real one.
+        bias += 3 * max(self._trend(source) - _CHANCE * np.sqrt(variances[0]), 0)
         return float(widening * np.sqrt(max(variance, self._out_of_phase(source) ** 2) + bias**2 + energy**2))
 
     def dissent(self, source: int, tolerance: float) -> float:

@@ -32,7 +32,7 @@ def without_tones(traces: Floats, live: NDArray[np.bool_]) -> Floats:
 
 
 def _gain(trace: Floats, live: NDArray[np.bool_]) -> Floats:
-    level = np.sqrt(boxcar((trace * live) ** 2, _SPAN) / np.maximum(boxcar(1.0 * live, _SPAN), 1e-9))
+    level = np.sqrt(boxcar((trace * live) ** 2, _SPAN) / np.maximum(boxcar(live.astype(float), _SPAN), 1e-9))
     return np.divide(live, level, out=np.zeros(len(level)), where=level > 1e-12)
 
 

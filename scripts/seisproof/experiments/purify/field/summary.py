@@ -70,7 +70,8 @@ def _left(purified: Purified) -> Iterator[str]:
     for status, meaning in _MEANING.items():
         if rows := np.flatnonzero(purified.data["status"].values == status).tolist():
             why = meaning.format(hidden=2 * np.median(purified.data["crossfeed_error"].values[rows]))
-            yield f"{status.capitalize()}, and left as recorded: channel {_listed([names[row] for row in rows])}. {why}."
+            listed = _listed([names[row] for row in rows])
+            yield f"{status.capitalize()}, and left as recorded: channel {listed}. {why}."
 
 
 def _reading(purified: Purified) -> Iterator[str]:
