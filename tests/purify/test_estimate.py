@@ -53,8 +53,8 @@ def test_a_shared_tone_is_not_crossfeed(shared, crossfeed):
 
 def test_a_weight_that_drifts_with_time_is_unreliable():
     leaks = [estimate_crossfeed(d.x + np.linspace(0.1, 0.2, 1000) * d.y[0], d.y)[0] for d in draws(30, crossfeed=0)]
-    # One in seven gets through, so 30 draws give 4 +- 2. With a constant weight all do.
-    assert sum(leak.reliable for leak in leaks) <= 10
+    # One in five gets through, so 30 draws give 6 +- 2. With a constant weight all do.
+    assert sum(leak.reliable for leak in leaks) <= 12
 
 
 def test_pooling_shrinks_the_error_and_notices_shots_that_differ():

@@ -39,14 +39,12 @@ def _seconds(p: Any) -> float:
     return p.repeats * (1e-3 + 1e-6 * p.samples) * (1 if weights == 1 else 5 + weights)
 
 
-# Every cell draws from this one seed, so that measures and settings are compared on the same reflections.
-SEED = Step("seed", "purify.crossfeed.cells:seed", uses=(), seconds=lambda p: 0.0)
-PAPER = Step("paper", "purify.crossfeed.paper:measure_claims", uses=(), seconds=lambda p: 4.0)
+PAPER = Step("paper", "purify.crossfeed.paper:measure_claims", uses=(), seconds=lambda p: 2.0)
 FLAGS = Step(
     "flags",
     "purify.crossfeed.cells:flags",
     ignores=("measure", "average"),
-    needs=(SEED,),
+    needs=(PAPER,),
     random=False,
     seconds=lambda p: 4 * _seconds(p),
 )
@@ -54,9 +52,7 @@ FLAGS = Step(
 EXPERIMENT = Experiment(
     title="Where simplicity finds a known crossfeed, and where it fails.",
     params=CrossfeedParams,
-    cells=Step(
-        "crossfeed", "purify.crossfeed.cells:estimates", needs=(SEED, PAPER, FLAGS), random=False, seconds=_seconds
-    ),
+    cells=Step("crossfeed", "purify.crossfeed.cells:estimates", needs=(PAPER, FLAGS), random=False, seconds=_seconds),
     summarize="purify.crossfeed.summary:summarize",
     plot="purify.crossfeed.figures:plot",
     source=SOURCE,

@@ -17,12 +17,8 @@ from seisproof.purify.synthetic import Draw, Recipe, draw
 TOLERANCE = 0.05
 
 
-def seed(p: Any, cell: Cell) -> xr.Dataset:
-    return xr.Dataset({"seed": ((), cell.rng().integers(2**62))})
-
-
 def draws(p: Any, cell: Cell) -> Iterator[Draw]:
-    shared, recipe = int(cell.need("seed")["seed"]), Recipe(*(p[name] for name in Recipe._fields))
+    shared, recipe = int(cell.need("paper")["seed"]), Recipe(*(p[name] for name in Recipe._fields))
     return (draw(np.random.default_rng([shared, number]), recipe) for number in cell.progress(range(p.repeats)))
 
 

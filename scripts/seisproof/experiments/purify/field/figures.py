@@ -62,8 +62,8 @@ def _examples(purified: Purified, rows: list[int]) -> Plot:
     axes[1, 0].set_ylabel("Simplicity S")
     caption = (
         "The clearest pairs and the least clear. Above, one shot: the estimated leak, the victim, and the victim less "
-        "that leak, on one scale and clipped. Below, the simplicity of victim - weight x source, with the estimate "
-        "dashed. A plain weight that can be trusted has a sharp peak there."
+        "that leak, on one scale and clipped. Below, the simplicity of victim - weight x source (filtered, if the "
+        "leak is), with the estimate dashed. One that can be trusted has a sharp peak there."
     )
     return Plot("pairs", figure, caption)
 
@@ -80,6 +80,8 @@ def _example(purified: Purified, row: int, upper: Axes, lower: Axes) -> None:
     upper.set_xticks([1, 2, 3], ["Leak", "Victim", "Less leak"])
     upper.set(title=f"{source} into {victim}: {own['status'].item()}", xlim=(0.4, 3.6))
     size = float(own["crossfeed"])
+    if own.sizes["lag"] > 1 and size:
+        y = leak_of([y], [own["taps"].values / size])
     weights = size + max(2 * abs(size), 0.05) * np.linspace(-1, 1, 201)
     measure = "envelope" if survey.p.measure == "envelope" else "average"
     lower.plot(weights, simplicity_curve(x, y, np.arctan(-weights), measure, int(own["average_used"])))
