@@ -82,11 +82,13 @@ def _example(purified: Purified, row: int, upper: Axes, lower: Axes) -> None:
     size = float(own["crossfeed"])
     if own.sizes["lag"] > 1 and size:
         y = leak_of([y], [own["taps"].values / size])
-    weights = size + max(2 * abs(size), 0.05) * np.linspace(-1, 1, 201)
+    reach = max(2 * abs(size), 5 * np.nan_to_num(float(own["crossfeed_error"]), posinf=0))
+    weights = size + (reach or 0.05) * np.linspace(-1, 1, 201)
     measure = "envelope" if survey.p.measure == "envelope" else "average"
     lower.plot(weights, simplicity_curve(x, y, np.arctan(-weights), measure, int(own["average_used"])))
     lower.axvline(size, color=_COLORS[own["status"].item()], linestyle="--", linewidth=1)
     lower.set_xlabel("Weight")
+    lower.locator_params(axis="x", nbins=3)
 
 
 def _filters(purified: Purified) -> Plot:
