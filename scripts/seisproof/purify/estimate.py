@@ -22,7 +22,7 @@ class Leak(NamedTuple):
     """victim = clean + crossfeed x source. Through a filter, `crossfeed` is the rms of the leak over the source's.
 
     `status` is `reliable`; `undetected` within two errors of zero; `uncertain`; `varies` from shot to shot; or
-    `no data`, when the channels are dead, copies of each other, or too seldom live together.
+    `no data`, when the channels are dead or copies of each other, or share too few live samples for the weights.
     """
 
     crossfeed: float
@@ -85,11 +85,11 @@ class _Fit:
     @classmethod
     def of(cls, traces: Floats, live: NDArray[np.bool_], length: int, first: _Fit | None = None) -> _Fit | None:
         """`traces` is (channel, shot, time), zero where not live. None if too little of it is live."""
-        average, columns = natural_average(traces, live), lagged(traces[1:], length)
-        average = max(average, 2 * len(columns) + 1)  # or the weights could empty a single average
+        natural, columns = natural_average(traces, live), lagged(traces[1:], length)
+        average = max(natural, 2 * len(columns) + 1)  # or the weights could empty a single average
         # A mute's taper is as misleading as its zeros.
         power = Power.over(shrunk(live, average // 2, length // 2), "average", average)
-        if power.counted.sum() < average * (_LEAST_AVERAGES + len(columns)):
+        if power.counted.sum() < _LEAST_AVERAGES * average + natural * len(columns):
             return None
         cleaned = without_tones(np.concatenate([traces[:1], columns]), power.live)
         mixture = Mixture.of(cleaned[0], cleaned[1:], power)

@@ -20,7 +20,7 @@ _MEANING = {
     "vibroseis records and near victims seldom allow. More shots help, and so does a `filter_length` over 1 if the "
     "leak is delayed or filtered",
     "varies": "The shots disagree, so one weight would harm some of them. Split the file where the wiring changed",
-    "no data": "The channels are dead, copies of each other, or too seldom live together",
+    "no data": "The channels are dead or copies of each other, or share too few live samples for this many weights",
 }
 
 
