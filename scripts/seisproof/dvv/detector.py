@@ -106,9 +106,9 @@ def raised_by_noise(
 
 
 def _safe_threshold(scores: Map, eligible: NDArray[np.bool_], false_alarm: float) -> float:
-    """From surrogates (surrogate, window): the threshold that keeps 19 records of noise in 20 under the rate.
+    """From surrogates (surrogate, window): a threshold that keeps most records of noise under the rate.
 
-    False alarms come in patches, so their share varies widely from record to record. This is the upper
+    False alarms come in patches, so their share varies widely from record to record. This is the upper 95%
     prediction limit of a record's own threshold, and never less than that of all the surrogates together.
     """
     each = np.array([threshold_for(*one, false_alarm) for one in zip(scores, eligible, strict=True)])
