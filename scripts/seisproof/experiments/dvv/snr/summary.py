@@ -105,10 +105,7 @@ def _dependence(study: Study) -> Iterator[str]:
             f"{areas[worst]:.2f} ({describe(cells[worst])}) to {areas[best]:.2f} ({describe(cells[best])})."
         )
     if reversed_ := int((means.sel(series="clean") > means.sel(series="noisy")).sum()):
-        yield (
-            f"In {reversed_} of {len(cells)} cells noise lowers the wavelet's L-QDV, against the paper's order. The "
-            "clean curve lies under the bisector there, and noise lifts it toward that line before lifting it away."
-        )
+        yield f"In {reversed_} of {len(cells)} cells noise lowers the wavelet's L-QDV, against the paper's order."
 
 
 def _intervals(study: Study) -> xr.Dataset:
