@@ -12,6 +12,7 @@ import xarray as xr
 
 from seisproof.experiments.claims import Claim, Estimate
 from seisproof.experiments.dvv.paper import LABELS, TABLE_2, TABLE_2_SNRS, listed, noise_name, reference, value_claim
+from seisproof.experiments.dvv.params import DT
 from seisproof.experiments.study import Study, Summary, describe
 from seisproof.io.labels import quantity
 
@@ -57,6 +58,8 @@ def _beside_table(data: xr.Dataset, noise: str) -> str:
             f" {LABELS[name]} is {listed(Estimate.mean(trials).value for trials in rows.values())}, and Table 2"
             f"{' (recorded noise)' * (noise != 'white')} has {listed(_published(name, noise)[row] for row in rows)}."
         )
+    if (dt := float(data["interval"][0])) != DT:
+        text += f" These samples are {1e3 * dt:g} ms apart and the paper's record has 1 ms, which changes L-QDV."
     return text
 
 
