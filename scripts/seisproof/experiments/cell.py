@@ -28,7 +28,9 @@ class Values(dict[str, Any]):
 
 def as_values(value: Any) -> Any:
     if isinstance(value, dict):
-        return Values({name: as_values(item) for name, item in value.items()})
+        mapping = {name: as_values(item) for name, item in value.items()}
+        # A name that the user chose, such as `items`, must not hide a method.
+        return mapping if any(hasattr(dict, name) for name in mapping) else Values(mapping)
     return [as_values(item) for item in value] if isinstance(value, list) else value
 
 
