@@ -24,3 +24,64 @@ studies:
       fold: [16, 32]
       window: [0.1, 0.25, 0.5, 1, 2]
       max_shift: [0.02, 0.05, 0.1, 0.2, 0.4]
+
+  signbit_records:
+    experiment: signbit.field
+    params: {input: "example:repeats", noise: fitted, noise_scale: fitted}
+
+  signbit_recovery:
+    experiment: signbit.recovery
+    params: {repeats: 16}
+    sweep:
+      noise: [uniform, gaussian, laplace, student]
+      amplitude: [0.5, 1, 1.5, 2, 3]
+      fold: [25, 200]
+      jitter: [0, 1, 2]
+
+  purify_shots:
+    experiment: purify.field
+    params:
+      input: "example:shots"
+      pairs: [[24, 1], [23, 1], [23, 4], [22, 2], [21, 1], [3, 20]]
+    sweep:
+      filter_length: [1, 5]
+
+  purify_crossfeed:
+    experiment: purify.crossfeed
+    params: {repeats: 9}
+    sweep:
+      measure: [least_squares, envelope, average]
+      crossfeed: [0.03, 0.15]
+      density: [0.03, 0.1, 0.3, 1]
+      noise_level: [0.01, 0.1]
+      average: [3, 9, 33]
+
+  dvv_shot:
+    experiment: dvv.field
+    params:
+      input: "example:shot"
+      noise: {traces: [1, 168], time: [4.8, 5.3]}
+      boxes:
+        A: {traces: [77, 91], time: [0.9, 1.099]}
+        B: {traces: [101, 115], time: [1.53, 1.729]}
+        C: {traces: [61, 75], time: [3.3, 3.499]}
+        D: {traces: [77, 91], time: [5.5, 5.699]}
+
+  dvv_stability:
+    experiment: dvv.stability
+    params: {noise: band}
+
+  dvv_snr:
+    experiment: dvv.snr
+    params: {repeats: 150, surrogates: 4}
+    sweep:
+      snr_db: [-15, -10, -7, -4, -1, 0, 5, 10]
+      noise: [white, band]
+
+  dvv_dependence:
+    experiment: dvv.snr
+    params: {noise: band, repeats: 60, surrogates: 1}
+    sweep:
+      dimension: [2, 6, 10]
+      peak_frequency: [10, 25, 50]
+      bandwidth: [30, 120, 480]

@@ -31,7 +31,7 @@ def shots(tmp_path):
 
 
 def test_the_signal_is_found_and_exported(run_study, shots):
-    boxes = {"$x^$": box(3, 9, 1.5, 1.9), "_quiet": box(18, 22, 0.4, 0.7)}
+    boxes = {"$x^$": box(3, 9, 1.5, 1.9), "items": box(10, 14, 1.5, 1.9), "_quiet": box(18, 22, 0.4, 0.7)}
     results = run_study("dvv.field", {"input": shots, "boxes": boxes, "noise": box(17, 32, 0.3, 2)}, **DRAWN)
     data, traces = results.data, seisproof.read(shots).values
     assert float(data["time"][2]) == pytest.approx(0.2 + DT * (24 + 24.5))
