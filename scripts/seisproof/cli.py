@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -23,6 +24,9 @@ def _run(words: list[str]) -> None:
     root, options = workflow_folder(), list(words)
     if options and not options[0].startswith("-"):
         os.environ["SEISPROOF_CONFIG"] = options.pop(0)
+    # Snakemake takes two seconds to find that it has nothing to do.
+    if re.fullmatch(r"((--cores[ =]|-c ?|-j ?)(all|[1-9]\d*))?", " ".join(options)) and _finished():
+        return
     profiles = root / "workflow" / "profiles"
     named = [index + 1 for index, word in enumerate(options[:-1]) if word == "--profile"]
     for index in named:
@@ -31,6 +35,21 @@ def _run(words: list[str]) -> None:
     if not any(word.startswith("--profile") for word in options):
         options = ["--profile", str(profiles / "default"), *options]
     os.execv(sys.executable, [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *options])
+
+
+def _finished() -> bool:
+    from seisproof.pipeline.config import load_config
+    from seisproof.pipeline.opening import is_finished
+
+    config = load_config(Path(os.environ.get("SEISPROOF_CONFIG") or _default_config()))
+    finished = is_finished(config)
+    if finished:
+        print(f"Nothing to be done.\nReport: {config.output / 'report.html'}", file=sys.stderr)
+    return finished
+
+
+def _default_config() -> Path:
+    return workflow_folder() / "config" / "config.yaml"
 
 
 def _init(arguments: argparse.Namespace) -> None:
@@ -65,7 +84,7 @@ def _clean(arguments: argparse.Namespace) -> None:
     from seisproof.pipeline.config import load_config
     from seisproof.pipeline.planning import make_plan
 
-    config = load_config(arguments.config or workflow_folder() / "config" / "config.yaml")
+    config = load_config(arguments.config or _default_config())
     files = list(unused_files(make_plan(config)))
     size = sum(path.stat().st_size for path in files) / 1e6
     noun = "entry" if len(files) == 1 else "entries"
@@ -116,15 +135,18 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
-    if words[:1] == ["run"] and not {"-h", "--help"} & set(words):
-        _run(words[1:])
-    arguments = _parser().parse_args(words or ["--help"])
     try:
-        arguments.action(arguments)
+        if words[:1] == ["run"] and not {"-h", "--help"} & set(words):
+            _run(words[1:])
+        else:
+            arguments = _parser().parse_args(words or ["--help"])
+            arguments.action(arguments)
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, OSError) as error:
-        print(error, file=sys.stderr)
+        from seisproof.pipeline.jobs import explain
+
+        print(explain(error), file=sys.stderr)
         return 2
     return 0
 

@@ -30,6 +30,7 @@ def test_only_new_cells_are_computed(project):
     assert project.computed() == {"a": 4}
 
     project.forget_snakemake()
+    assert "Nothing to be done" in project.run("--keep-going")  # with an option, Snakemake is asked
     assert "Nothing to be done" in project.run()
     assert project.computed() == {"a": 4}
 

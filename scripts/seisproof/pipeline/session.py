@@ -2,28 +2,22 @@
 
 from __future__ import annotations
 
-import errno
-import fcntl
 import gc
 import os
 import sys
-from contextlib import suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from seisproof.errors import InputError
-from seisproof.io.files import PARTIAL_SUFFIX, write_text
-from seisproof.pipeline.cleaning import register
 from seisproof.pipeline.config import load_config
 from seisproof.pipeline.jobs import explain
+from seisproof.pipeline.opening import open_run
 from seisproof.pipeline.plan import Plan, state_folder
-from seisproof.pipeline.planning import make_plan, sync_markers
 from seisproof.pipeline.receipts import Receipts
 from seisproof.pipeline.terminal import hush
 from seisproof.report.captions import Captions
 
 CONFIG_VARIABLE, OUTPUT_VARIABLE = "SEISPROOF_CONFIG", "SEISPROOF_OUTPUT"
-_held: list[BinaryIO] = []  # locks last as long as their files are open
 
 
 class Session:
@@ -107,39 +101,4 @@ def _plan(workflow: Any) -> tuple[Path, Plan]:
         raise InputError("Give one config file: seisproof does not merge them.")
     default = os.environ.get(CONFIG_VARIABLE) or Path(workflow.basedir) / "config" / "config.yaml"
     config = load_config(Path(given[0] if given else default), workflow.config_settings.config)
-    state = state_folder(config.output)
-    _lock(state)
-    _sweep_up(config.output)
-    planned = make_plan(config)
-    text, path = planned.plan.dumps(), state / "plan.json"
-    if not path.exists() or path.read_bytes() != text.encode():
-        write_text(path, text)
-    register(planned)
-    sync_markers(planned)
-    return config.output, planned.plan
-
-
-def _lock(state: Path) -> None:
-    """One run per output folder. Unlike Snakemake's own lock, this one ends with its process."""
-    state.mkdir(parents=True, exist_ok=True)
-    _held.append((state / "lock").open("ab"))
-    try:
-        fcntl.lockf(_held[-1], fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        if error.errno in (errno.EACCES, errno.EAGAIN):
-            folder = state.parents[1]
-            raise InputError(f"{folder}: another run is writing here. Wait for it, or set another `output`.") from None
-
-
-def _sweep_up(output: Path) -> None:
-    """Remove what a killed run left in this output folder. The lock shows that no run is using it."""
-    ours = os.fsencode(state_folder(output))
-    locks = Path(".snakemake/locks")
-    for lock in locks.glob("*.lock"):
-        with suppress(FileNotFoundError):
-            if any(line.startswith(ours) for line in lock.read_bytes().splitlines()):
-                for pair in locks.glob(f"{lock.name.partition('.')[0]}.*.lock"):
-                    pair.unlink(missing_ok=True)
-    for pattern in (f".*{PARTIAL_SUFFIX}", f"*/.*{PARTIAL_SUFFIX}"):
-        for partial in output.glob(pattern):
-            partial.unlink(missing_ok=True)
+    return config.output, open_run(config)
