@@ -1,0 +1,1 @@
+"""Shot-profile depth migration by PSPI, with phase encoding and prestack exploding reflectors."""

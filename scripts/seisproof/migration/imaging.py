@@ -1,0 +1,131 @@
+"""Shot-profile migration with subsurface offsets, and Born modeling as its exact adjoint.
+
+Sources and data are spectra (record, frequency, x) on the model's grid, at depth zero. A record is one shot, a sum
+of encoded shots or an areal shot. Gathers are (z, x, h).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seisproof.errors import InputError
+from seisproof.migration.lanes import LANES, bundles, correlate
+from seisproof.migration.pspi import Extrapolator, Medium
+
+Spectra = NDArray[np.complexfloating]
+
+
+def offset_lags(offsets: int, step: int = 1) -> NDArray[np.int64]:
+    """`offsets` half offsets in cells, `step` apart. Zero is at index offsets // 2."""
+    return step * (np.arange(offsets, dtype=np.int64) - offsets // 2)
+
+
+def migrate(
+    medium: Medium,
+    frequencies: ArrayLike,
+    sources: Spectra,
+    data: Spectra,
+    lags: ArrayLike = (0,),
+    aperture: NDArray[np.floating] | None = None,
+    report: Callable[[float], None] = lambda fraction: None,
+) -> NDArray[np.float32]:
+    """Eq. 3: I(z, x, h) = Re sum over records and frequencies of conj(S(z, x - h)) R(z, x + h).
+
+    Frequencies are in Hz and `lags` are the half offsets h in cells. `aperture` (record, x) weights S where it is
+    correlated. The conjugate of R goes down by the same operator as S, so the two share their phase factors.
+    """
+    hertz, cells = _checked(medium, frequencies, lags, sources, data)
+    (depths, width), down = medium.shape, Extrapolator(medium, int(np.abs(cells).max()))
+    image = np.zeros((depths, len(cells), -(-width // LANES) * LANES), np.float32)
+    for batch in batches(len(sources)):
+        weights = _lane_weights(down, aperture, batch)
+        for chunk in down.chunks(hertz):
+            report((batch.start + (batch.stop - batch.start) * chunk.start / len(hertz)) / len(sources))
+            fields, weighted = bundles(chunk.stop - chunk.start, 2, down.size), bundles(len(hertz[chunk]), down.size)
+            source, receiver = fields[:, 0], fields[:, 1]
+            down.put(source, sources[batch, chunk])
+            down.put(receiver, data[batch, chunk].conj())
+            for depth in range(depths):
+                if depth:
+                    down.step(fields, depth - 1)
+                lit = source if weights is None else np.multiply(source, weights, out=weighted)
+                correlate(lit, receiver, down.inside.start, cells, image[depth])
+    return np.ascontiguousarray(image[:, :, :width].transpose(0, 2, 1))
+
+
+def born(
+    medium: Medium,
+    frequencies: ArrayLike,
+    sources: Spectra,
+    reflectivity: NDArray[np.floating],
+    lags: ArrayLike = (0,),
+    aperture: NDArray[np.floating] | None = None,
+) -> NDArray[np.complex64]:
+    """The data of `reflectivity`, (z, x) or (z, x, h): at each depth, m(x, h) S(x - h) is sent up from x + h."""
+    hertz, cells = _checked(medium, frequencies, lags, sources, sources)
+    if reflectivity.shape[:2] != medium.shape or np.atleast_3d(reflectivity).shape[2] != len(cells):
+        raise InputError(f"a reflectivity of shape {reflectivity.shape} does not fit the medium and the lags.")
+    strengths = np.ascontiguousarray(np.atleast_3d(reflectivity).transpose(0, 2, 1), np.float32)
+    wave, data = Extrapolator(medium, int(np.abs(cells).max())), np.zeros(sources.shape, np.complex64)
+    incident = bundles(0, 0, 0)
+    for batch in batches(len(sources)):
+        weights = _lane_weights(wave, aperture, batch)
+        for chunk in wave.chunks(hertz):
+            field, scattered = (bundles(chunk.stop - chunk.start, 1, wave.size) for _ in range(2))
+            if incident.shape[1] != len(field):
+                incident = bundles(wave.depths, len(field), wave.size)
+            wave.put(field[:, 0], sources[batch, chunk])
+            for depth in range(wave.depths):
+                if depth:
+                    wave.step(field, depth - 1)
+                incident[depth] = field[:, 0] if weights is None else field[:, 0] * weights
+            for depth in reversed(range(wave.depths)):
+                _scatter(incident[depth], strengths[depth], wave.inside.start, cells, scattered)
+                if depth:
+                    wave.step(scattered, depth - 1, up=True)
+            data[batch, chunk] = wave.take(scattered[:, 0], batch.stop - batch.start)
+    return data
+
+
+def batches(records: int) -> Iterator[slice]:
+    """Runs of records that fill the lanes."""
+    return (slice(start, min(start + LANES, records)) for start in range(0, records, LANES))
+
+
+def _checked(
+    medium: Medium, frequencies: ArrayLike, lags: ArrayLike, sources: Spectra, data: Spectra
+) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    hertz, cells = np.array(frequencies, float, ndmin=1), np.array(lags, np.int64, ndmin=1)
+    if not (np.isfinite(hertz) & (hertz >= 0)).all() or not len(cells) or (cells != np.asarray(lags)).any():
+        raise InputError("frequencies must be zero or more, and lags must be whole numbers of cells.")
+    if sources.shape[1:] != (len(hertz), medium.shape[1]) or data.shape != sources.shape:
+        raise InputError(
+            f"sources {sources.shape} and data {data.shape} must both be (record, {len(hertz)} frequencies, "
+            f"{medium.shape[1]} x)."
+        )
+    return hertz, cells
+
+
+def _lane_weights(wave: Extrapolator, aperture: NDArray[np.floating] | None, batch: slice) -> np.ndarray | None:
+    if aperture is None:
+        return None
+    weights, edges = bundles(wave.size), (wave.inside.start, wave.size - wave.inside.stop)
+    weights[:, :, : batch.stop - batch.start] = np.pad(aperture[batch].T, (edges, (0, 0)), "edge")[:, None]
+    return weights
+
+
+@numba.njit("void(f4[:, :, :, ::1], f4[:, ::1], i8, i8[::1], f4[:, :, :, :, ::1])", cache=True, fastmath=True)
+def _scatter(incident: np.ndarray, strengths: np.ndarray, left: int, lags: np.ndarray, scattered: np.ndarray) -> None:
+    for f in range(len(incident)):
+        for h in range(len(lags)):
+            for x in range(strengths.shape[1]):
+                strength = strengths[h, x]
+                if strength != 0:
+                    a, b = np.uintp(left + x - lags[h]), np.uintp(left + x + lags[h])
+                    for part in range(2):
+                        for lane in range(LANES):
+                            scattered[f, 0, b, part, lane] += strength * incident[f, a, part, lane]

@@ -1,0 +1,124 @@
+"""One-way extrapolation by phase shift plus interpolation (Gazdag and Sguazzero, 1984).
+
+With s(x) the mean slowness of a depth step and s_r its reference slownesses, the step is
+
+    u(x, z + dz) = a(x) exp(-i w s(x) dz) sum_r W_r(x) IFFT[exp(-i (kz_r - w s_r) dz) FFT u(x, z)]
+
+where kz_r = sqrt(w^2 s_r^2 - kx^2), W_r interpolates in slowness, and a(x) absorbs beyond the model's edges.
+Evanescent waves decay as exp(-|kz| dz). Spectra follow NumPy: a delay t is the factor exp(-i w t).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seisproof.errors import InputError
+from seisproof.migration.factors import fill_factors
+from seisproof.migration.lanes import LANES, bundles, run_passes
+from seisproof.migration.references import interpolation_weights, lloyd
+from seisproof.migration.transform import Transform
+
+EDGE = 40  # least width of each absorbing edge, in cells
+ABSORPTION = 0.5  # nepers per dx of depth, at the far side of an edge
+_CHUNK_POINTS = 2000  # frequencies go together until their wavefields would outgrow the second-level cache
+
+
+@dataclass(frozen=True)
+class Medium:
+    """A velocity model, ready for extrapolation. Make one with `Medium.of`."""
+
+    slowness: NDArray[np.float64]  # (step, x), in s/m
+    references: NDArray[np.float64]  # (step, reference), in s/m; NaN where a step needs fewer
+    dx: float
+    dz: float
+
+    @classmethod
+    def of(cls, velocity: ArrayLike, dx: float, dz: float, references: int = 4) -> Medium:
+        """`velocity` is (z, x) in m/s, on a grid of `dz` by `dx` meters."""
+        model = np.asarray(velocity, float)
+        if model.ndim != 2 or min(model.shape) < 2 or not (np.isfinite(model) & (model > 0)).all():
+            raise InputError("the velocity must be an array (z, x) of positive numbers, at least 2 by 2.")
+        if not (dx > 0 and dz > 0 and references >= 1):
+            raise InputError("dx and dz must be positive, and there must be at least one reference velocity.")
+        slowness = (1 / model[1:] + 1 / model[:-1]) / 2
+        levels = np.full((len(slowness), references), np.nan)
+        for row, values in zip(levels, slowness, strict=True):
+            found = lloyd(values, references)
+            row[: len(found)] = found
+        return cls(slowness, levels, dx, dz)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.slowness) + 1, self.slowness.shape[1]
+
+    def window(self, columns: slice) -> Medium:
+        """A part of the line, with the references of the whole."""
+        return replace(self, slowness=self.slowness[:, columns])
+
+
+class Extrapolator:
+    """Steps bundles of wavefields through a medium. The model lies at `inside` of their `size` points.
+
+    `reach` is how many cells beyond the model the caller will read.
+    """
+
+    def __init__(self, medium: Medium, reach: int = 0) -> None:
+        self.depths, width = medium.shape
+        self.transform = Transform(width + 2 * max(EDGE, reach + LANES))
+        self.size = self.transform.size
+        left = (self.size - width) // 2
+        self.inside = slice(left, left + width)
+        beyond = np.abs(np.arange(self.size) - np.clip(np.arange(self.size), left, left + width - 1))
+        gain = np.exp(-ABSORPTION * medium.dz / medium.dx * (beyond / left) ** 2) / self.size
+        slowness = np.pad(medium.slowness, ((0, 0), (left, self.size - left - width)), "edge")
+        self._delays = np.ascontiguousarray(medium.dz * slowness, np.float32)
+        self._steps = []
+        for values, references in zip(slowness, medium.references, strict=True):
+            levels = references[np.isfinite(references)]
+            weights = interpolation_weights(values, levels)
+            used = weights.any(axis=1)
+            self._steps.append((np.float32(medium.dz * levels[used]), np.float32(gain * weights[used])))
+        self._wavenumbers = np.float32(np.abs(self.transform.cycles) * medium.dz / medium.dx)
+        self._scratch, self._rows = bundles(2, self.size), 2 * medium.references.shape[1] + 1
+        self.tune(np.zeros(0))
+
+    def chunks(self, frequencies: NDArray[np.floating]) -> Iterator[slice]:
+        """Runs of the frequencies. While one is current, `step` works at its frequencies."""
+        length = math.ceil(_CHUNK_POINTS / self.size)
+        for start in range(0, len(frequencies), length):
+            chunk = slice(start, min(start + length, len(frequencies)))
+            self.tune(frequencies[chunk])
+            yield chunk
+
+    def tune(self, frequencies: NDArray[np.floating]) -> None:
+        twiddles = self.transform.twiddles
+        self._frequencies = np.array(frequencies, np.float32)
+        self._tables = np.zeros((len(frequencies), len(twiddles) + self._rows, self.size), np.complex64)
+        self._tables[:, : len(twiddles)] = twiddles
+        self._floats = self._tables.view(np.float32)
+
+    def step(self, fields: NDArray[np.float32], depth: int, up: bool = False) -> None:
+        """Delay bundles (frequency, bundle) from `depth` to the next one down or, by the transpose, from there up."""
+        if fields.shape[::2] != (len(self._tables), self.size, LANES):
+            raise ValueError(f"{fields.shape} are not bundles at this extrapolator's frequencies and size")
+        references, weights = self._steps[depth]
+        first = len(self.transform.twiddles)
+        fill_factors(
+            self._frequencies, self._wavenumbers, self._delays[depth], references, weights, first, self._floats
+        )
+        run_passes(self.transform.passes(up, len(references)), fields, self._scratch, self._tables)
+
+    def put(self, fields: NDArray[np.float32], values: NDArray[np.complexfloating]) -> None:
+        """Add `values` (lane, frequency, x) to one bundle per frequency."""
+        fields[:, self.inside, 0, : len(values)] += values.real.transpose(1, 2, 0)
+        fields[:, self.inside, 1, : len(values)] += values.imag.transpose(1, 2, 0)
+
+    def take(self, fields: NDArray[np.float32], lanes: int) -> NDArray[np.complex64]:
+        """The first `lanes` wavefields of one bundle per frequency, as (lane, frequency, x)."""
+        inside = fields[:, self.inside, :, :lanes]
+        return (inside[:, :, 0] + np.complex64(1j) * inside[:, :, 1]).transpose(2, 0, 1)
