@@ -1,0 +1,76 @@
+"""Phase codes by simulated annealing.
+
+Shots i and j, encoded over N frequencies, leak into each other's image through the filter
+
+    g(t) = sum over f of c_i(f) conj(c_j(f)) exp(-2 pi i f t / N) / sqrt(N)
+
+whose mean power over the N time lags is one for any codes (Parseval). Its peaks are what a code can change, and
+each makes a false copy of the reflectors. The cost is the mean over pairs and lags of (|g|^2 - 1)^2: N - 1 with no
+encoding, 1 - 1 / N on average for random phases, and zero where crosstalk is spread evenly over all lags.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+REACH = 7  # the cost counts codes up to this far apart in their group, so that the work is linear in its size
+_TEMPERATURES = (0.5, 0.002)
+_LEAPS = 8
+
+
+def peak_cost(codes: NDArray[np.number]) -> float:
+    """The cost of one group of codes (code, frequency). A single code has none."""
+    pairs = sum(range(max(len(codes) - REACH, 0), len(codes)))
+    return _energy(np.angle(codes))[0] / (pairs * codes.shape[1]) if pairs else 0.0
+
+
+def anneal(codes: NDArray[np.number], rng: np.random.Generator, steps: int = 25) -> NDArray[np.complex128]:
+    """Cool `codes` (code, frequency) through `steps` temperatures, and return the best that were seen.
+
+    Each trial moves all phases at once along a short Hamiltonian path, and Metropolis's rule accepts it or not.
+    That takes N log N operations for what a sweep of single phases does in N^2.
+    """
+    best = phases = np.angle(codes).astype(np.float32)
+    (energy, slope), stride = _energy(phases), 0.15 / math.sqrt(min(len(codes), 2 * REACH))
+    least = energy
+    for temperature in np.geomspace(*_TEMPERATURES, steps).tolist():
+        momentum = math.sqrt(temperature) * rng.standard_normal(phases.shape, np.float32)
+        trial, trial_energy, trial_slope, gain = _path(phases, slope, momentum, stride)
+        accepted = trial_energy - energy + gain <= temperature * rng.exponential()
+        stride = min(stride * (1.05 if accepted else 0.7), 1.0)
+        if accepted:
+            phases, energy, slope = trial, trial_energy, trial_slope
+        if energy < least:
+            best, least = phases, energy
+    return np.exp(1j * best.astype(float))
+
+
+def _path(
+    phases: np.ndarray, slope: np.ndarray, momentum: np.ndarray, stride: float
+) -> tuple[np.ndarray, float, np.ndarray, float]:
+    """Leapfrog steps: the phases, energy and slope at the end, and the gain in kinetic energy."""
+    moving = momentum
+    for _ in range(_LEAPS):
+        moving = moving - stride / 2 * slope
+        phases = phases + stride * moving
+        energy, slope = _energy(phases)
+        moving = moving - stride / 2 * slope
+    return phases, energy, slope, float(np.sum(moving**2 - momentum**2, dtype=float)) / 2
+
+
+def _energy(phases: np.ndarray) -> tuple[float, np.ndarray]:
+    """The sum over pairs and lags of (|g|^2 - 1)^2, and its derivative by each phase."""
+    codes, energy, slope = np.cos(phases) + 1j * np.sin(phases), 0.0, np.zeros_like(phases)
+    for gap in range(1, min(REACH + 1, len(codes))):
+        products = codes[gap:] * codes[:-gap].conj()
+        filters = fft.fft(products, norm="ortho")
+        excess = filters.real**2 + filters.imag**2 - 1
+        pull = 4 * (products.conj() * fft.ifft(excess * filters, norm="ortho")).imag
+        slope[gap:] += pull
+        slope[:-gap] -= pull
+        energy += float(np.sum(excess**2, dtype=float))
+    return energy, slope

@@ -1,0 +1,26 @@
+"""Correlations of codes, and the values that theory allows them."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+
+
+def correlate(first: ArrayLike, second: ArrayLike, periodic: bool = True) -> NDArray[np.number]:
+    """c(k) = sum over n of first(n + k) conj(second(n)) along the last axis, for k from 0 to its length less one.
+
+    Without `periodic`, chips past the end are zero. Whole numbers in give exact whole numbers out.
+    """
+    a, b = np.asarray(first), np.asarray(second)
+    length = a.shape[-1]
+    # 2^n - 1 is often prime, so even the periodic form is faster by way of a padded transform.
+    size, real = fft.next_fast_len(2 * length, real=True), np.isrealobj(a) and np.isrealobj(b)
+    forward, inverse = (fft.rfft, fft.irfft) if real else (fft.fft, fft.ifft)
+    full = inverse(forward(a, size) * forward(b, size).conj(), size)
+    values = full[..., :length] + full[..., -length:] if periodic else full[..., :length]
+    return np.rint(values).astype(np.int64) if {a.dtype.kind, b.dtype.kind} <= set("iu") else values
+
+
+def three_values(degree: int) -> tuple[int, int, int]:
+    """-1 - p, -1 and -1 + p, with p = 2^((degree + 1) / 2) for an odd degree and 2^((degree + 2) / 2) for an even."""
+    p = 2 ** (degree // 2 + 1)
+    return -1 - p, -1, -1 + p

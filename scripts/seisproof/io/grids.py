@@ -1,0 +1,182 @@
+"""Two-dimensional arrays of numbers from .npy, .npz, NetCDF, SEG-Y, SU, raw float32 or text, told apart by content."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from seisproof.errors import InputError, suggest
+from seisproof.io.detect import Overrides, detect
+from seisproof.io.layout import open_input
+from seisproof.io.traces import TraceFile
+
+MAX_BYTES = 1_000_000_000
+_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_DAMAGE = (ValueError, OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`values` are as stored: (row, column), or flat where the file does not say how long a row is."""
+
+    values: NDArray[np.float64]
+    traces: bool = False  # each row is a seismic trace
+    labels: xr.DataArray | None = None  # NetCDF's names, coordinates and units
+    notes: tuple[str, ...] = field(default=())
+
+
+def read_grid(path: Path, variable: str | None = None) -> Grid:
+    with open_input(path) as file:
+        head, size = file.read(4096), file.seek(0, 2)
+    if not 0 < size <= MAX_BYTES:
+        cause = f"has {size:,} bytes, and the limit is {MAX_BYTES:,}. Coarsen it." if size else "is empty."
+        raise InputError(f"{path}: {cause}")
+    if head.startswith((b"\x93NUMPY", b"PK\x03\x04", *_NETCDF)):
+        try:
+            return _netcdf(path, variable) if head.startswith(_NETCDF) else _numpy(path, variable)
+        except InputError:
+            raise
+        except _DAMAGE as error:
+            raise InputError(f"{path}: is damaged or holds no array of numbers ({error}). Save it again.") from None
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = path.read_bytes().decode("utf-16", "replace")
+        if _is_text(text) and "\ufffd" not in text and re.search("[0-9]{2}", text):
+            return _text(path, text)
+    if _is_text(head.decode("latin1")) and b"00" in re.sub(b"[1-9]", b"0", head):
+        return _text(path, path.read_bytes().decode("utf-8-sig", "replace"))
+    return _raw(path) or _traces(path)
+
+
+def _is_text(text: str) -> bool:
+    return not re.search("[\x00-\x08\x0e-\x19\x1b-\x1f]", text)
+
+
+def _numpy(path: Path, variable: str | None) -> Grid:
+    with path.open("rb") as file:
+        loaded = np.load(file, allow_pickle=False)
+        if isinstance(loaded, np.ndarray):
+            return Grid(_numbers(path, loaded))
+        if variable not in loaded:
+            variable = _choose(path, {name: np.shape(loaded[name]) for name in loaded}, variable)
+        return Grid(_numbers(path, loaded[variable]))
+
+
+def _netcdf(path: Path, variable: str | None) -> Grid:
+    with xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False) as dataset:
+        shapes = {str(name): array.shape for name, array in dataset.data_vars.items()}
+        array = dataset[_choose(path, shapes, variable)].squeeze().load()
+    return Grid(_numbers(path, array.values), labels=array if array.ndim == 2 else None)
+
+
+def _choose(path: Path, shapes: Mapping[str, tuple[int, ...]], variable: str | None) -> str:
+    if variable is not None:
+        if variable not in shapes:
+            raise InputError(f"{path}: has no array '{variable}' (`velocity_variable`). {suggest(variable, shapes)}")
+        return variable
+    grids = [name for name, shape in shapes.items() if sum(size > 1 for size in shape) == 2] or list(shapes)
+    if len(grids) != 1:
+        found = ", ".join(f"{name} {shapes[name]}" for name in grids) or "no arrays"
+        raise InputError(f"{path}: holds {found}. Set `velocity_variable` to the name of the velocity.")
+    return grids[0]
+
+
+def _numbers(path: Path, array: np.ndarray) -> NDArray[np.float64]:
+    values = np.squeeze(array) if array.ndim > 2 else array
+    if values.dtype.kind not in "iuf" or values.ndim not in (1, 2) or not values.size:
+        raise InputError(f"{path}: holds {array.dtype} of shape {array.shape}. Save a 2-D array of real numbers.")
+    return values.astype(float)
+
+
+def _text(path: Path, text: str) -> Grid:
+    """Rows of numbers between spaces, commas or semicolons. Comments start with #, and a title may lead."""
+    rows: dict[int, NDArray[np.float64]] = {}
+    titles = []
+    for number, whole in enumerate(text.replace("\x1a", "").splitlines(), 1):
+        line = whole.partition("#")[0].replace('"', "").strip()
+        if not line.strip(",; \t"):
+            continue
+        try:
+            rows[number] = _row(line)
+        except ValueError as error:
+            if rows or re.match(r"[-+]?\.?[0-9]+\b(?! ?[A-Za-z])", line):
+                raise InputError(
+                    f"{path}: line {number} is not a row of numbers ({error}). Mend it, or start it with #."
+                ) from None
+            titles.append(number)
+    if not rows:
+        raise InputError(f"{path}: is text, but has no row of plain numbers. Save the velocities alone.")
+    notes = (f"Lines up to {titles[-1]} of {path.name} are taken as a title.",) if titles else ()
+    widths = np.array([len(row) for row in rows.values()])
+    if (widths[:-1] != widths[0]).any() or widths[-1] > widths[0]:
+        odd = int(np.argmax(widths != widths[0]))
+        notes += (f"Line {list(rows)[odd]} of {path.name} has {widths[odd]} values where the first has {widths[0]}.",)
+    elif widths[-1] < widths[0]:
+        notes += (f"The last line of {path.name} has {widths[-1]} values where the others have {widths[0]}.",)
+    elif min(len(rows), widths[0]) > 1:
+        return Grid(np.array(list(rows.values())), notes=notes)
+    return Grid(np.concatenate(list(rows.values())), notes=notes)
+
+
+def _row(line: str) -> NDArray[np.float64]:
+    if "," in line and re.search(r";|[0-9]\s+[0-9]", line):
+        raise ValueError("it has commas within numbers; write 1500.5, not 1500,5 or 1,500.5")
+    cells = re.split(r"\s*[,;]\s*| *\t *| +", line.rstrip(",; \t"))
+    return np.array(
+        [re.sub("(?<=[0-9.])[dD](?=[-+0-9])", "e", c) for c in cells] if "d" in line.lower() else cells, float
+    )
+
+
+def _raw(path: Path) -> Grid | None:
+    """Headers are mostly zeros and small integers, so a file in which every word is a likely float has none."""
+    content = path.read_bytes()
+    if len(content) % 4:
+        return None
+    with np.errstate(invalid="ignore"):
+        readings = {name: np.frombuffer(content, f"{order}f4") for name, order in (("little", "<"), ("big", ">"))}
+        shares = {name: np.mean((values > 1e-5) & (values < 1e5)) for name, values in readings.items()}
+    order = max(shares, key=lambda name: shares[name])
+    if shares[order] < 0.5 or (shares[order] < 1 and _has_headers(path)):
+        return None
+    if len(content) % 8 == 0 and shares[order] < 1 and _are_doubles(content):
+        raise InputError(f"{path}: looks like raw float64. Save it as float32 or as .npy.")
+    return Grid(readings[order].astype(float), notes=(f"{path.name} is read as raw {order}-endian float32.",))
+
+
+def _are_doubles(content: bytes) -> bool:
+    readings = (np.frombuffer(content, f"{order}f8") for order in "<>")
+    return any(((values > 0.01) & (values < 1e5)).all() for values in readings)
+
+
+def _has_headers(path: Path) -> bool:
+    with open_input(path) as file:
+        try:
+            fit = detect(path, file, Overrides())
+        except InputError:
+            return False
+    return len(fit.positions) > 1 and (fit.confirmed or not fit.leftover)
+
+
+def _traces(path: Path) -> Grid:
+    if not _has_headers(path):
+        raise InputError(
+            f"{path}: is not .npy, .npz, NetCDF, SEG-Y, SU, raw float32 or text, or it is cut short. "
+            "Save the velocity in one of these forms."
+        )
+    try:
+        # The interval words of a depth model follow no rule, so they are not read.
+        source = TraceFile.open(path, Overrides(dt=0.001))
+    except InputError as error:
+        raise InputError(re.sub(r", or set `\w+.*", ".", str(error))) from None
+    layout = source.layout
+    if layout.start or layout.lead.any() or np.ptp(layout.lengths):
+        raise InputError(f"{path}: its traces must all start at depth zero (`delrt`) and have one length.")
+    return Grid(source.read(np.arange(len(source))), traces=True)

@@ -1,0 +1,182 @@
+"""Velocity files: their axes, spacing and units. Messages name the settings as a config spells them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from seisproof.errors import InputError, suggest
+from seisproof.io.grids import Grid, read_grid
+
+_SPEEDS = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048}
+_LENGTHS = {"m": 1.0, "me": 1.0, "km": 1000.0, "ki": 1000.0, "ft": 0.3048, "fe": 0.3048, "fo": 0.3048}  # by initials
+_DEPTH_NAMES = {"z", "nz", "iz", "depth", "depths"}
+_LINE_NAMES = {"x", "nx", "ix", "distance", "cdp", "cmp", "trace", "position"}
+_SLOWEST, _FASTEST = 50.0, 9000.0  # m/s: loose soil, and the top of the mantle with room to spare
+_WATER_IN_FEET = 4600.0
+Values = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class VelocityModel:
+    values: Values  # (z, x), in m/s
+    dx: float  # m
+    dz: float
+    notes: tuple[str, ...]  # what was read in a way that the user might not expect
+
+
+def read_velocity(
+    path: str | Path,
+    dx: float | None = None,
+    dz: float | None = None,
+    *,
+    axes: str = "auto",
+    depths: int | None = None,
+    variable: str | None = None,
+    units: str = "auto",
+) -> VelocityModel:
+    """Read a model from .npy, .npz, NetCDF, SEG-Y, SU, raw float32 or text.
+
+    `dx` and `dz` are the file's spacing in meters; NetCDF coordinates can stand in for them. `axes` is "zx" if x
+    runs fastest and "xz" if depth does. By default arrays and tables are zx, NetCDF goes by its names, traces are
+    xz, and a flat file, which needs its number of `depths`, is whichever is smoother. `units` of "auto" is m/s,
+    with a refusal of values that look like km/s or ft/s.
+    """
+    path = Path(path)
+    for name, value, choices in (("axes", axes, ("auto", "zx", "xz")), ("units", units, ("auto", *_SPEEDS))):
+        if value not in choices:
+            raise InputError(f"velocity_{name}: '{value}' is not a choice. {suggest(value, choices)}")
+    grid = read_grid(path, variable)
+    if grid.values.ndim == 1:
+        values, notes = _unflatten(path, grid, axes, depths)
+    else:
+        order = _order(grid) if axes == "auto" else axes
+        values, notes = grid.values if order == "zx" else grid.values.T, list(grid.notes)
+        if grid.labels is not None:
+            labels = grid.labels if order == "zx" else grid.labels.T
+            dz, dx = (_spacing(path, labels, axis, stated, notes) for axis, stated in enumerate((dz, dx)))
+            units = _declared_units(labels) if units == "auto" else units
+    _check_shape(path, values, depths)
+    if not (dx and dz and dx > 0 and dz > 0):
+        raise InputError(f"{path}: does not give its spacing. Set `dx` and `dz` to it, in meters.")
+    values = _in_meters_per_second(path, values, units)
+    return VelocityModel(np.ascontiguousarray(values), float(dx), float(dz), (*notes, *_doubts(path, values)))
+
+
+def _order(grid: Grid) -> str:
+    if grid.labels is None:
+        return "xz" if grid.traces else "zx"
+    first, second = (str(name).lower() for name in grid.labels.dims)
+    return "xz" if first in _LINE_NAMES or second in _DEPTH_NAMES else "zx"
+
+
+def _unflatten(path: Path, grid: Grid, axes: str, depths: int | None) -> tuple[Values, list[str]]:
+    flat = grid.values
+    if not depths or depths < 1 or len(flat) % depths:
+        cause = f"which {depths} depths do not divide" if depths else "but not how they divide into depths"
+        raise InputError(
+            f"{path}: gives {len(flat):,} values, {cause}. Set `velocity_depths` to the number of samples in depth."
+            + "".join(f" {note}" for note in (*_likely_run(flat), *grid.notes))
+        )
+    readings = {"zx": flat.reshape(depths, -1), "xz": flat.reshape(-1, depths).T}
+    if axes != "auto":
+        return readings[axes], list(grid.notes)
+    order = min(readings, key=lambda name: _roughness(readings[name]))
+    fastest = "x" if order == "zx" else "depth"
+    note = f"{path.name} is read with {fastest} running fastest, the smoother way; `velocity_axes` overrides that."
+    return readings[order], [*grid.notes, note, *_likely_run(flat, readings[order].shape)]
+
+
+def _roughness(values: Values) -> float:
+    return sum(float(np.nansum(np.abs(np.diff(values, axis=axis)))) for axis in (0, 1))
+
+
+def _likely_run(flat: Values, taken: tuple[int, ...] = ()) -> Iterator[str]:
+    """The length of the fast axis that makes the smoothest picture, unless it is one of those `taken`."""
+    if not 16 <= len(flat) <= 5_000_000 or not np.isfinite(flat).all() or not np.ptp(flat):
+        return
+    runs = np.flatnonzero(len(flat) % np.arange(2, len(flat) // 2 + 1) == 0) + 2
+    best = min(runs.tolist(), key=lambda run: _roughness(flat.reshape(-1, run)), default=None)
+    if best and best not in taken:
+        yield f"The values are smoothest as {len(flat) // best} runs of {best}."
+
+
+def _spacing(path: Path, labels: xr.DataArray, axis: int, stated: float | None, notes: list[str]) -> float | None:
+    """The spacing of NetCDF's coordinate, if it is a length. One with no units may be a mere count."""
+    name, setting = labels.dims[axis], ("dz", "dx")[axis]
+    if name not in labels.coords or labels[name].dtype.kind not in "iuf":
+        return stated
+    scale = _LENGTHS.get(str(labels[name].attrs.get("units", "")).strip().lower()[:2])
+    places = (scale or 1.0) * labels[name].values.astype(float)
+    step = float(places[-1] - places[0]) / (len(places) - 1)
+    if not step > 0 or np.abs(np.diff(places) - step).max() > 0.01 * step:
+        raise InputError(f"{path}: coordinate '{name}' must rise in even steps. Sort or regrid the model along it.")
+    if scale is None and step <= 1:
+        return stated
+    if stated and abs(stated - step) > 1e-3 * step:
+        raise InputError(
+            f"{path}: '{name}' has steps of {step:g} m, but `{setting}` is {stated:g}. Set it to {step:g}."
+        )
+    if abs(places[0]) > 1e-3 * step:
+        notes.append(f"'{name}' of {path.name} starts at {places[0]:g} m, which is taken as zero.")
+    return stated or step
+
+
+def _declared_units(labels: xr.DataArray) -> str:
+    """Files say m/s, m s-1, km/sec and so on."""
+    text = str(labels.attrs.get("units", "")).strip().lower()
+    return next((name for name in _SPEEDS if text.startswith(tuple(name[:-2] + mark for mark in "/ ."))), "auto")
+
+
+def _check_shape(path: Path, values: Values, depths: int | None) -> None:
+    if min(values.shape) < 2:
+        raise InputError(f"{path}: the model is {values.shape[0]} by {values.shape[1]}. It needs two of each at least.")
+    if depths and len(values) != depths:
+        raise InputError(
+            f"{path}: reads as {len(values)} depths by {values.shape[1]} positions, but `velocity_depths` is {depths}. "
+            "Mend that or `velocity_axes`."
+        )
+
+
+def _in_meters_per_second(path: Path, values: Values, units: str) -> Values:
+    bad = ~(np.isfinite(values) & (values > 0))
+    if bad.any():
+        depth, position = np.argwhere(bad)[0]
+        raise InputError(
+            f"{path}: {bad.sum():,} of the velocities are not positive numbers; the first is {values[depth, position]:g}, "
+            f"at depth sample {depth + 1} of position {position + 1}. Fill them in."
+        )
+    low, high = values.min(), values.max()
+    found = f"{path}: the velocities run from {low:g} to {high:g}"
+    if units == "auto" and 1e-3 * _SLOWEST <= low <= high <= 1e-3 * _FASTEST:
+        raise InputError(f"{found}, which looks like km/s. Set `velocity_units: km/s`, or convert them to m/s.")
+    if (
+        units == "auto"
+        and (high > _FASTEST or low > _WATER_IN_FEET)
+        and _SLOWEST < 0.3048 * low <= 0.3048 * high < _FASTEST
+    ):
+        raise InputError(
+            f"{found}, which looks like ft/s. Set `velocity_units: ft/s` and give `dx` and `dz` in meters, or confirm "
+            "them with `velocity_units: m/s`."
+        )
+    scale = _SPEEDS.get(units, 1.0)
+    if scale * low < _SLOWEST or scale * high > 2 * _FASTEST:
+        raise InputError(
+            f"{found}, which as {units if units in _SPEEDS else 'm/s'} is outside {_SLOWEST:g} to {2 * _FASTEST:g} m/s. "
+            "Check `velocity_units`, and that the file holds velocities alone, with no slowness or axis labels."
+        )
+    return scale * values
+
+
+def _doubts(path: Path, values: Values) -> Iterator[str]:
+    """Velocity mostly rises with depth, so a model that does otherwise may lie on its side or its head."""
+    down, across = (float(np.mean(rows[-1] - rows[0]) / values.mean()) for rows in (values, values.T))
+    if across > 0.2 and across > 3 * abs(down):
+        yield f"The velocity in {path.name} rises along x and hardly with depth. Check `velocity_axes`."
+    elif down < -0.2:
+        yield f"The velocity in {path.name} falls with depth. Check that its first row is the surface."
