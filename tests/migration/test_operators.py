@@ -21,7 +21,7 @@ def problem(width, records, references=4, depths=14, count=7):
 
 
 @pytest.mark.parametrize(
-    ("width", "records", "references"), [(2, 1, 1), (37, 3, 4), (100, 17, 2), (150, 9, 7), (401, 2, 4), (1200, 1, 3)]
+    ("width", "records", "references"), [(2, 1, 1), (37, 3, 4), (100, 35, 2), (150, 9, 7), (401, 2, 4), (1200, 1, 3)]
 )
 def test_migration_equals_the_plain_version(width, records, references):
     rng, *arguments = problem(width, records, references)
@@ -30,7 +30,7 @@ def test_migration_equals_the_plain_version(width, records, references):
     assert np.linalg.norm(fast - plain) < 3e-5 * np.linalg.norm(plain)
 
 
-@pytest.mark.parametrize(("width", "records", "offsets"), [(60, 1, 1), (131, 18, 7), (300, 5, 4)])
+@pytest.mark.parametrize(("width", "records", "offsets"), [(60, 1, 1), (131, 42, 7), (300, 5, 4)])
 @pytest.mark.parametrize("limited", [False, True])
 def test_born_modeling_is_the_adjoint(width, records, offsets, limited):
     rng, medium, frequencies, sources, _ = problem(width, records, depths=60)

@@ -17,6 +17,7 @@ from seisproof.migration.lanes import LANES, bundles, correlate
 from seisproof.migration.pspi import Extrapolator, Medium
 
 Spectra = NDArray[np.complexfloating]
+BATCH = 4 * LANES  # records that share the phase factors of a step
 
 
 def offset_lags(offsets: int, step: int = 1) -> NDArray[np.int64]:
@@ -41,18 +42,21 @@ def migrate(
     hertz, cells = _checked(medium, frequencies, lags, sources, data)
     (depths, width), down = medium.shape, Extrapolator(medium, int(np.abs(cells).max()))
     image = np.zeros((depths, len(cells), -(-width // LANES) * LANES), np.float32)
-    for batch in batches(len(sources)):
-        weights = _lane_weights(down, aperture, batch)
-        for chunk in down.chunks(hertz):
+    for batch in batches(len(sources), BATCH):
+        runs, weights = list(batches(batch.stop - batch.start)), _lane_weights(down, aperture, batch)
+        for chunk in down.chunks(hertz, 2 * len(runs)):
             report((batch.start + (batch.stop - batch.start) * chunk.start / len(hertz)) / len(sources))
-            fields, weighted = bundles(chunk.stop - chunk.start, 2, down.size), bundles(len(hertz[chunk]), down.size)
-            source, receiver = fields[:, 0], fields[:, 1]
-            down.put(source, sources[batch, chunk])
-            down.put(receiver, data[batch, chunk].conj())
+            fields = bundles(chunk.stop - chunk.start, 2 * len(runs), down.size)
+            source, receiver = np.split(fields, 2, axis=1)
+            for bundle, run in enumerate(runs):
+                down.put(source[:, bundle], sources[batch, chunk][run])
+                down.put(receiver[:, bundle], data[batch, chunk][run].conj())
+            lit = source if weights is None else bundles(*source.shape[:3])
             for depth in range(depths):
                 if depth:
                     down.step(fields, depth - 1)
-                lit = source if weights is None else np.multiply(source, weights, out=weighted)
+                if weights is not None:
+                    np.multiply(source, weights, out=lit)
                 correlate(lit, receiver, down.inside.start, cells, image[depth])
     return np.ascontiguousarray(image[:, :, :width].transpose(0, 2, 1))
 
@@ -71,29 +75,31 @@ def born(
         raise InputError(f"a reflectivity of shape {reflectivity.shape} does not fit the medium and the lags.")
     strengths = np.ascontiguousarray(np.atleast_3d(reflectivity).transpose(0, 2, 1), np.float32)
     wave, data = Extrapolator(medium, int(np.abs(cells).max())), np.zeros(sources.shape, np.complex64)
-    incident = bundles(0, 0, 0)
-    for batch in batches(len(sources)):
-        weights = _lane_weights(wave, aperture, batch)
-        for chunk in wave.chunks(hertz):
-            field, scattered = (bundles(chunk.stop - chunk.start, 1, wave.size) for _ in range(2))
-            if incident.shape[1] != len(field):
-                incident = bundles(wave.depths, len(field), wave.size)
-            wave.put(field[:, 0], sources[batch, chunk])
+    incident = bundles(0, 0, 0, 0)
+    for batch in batches(len(sources), BATCH):
+        runs, weights = list(batches(batch.stop - batch.start)), _lane_weights(wave, aperture, batch)
+        for chunk in wave.chunks(hertz, 2 * len(runs)):
+            field, scattered = (bundles(chunk.stop - chunk.start, len(runs), wave.size) for _ in range(2))
+            if incident.shape[1:] != field.shape:
+                incident = bundles(wave.depths, *field.shape[:3])
+            for bundle, run in enumerate(runs):
+                wave.put(field[:, bundle], sources[batch, chunk][run])
             for depth in range(wave.depths):
                 if depth:
                     wave.step(field, depth - 1)
-                incident[depth] = field[:, 0] if weights is None else field[:, 0] * weights
+                incident[depth] = field if weights is None else field * weights
             for depth in reversed(range(wave.depths)):
                 _scatter(incident[depth], strengths[depth], wave.inside.start, cells, scattered)
                 if depth:
                     wave.step(scattered, depth - 1, up=True)
-            data[batch, chunk] = wave.take(scattered[:, 0], batch.stop - batch.start)
+            for bundle, run in enumerate(runs):
+                data[batch, chunk][run] = wave.take(scattered[:, bundle], run.stop - run.start)
     return data
 
 
-def batches(records: int) -> Iterator[slice]:
-    """Runs of records that fill the lanes."""
-    return (slice(start, min(start + LANES, records)) for start in range(0, records, LANES))
+def batches(records: int, size: int = LANES) -> Iterator[slice]:
+    """Runs of records. By default each fills the lanes of one bundle."""
+    return (slice(start, min(start + size, records)) for start in range(0, records, size))
 
 
 def _checked(
@@ -113,14 +119,16 @@ def _checked(
 def _lane_weights(wave: Extrapolator, aperture: NDArray[np.floating] | None, batch: slice) -> np.ndarray | None:
     if aperture is None:
         return None
-    weights, edges = bundles(wave.size), (wave.inside.start, wave.size - wave.inside.stop)
-    weights[:, :, : batch.stop - batch.start] = np.pad(aperture[batch].T, (edges, (0, 0)), "edge")[:, None]
+    count, edges = batch.stop - batch.start, (wave.inside.start, wave.size - wave.inside.stop)
+    weights, padded = bundles(-(-count // LANES), wave.size), np.pad(aperture[batch], ((0, 0), edges), "edge")
+    for bundle, run in zip(weights, batches(count), strict=True):
+        bundle[:, :, : run.stop - run.start] = padded[run].T[:, None]
     return weights
 
 
-@numba.njit("void(f4[:, :, :, ::1], f4[:, ::1], i8, i8[::1], f4[:, :, :, :, ::1])", cache=True, fastmath=True)
+@numba.njit("void(f4[:, :, :, :, ::1], f4[:, ::1], i8, i8[::1], f4[:, :, :, :, ::1])", cache=True, fastmath=True)
 def _scatter(incident: np.ndarray, strengths: np.ndarray, left: int, lags: np.ndarray, scattered: np.ndarray) -> None:
-    for f in range(len(incident)):
+    for f, bundle in np.ndindex(incident.shape[:2]):
         for h in range(len(lags)):
             for x in range(strengths.shape[1]):
                 strength = strengths[h, x]
@@ -128,4 +136,4 @@ def _scatter(incident: np.ndarray, strengths: np.ndarray, left: int, lags: np.nd
                     a, b = np.uintp(left + x - lags[h]), np.uintp(left + x + lags[h])
                     for part in range(2):
                         for lane in range(LANES):
-                            scattered[f, 0, b, part, lane] += strength * incident[f, a, part, lane]
+                            scattered[f, bundle, b, part, lane] += strength * incident[f, bundle, a, part, lane]

@@ -1,4 +1,4 @@
-"""The two hot loops, on 16 wavefields at a time: passes of an FFT, and the imaging condition.
+"""The two hot loops, on 8 wavefields at a time: passes of an FFT, and the imaging condition.
 
 A bundle is a float32 array (x, 2, LANES): real and imaginary parts, with one wavefield in each lane. All lanes
 share every twiddle and phase factor, so an FFT needs no shuffles. Numba has no vector type and its vectorizer
@@ -8,7 +8,6 @@ gives up on butterflies, so the loops are written as LLVM vectors, which LLVM lo
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numba
@@ -18,26 +17,43 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-LANES = 16
-RADICES = (4, 5, 6, 8, 9, 10)
-NONE = -1
+LANES = 8
+RADICES = (4, 5, 6, 8)
 _VECTOR, _INDEX, _INT32 = ir.VectorType(ir.FloatType(), LANES), ir.IntType(64), ir.IntType(32)
 _FUSE = ("contract",)
 
+# What multiplies the points of a butterfly. A twiddle differs from a factor in that its first point's is one.
+NONE, TWIDDLE, FACTOR = range(3)
+
+
+class Kind(NamedTuple):
+    """What a pass is compiled for: target (+)= after * DFT(before * source)."""
+
+    sign: int  # of the DFT's exponent
+    before: int
+    after: int
+    add: bool = False
+
+
+_FORWARD = (NONE, NONE), (NONE, TWIDDLE), (FACTOR, TWIDDLE), (NONE, FACTOR), (NONE, FACTOR, True)
+_INVERSE = (NONE, NONE), (TWIDDLE, NONE), (FACTOR, NONE), (TWIDDLE, FACTOR), (TWIDDLE, FACTOR, True)
+KINDS = [Kind(-1, *rest) for rest in _FORWARD] + [Kind(1, *rest) for rest in _INVERSE]
+LOOPS = tuple((radix, kind) for radix in RADICES for kind in KINDS)
+
 
 class Pass(NamedTuple):
-    """target (+)= after * DFT(before * source), over each set of `radix` points that lie `span` apart."""
+    """Blocks of butterflies. Each block reads its factors from the same place, in the order of their use."""
 
-    radix: int
-    span: int
+    loop: int  # index into LOOPS
+    span: int  # between the points of a butterfly
+    step: int  # from one butterfly to the next
+    butterflies: int  # in a block
+    blocks: int
     start: int
-    stop: int
-    sign: int  # of the DFT's exponent
     source: int  # 0 is the wavefield; 1 and 2 are scratch
     target: int
-    before: int = NONE  # rows of the table of factors
-    after: int = NONE
-    add: int = 0
+    before: int  # places in the table of factors
+    after: int
 
 
 def bundles(*shape: int) -> NDArray[np.float32]:
@@ -89,21 +105,12 @@ class _Emitter:
     def times(self, a: Any, real: Any, imaginary: Any) -> list[Any]:
         return self.plus(self.scaled(a, real), self.times_i(self.scaled(a, imaginary)))
 
-    def times_entry(self, a: Any, table: Any, point: Any) -> list[Any]:
-        places = (self.builder.gep(table, [self.index(_INDEX(part), point, 2)]) for part in (0, 1))
-        return self.times(a, *(self.splat(self.builder.load(place)) for place in places))
+    def times_table(self, values: list[Any], table: Any, what: int) -> list[Any]:
+        def entry(k: int) -> list[Any]:
+            return [self.splat(self.builder.load(self.builder.gep(table, [_INDEX(2 * k + part)]))) for part in (0, 1)]
 
-    def only_if(self, condition: Any, values: list[Any], change: Callable[[int], Any]) -> list[Any]:
-        """`change(k)` in place of each of the values, if the condition holds at run time."""
-        skipped = self.builder.block
-        with self.builder.if_then(condition):
-            changed, taken = [change(k) for k in range(len(values))], self.builder.block
-        merged = [[self.builder.phi(_VECTOR) for _ in value] for value in values]
-        for triple in zip(merged, values, changed, strict=True):
-            for phi, old, new in zip(*triple, strict=True):
-                phi.add_incoming(old, skipped)
-                phi.add_incoming(new, taken)
-        return merged
+        first = {NONE: len(values), TWIDDLE: 1, FACTOR: 0}[what]
+        return [value if k < first else self.times(value, *entry(k)) for k, value in enumerate(values)]
 
     def dft(self, x: list[Any]) -> list[Any]:
         """X[k] = sum of x[j] exp(2 pi i j k / n), unrolled."""
@@ -136,22 +143,22 @@ class _Emitter:
             out[k], out[n - k] = self.plus(cosines, self.times_i(sines)), self.minus(cosines, self.times_i(sines))
         return out
 
-    def butterflies(self, radix: int, row: Any, source: Any, target: Any, before: Any, after: Any) -> None:
+    def butterflies(self, radix: int, kind: Kind, row: Any, source: Any, target: Any, table: Any) -> None:
         b = self.builder
-        forward, adding = b.icmp_signed("<", row.sign, _INDEX(0)), b.icmp_signed("!=", row.add, _INDEX(0))
-        has_before, has_after = (b.icmp_signed("!=", table, _INDEX(NONE)) for table in (row.before, row.after))
-        # The other sign of the exponent only reverses the order of the outputs.
-        reads = [b.mul(row.span, _INDEX(k)) for k in range(radix)]
-        writes = [b.select(forward, reads[-k], reads[k]) for k in range(radix)]
-        blocks = cgutils.for_range_slice(b, row.start, row.stop, b.mul(row.span, _INDEX(radix)))
-        with blocks as (block, _), cgutils.for_range(b, b.add(block, row.span), start=block) as loop:
-            ins, outs = ([b.add(loop.index, offset) for offset in offsets] for offsets in (reads, writes))
-            x = [self.load(source, point) for point in ins]
-            y = self.dft(self.only_if(has_before, x, lambda k: self.times_entry(x[k], before, ins[k])))
-            z = self.only_if(has_after, y, lambda k: self.times_entry(y[k], after, outs[k]))
-            total = self.only_if(adding, z, lambda k: self.plus(z[k], self.load(target, outs[k])))
-            for point, value in zip(outs, total, strict=True):
-                for part, place in zip(value, self.parts(target, point), strict=True):
+        with cgutils.for_range(b, row.blocks) as block, cgutils.for_range(b, row.butterflies) as butterfly:
+            first = self.index(row.start, b.mul(block.index, row.span), radix)
+            first = b.add(first, b.mul(butterfly.index, row.step))
+            points = [self.index(first, row.span, k) for k in range(radix)]
+            before, after = (
+                b.gep(table, [b.mul(self.index(place, butterfly.index, radix), _INDEX(2))])
+                for place in (row.before, row.after)
+            )
+            y = self.dft(self.times_table([self.load(source, point) for point in points], before, kind.before))
+            # The other sign of the exponent only reverses the order of the outputs.
+            y = self.times_table([y[kind.sign * k] for k in range(radix)], after, kind.after)
+            for point, value in zip(points, y, strict=True):
+                total = self.plus(self.load(target, point), value) if kind.add else value
+                for part, place in zip(total, self.parts(target, point), strict=True):
                     b.store(part, place, align=4)
 
     def lane_sums(self, vectors: list[Any]) -> Any:
@@ -167,61 +174,70 @@ def _floats(builder: Any, address: Any) -> Any:
 
 
 @intrinsic
-def _run_pass(typing: Any, row: Any, source: Any, target: Any, before: Any, after: Any) -> Any:
-    """The arguments are addresses: of a `Pass` as int64, of two bundles, and of two rows of complex64."""
+def _run_pass(typing: Any, row: Any, source: Any, target: Any, table: Any) -> Any:
+    """The arguments are addresses: of a `Pass` as int64, of two bundles, and of a table of complex64."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         words = builder.inttoptr(arguments[0], _INDEX.as_pointer())
         fields = Pass(*(builder.load(builder.gep(words, [_INDEX(k)])) for k in range(len(Pass._fields))))
-        arrays = [_floats(builder, address) for address in arguments[1:]]
-        for radix in RADICES:
-            with builder.if_then(builder.icmp_signed("==", fields.radix, _INDEX(radix))):
-                _Emitter(builder).butterflies(radix, fields, *arrays)
+        arrays, done = [_floats(builder, address) for address in arguments[1:]], builder.append_basic_block()
+        switch = builder.switch(fields.loop, done)
+        for number, (radix, kind) in enumerate(LOOPS):
+            builder.position_at_end(builder.append_basic_block())
+            switch.add_case(number, builder.block)
+            _Emitter(builder).butterflies(radix, kind, fields, *arrays)
+            builder.branch(done)
+        builder.position_at_end(done)
 
-    return numba.void(*[numba.int64] * 5), emit
+    return numba.void(*[numba.int64] * 4), emit
 
 
 @intrinsic
-def _add_products(typing: Any, first: Any, second: Any, sums: Any) -> Any:
-    """sums[k] += the real part of first[k] second[k], summed over the lanes, for LANES points. By address."""
+def _add_products(typing: Any, first: Any, second: Any, sums: Any, count: Any, size: Any) -> Any:
+    """sums[k] += Re first[k] second[k] for LANES points, over the lanes of `count` bundles of `size`. By address."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        emitter, (a, b, out) = _Emitter(builder), (_floats(builder, address) for address in arguments)
-        products = [emitter.times(emitter.load(a, _INDEX(k)), *emitter.load(b, _INDEX(k)))[0] for k in range(LANES)]
-        place = emitter.vector(out, _INDEX(0))
-        builder.store(builder.fadd(builder.load(place, align=4), emitter.lane_sums(products)), place, align=4)
+        emitter, (a, b, out) = _Emitter(builder), (_floats(builder, address) for address in arguments[:3])
+        totals = [cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in range(LANES)]
+        with cgutils.for_range(builder, arguments[3]) as bundle:
+            for k, total in enumerate(totals):
+                point = builder.add(builder.mul(bundle.index, arguments[4]), _INDEX(k))
+                pairs = zip(emitter.load(a, point), emitter.load(b, point), strict=True)
+                real, imaginary = (emitter.scaled([x], y) for x, y in pairs)
+                builder.store(emitter.minus(emitter.plus([builder.load(total)], real), imaginary)[0], total)
+        place, added = emitter.vector(out, _INDEX(0)), emitter.lane_sums([builder.load(total) for total in totals])
+        builder.store(builder.fadd(builder.load(place, align=4), added), place, align=4)
 
-    return numba.void(*[numba.int64] * 3), emit
+    return numba.void(*[numba.int64] * 5), emit
 
 
 @numba.njit("void(i8[:, ::1], f4[:, :, :, :, ::1], f4[:, :, :, ::1], c8[:, :, ::1])", cache=True)
 def run_passes(passes: np.ndarray, fields: np.ndarray, scratch: np.ndarray, tables: np.ndarray) -> None:
     """Put the bundles `fields` (frequency, bundle) through rows of `Pass`, with `tables` (frequency, row, x)."""
     for frequency in range(fields.shape[0]):
-        table, row_bytes = np.int64(tables.ctypes.data) + frequency * tables.strides[0], tables.strides[1]
+        table = np.int64(tables.ctypes.data) + frequency * tables.strides[0]
         for bundle in range(fields.shape[1]):
             field = np.int64(fields.ctypes.data) + frequency * fields.strides[0] + bundle * fields.strides[1]
             spare = np.int64(scratch.ctypes.data) - scratch.strides[0]
             for k in range(len(passes)):
                 _run_pass(
                     np.int64(passes.ctypes.data) + k * passes.strides[0],
-                    spare + passes[k, 5] * scratch.strides[0] if passes[k, 5] else field,
                     spare + passes[k, 6] * scratch.strides[0] if passes[k, 6] else field,
-                    table + passes[k, 7] * row_bytes,
-                    table + passes[k, 8] * row_bytes,
+                    spare + passes[k, 7] * scratch.strides[0] if passes[k, 7] else field,
+                    table,
                 )
 
 
-@numba.njit("void(f4[:, :, :, :], f4[:, :, :, :], i8, i8[::1], f4[:, ::1])", cache=True)
+@numba.njit("void(f4[:, :, :, :, :], f4[:, :, :, :, :], i8, i8[::1], f4[:, ::1])", cache=True)
 def correlate(first: np.ndarray, second: np.ndarray, left: int, lags: np.ndarray, image: np.ndarray) -> None:
-    """image[h, x] += Re first[left + x - lags[h]] second[left + x + lags[h]], over frequencies and lanes.
+    """image[h, x] += Re first[left + x - lags[h]] second[left + x + lags[h]], over frequencies, bundles and lanes.
 
-    `first` and `second` are (frequency) contiguous bundles, and the image's width is a multiple of LANES.
+    `first` and `second` are (frequency, bundle), contiguous within a frequency. LANES divides the image's width.
     """
-    reach = 0
+    reach, (count, size) = 0, first.shape[1:3]
     for lag in lags:
         reach = max(reach, abs(lag))
-    if image.shape[1] % LANES or left < reach or left + image.shape[1] + reach > first.shape[1]:
+    if image.shape[1] % LANES or left < reach or left + image.shape[1] + reach > size:
         raise IndexError
     for frequency in range(len(first)):
         a = np.int64(first.ctypes.data) + frequency * first.strides[0]
@@ -229,7 +245,9 @@ def correlate(first: np.ndarray, second: np.ndarray, left: int, lags: np.ndarray
         for x in range(0, image.shape[1], LANES):
             for h in range(len(lags)):
                 _add_products(
-                    a + (left + x - lags[h]) * first.strides[1],
-                    b + (left + x + lags[h]) * second.strides[1],
+                    a + (left + x - lags[h]) * first.strides[2],
+                    b + (left + x + lags[h]) * second.strides[2],
                     np.int64(image.ctypes.data) + h * image.strides[0] + 4 * x,
+                    count,
+                    size,
                 )

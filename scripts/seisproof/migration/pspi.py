@@ -25,7 +25,7 @@ from seisproof.migration.transform import Transform
 
 EDGE = 40  # least width of each absorbing edge, in cells
 ABSORPTION = 0.5  # nepers per dx of depth, at the far side of an edge
-_CHUNK_POINTS = 2000  # frequencies go together until their wavefields would outgrow the second-level cache
+_CHUNK_POINTS = 16_000  # frequencies go together until they outweigh the cost of a call from Python
 
 
 @dataclass(frozen=True)
@@ -76,20 +76,23 @@ class Extrapolator:
         beyond = np.abs(np.arange(self.size) - np.clip(np.arange(self.size), left, left + width - 1))
         gain = np.exp(-ABSORPTION * medium.dz / medium.dx * (beyond / left) ** 2) / self.size
         slowness = np.pad(medium.slowness, ((0, 0), (left, self.size - left - width)), "edge")
+        slowness, gain = slowness[:, self.transform.points], gain[self.transform.points]
         self._delays = np.ascontiguousarray(medium.dz * slowness, np.float32)
         self._steps = []
         for values, references in zip(slowness, medium.references, strict=True):
             levels = references[np.isfinite(references)]
             weights = interpolation_weights(values, levels)
             used = weights.any(axis=1)
-            self._steps.append((np.float32(medium.dz * levels[used]), np.float32(gain * weights[used])))
+            self._steps.append(
+                (np.float32(medium.dz * levels[used]), np.ascontiguousarray(gain * weights[used], np.float32))
+            )
         self._wavenumbers = np.float32(np.abs(self.transform.cycles) * medium.dz / medium.dx)
         self._scratch, self._rows = bundles(2, self.size), 2 * medium.references.shape[1] + 1
         self.tune(np.zeros(0))
 
-    def chunks(self, frequencies: NDArray[np.floating]) -> Iterator[slice]:
-        """Runs of the frequencies. While one is current, `step` works at its frequencies."""
-        length = math.ceil(_CHUNK_POINTS / self.size)
+    def chunks(self, frequencies: NDArray[np.floating], count: int = 2) -> Iterator[slice]:
+        """Runs of the frequencies, for `count` bundles at each. While a run is current, `step` works at it."""
+        length = math.ceil(_CHUNK_POINTS / (count * self.size))
         for start in range(0, len(frequencies), length):
             chunk = slice(start, min(start + length, len(frequencies)))
             self.tune(frequencies[chunk])

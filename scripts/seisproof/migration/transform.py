@@ -14,23 +14,29 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import NDArray
 
-from seisproof.migration.lanes import NONE, RADICES, Pass
+from seisproof.migration.lanes import FACTOR, LOOPS, NONE, RADICES, TWIDDLE, Kind, Pass
 
 _FIELD, _SPECTRUM, _SPARE = range(3)
+_COST = {4: 12, 5: 17, 6: 15, 8: 19}  # relative time of a pass, per point
+_CACHED_POINTS = 256  # of a bundle, that fit the first-level cache
 
 
 @cache
 def fast_radices(least: int) -> tuple[int, ...]:
     """The radices of the cheapest transform of `least` points or more."""
     fewest = max(math.ceil(math.log(least, max(RADICES))), 2)
-    choices = (c for count in (fewest, fewest + 1) for c in combinations_with_replacement(RADICES, count))
-    best = min((c for c in choices if math.prod(c) >= least), key=lambda c: math.prod(c) * (len(c) + 3))
+    choices = (c for count in range(fewest, fewest + 3) for c in combinations_with_replacement(RADICES, count))
+    fitting = (c for c in choices if math.prod(c) >= least)
+    best = min(fitting, key=lambda c: math.prod(c) * (20 + sum(_COST[radix] for radix in c)))
     # Odd radices go last: strides that are powers of two would crowd one set of the cache.
     return tuple(sorted(best, key=lambda radix: -(radix & -radix)))
 
 
 class Transform:
-    """The table of factors has the twiddles first, then a phase shift and a weight for each reference."""
+    """The table of factors has rows of `size`: the twiddles, then a phase shift and a weight for each reference.
+
+    A phase shift lies in the order of `cycles`, and a weight in the order of `points`.
+    """
 
     def __init__(self, least: int) -> None:
         self.radices = fast_radices(least)
@@ -39,8 +45,9 @@ class Transform:
         point = np.arange(self.size)
         digits = [point // span % radix for radix, span in zip(self.radices, self.spans, strict=True)]
         index = sum(digit * math.prod(self.radices[:level]) for level, digit in enumerate(digits))
-        self.cycles = np.fft.fftfreq(self.size)[index]  # per sample, at each point of the spectrum
-        turns = [point % s * d / (r * s) for r, s, d in zip(self.radices, self.spans, digits, strict=True)]
+        self.cycles = np.fft.fftfreq(self.size)[index]  # per sample
+        self.points = point.reshape(self.radices[0], -1).T.ravel()
+        turns = [point // r * (point % r) / (r * s) for r, s in zip(self.radices, self.spans, strict=True)]
         self.twiddles = np.array([np.exp(sign * 2j * np.pi * turn) for turn in turns[:-1] for sign in (-1, 1)])
         self._passes: dict[tuple[bool, int], NDArray[np.int64]] = {}
 
@@ -52,35 +59,39 @@ class Transform:
         return self._passes[up, references]
 
     def _down(self, rows: Sequence[int]) -> Iterator[Pass]:
-        yield from self._fft(-1, _FIELD, _SPECTRUM, _SPECTRUM)
+        yield from self._fft(-1, (_FIELD, _SPECTRUM, _SPECTRUM))
         for row in rows:
-            yield from self._fft(1, _SPECTRUM, _SPARE, _FIELD, row, row + 1, row != rows[0])
+            yield from self._fft(1, (_SPECTRUM, _SPARE, _FIELD), (row, row + 1), row != rows[0])
 
     def _up(self, rows: Sequence[int]) -> Iterator[Pass]:
         for row in rows:
-            yield from self._fft(-1, _FIELD, _SPARE, _SPECTRUM, row + 1, row, row != rows[0])
-        yield from self._fft(1, _SPECTRUM, _SPECTRUM, _FIELD)
+            yield from self._fft(-1, (_FIELD, _SPARE, _SPECTRUM), (row + 1, row), row != rows[0])
+        yield from self._fft(1, (_SPECTRUM, _SPECTRUM, _FIELD))
 
     def _fft(
-        self, sign: int, source: int, via: int, target: int, before: int = NONE, after: int = NONE, add: bool = False
-    ) -> list[Pass]:
-        """The inner levels go block by block, so that each block stays in the first-level cache."""
-        inmost, block = len(self.radices) - 1, self.spans[0]
-        levels = range(inmost + 1)[::-sign]
-        made = {}
-        for level in levels:
-            twiddle = NONE if level == inmost else 2 * level + (sign > 0)
-            step = Pass(self.radices[level], self.spans[level], 0, self.size, sign, via, via)
-            step = step._replace(before=twiddle) if sign > 0 else step._replace(after=twiddle)
-            if level == levels[0]:
-                step = step._replace(source=source, before=before)
-            if level == levels[-1]:
-                step = step._replace(target=target, after=after, add=int(add))
-            made[level] = step
-        inner = [
-            made[level]._replace(start=start, stop=start + block)
-            for start in range(0, self.size, block)
-            for level in levels
-            if level
-        ]
-        return [*inner, made[0]] if sign > 0 else [made[0], *inner]
+        self, sign: int, route: tuple[int, int, int], factors: tuple[int, int] | None = None, add: bool = False
+    ) -> Iterator[Pass]:
+        """From route[0] by way of route[1] to route[2], with the rows `factors` applied first and last."""
+        inmost = len(self.radices) - 1
+        first, last = (0, inmost)[::-sign]
+        for level, start, length in self._schedule(sign, 0, 0, self.size):
+            radix, span = self.radices[level], self.spans[level]
+            twiddle = (NONE, 0) if level == inmost else (TWIDDLE, (2 * level + (sign > 0)) * self.size)
+            before, after = ((NONE, 0), twiddle)[::-sign]
+            if factors and level == first:
+                before = FACTOR, factors[0] * self.size + start
+            if factors and level == last:
+                after = FACTOR, factors[1] * self.size + start
+            loop = LOOPS.index((radix, Kind(sign, before[0], after[0], add and level == last)))
+            shape = (radix, length // radix, 1) if level == inmost else (1, span, length // (radix * span))
+            source, target = route[0 if level == first else 1], route[2 if level == last else 1]
+            yield Pass(loop, span, *shape, start, source, target, before[1], after[1])
+
+    def _schedule(self, sign: int, level: int, start: int, length: int) -> list[tuple[int, int, int]]:
+        """(level, start, length) of each pass. Small blocks go through all their levels while they are in cache."""
+        if length <= _CACHED_POINTS:
+            return [(inner, start, length) for inner in range(level, len(self.radices))][::-sign]
+        span, own = self.spans[level], [(level, start, length)]
+        blocks = range(start, start + length, span)
+        inner = [item for block in blocks for item in self._schedule(sign, level + 1, block, span)]
+        return inner + own if sign > 0 else own + inner

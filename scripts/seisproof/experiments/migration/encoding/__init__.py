@@ -1,0 +1,95 @@
+"""migration.encoding: the crosstalk of phase-encoded shots, and what it saves."""
+
+import math
+from typing import Any
+
+from seisproof.experiments.declare import Experiment, Problems, Step, setting
+from seisproof.experiments.migration import SOURCE
+from seisproof.experiments.migration.settings import (
+    MODEL,
+    MODEL_NAMES,
+    Encodings,
+    MigrationParams,
+    group_setting,
+    job_memory,
+    record_seconds,
+    velocity_setting,
+)
+from seisproof.experiments.migration.sizes import JOB_RECORDS, distinct_realizations
+
+
+class EncodingParams(MigrationParams):
+    velocity: str = velocity_setting("faulted")
+    encoding: Encodings = setting("random", "1", "The phase codes. `none` sums each group's shots as they are.")
+    group: int = group_setting(4)
+    shots: int = setting(32, "1", "Shots, evenly spaced.", ge=1, le=100_000)
+    frequencies: int = setting(64, "1", "Frequencies, evenly spaced over the band.", ge=1, le=4096)
+    first_shot: float | None = setting(None, "m", "Its x; by default the shots span the middle 80% of the model.", ge=0)
+    last_shot: float | None = setting(None, "m", "Its x.", ge=0)
+    spread_start: float | None = setting(None, "m", "First receiver's x less the shot's; by default the model's edge.")
+    spread_end: float | None = setting(None, "m", "The same of the last. Every cell between the two has a receiver.")
+    gather_x: float | None = setting(None, "m", "Where the offset gather is taken; by default amid the shots.", ge=0)
+
+    @staticmethod
+    def check(p: Any) -> Problems:
+        yield from MigrationParams.check(p)
+        for first, last in (("first_shot", "last_shot"), ("spread_start", "spread_end")):
+            if p[first] is not None and p[last] is not None and p[first] > p[last]:
+                yield first, f"{p[first]:g} m lies beyond {last}, {p[last]:g} m. Swap the two."
+
+
+def _records(p: Any) -> int:
+    return math.ceil(p.shots / p.group) * distinct_realizations(p, p.shots)
+
+
+def _shot_parts(p: Any) -> int:
+    return math.ceil(p.shots / JOB_RECORDS)
+
+
+def _shot_seconds(p: Any) -> float:
+    return float(p.shots * record_seconds(p, p.frequencies))
+
+
+_SURVEY = (
+    *MODEL_NAMES, "references", "frequency_min", "frequency_max", "frequencies", "shots", "first_shot", "last_shot",
+    "spread_start", "spread_end",
+)  # fmt: skip
+SHOTS = Step(
+    "shots",
+    "migration.encoding.shots:model_shots",
+    uses=_SURVEY,
+    needs=(MODEL,),
+    random=False,
+    parts=_shot_parts,
+    seconds=_shot_seconds,
+    memory_mb=job_memory,
+)
+REFERENCE = Step(
+    "reference",
+    "migration.encoding.cells:reference_part",
+    uses=(*_SURVEY, "offsets", "offset_step", "aperture"),
+    needs=(MODEL, SHOTS),
+    random=False,
+    parts=_shot_parts,
+    join="migration.encoding.cells:join_reference",
+    seconds=_shot_seconds,
+    memory_mb=job_memory,
+)
+
+EXPERIMENT = Experiment(
+    title="The crosstalk of phase-encoded shots in depth migration, against what it saves.",
+    params=EncodingParams,
+    cells=Step(
+        "encoded",
+        "migration.encoding.cells:encoded_part",
+        needs=(MODEL, SHOTS, REFERENCE),
+        parts=lambda p: math.ceil(_records(p) / JOB_RECORDS),
+        join="migration.encoding.cells:join_encoded",
+        seconds=lambda p: _records(p) * record_seconds(p, p.frequencies),
+        memory_mb=job_memory,
+    ),
+    summarize="migration.encoding.summary:summarize",
+    plot="migration.encoding.figures:plot",
+    source=SOURCE,
+    starter_sweep={"encoding": ["none", "random", "gold", "orthogonal"], "realizations": [1, 2, 4]},
+)

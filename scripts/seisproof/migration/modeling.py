@@ -1,0 +1,31 @@
+"""Synthetic shots from a velocity model."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seisproof.migration.geometry import spread
+from seisproof.migration.imaging import Spectra, born
+from seisproof.migration.pspi import Medium
+
+
+def reflectivity(velocity: NDArray[np.floating]) -> NDArray[np.float64]:
+    """Normal-incidence coefficients at constant density, d(ln v) / 2, centered on the samples. The surface has none."""
+    coefficients = np.gradient(np.log(velocity), axis=0) / 2
+    coefficients[0] = 0
+    return np.asarray(coefficients)
+
+
+def born_shots(
+    velocity: NDArray[np.floating],
+    dx: float,
+    dz: float,
+    references: int,
+    frequencies: ArrayLike,
+    wavelet: Spectra,
+    positions: ArrayLike,
+) -> NDArray[np.complex64]:
+    """Primaries (shot, frequency, x) at the surface, for sources at `positions` in cells."""
+    sources = wavelet.astype(np.complex64)[:, None] * spread(positions, velocity.shape[1]).toarray()[:, None]
+    return born(Medium.of(velocity, dx, dz, references), frequencies, sources, reflectivity(velocity))

@@ -1,0 +1,116 @@
+"""Migrating a survey of any size: groups of neighboring shots are encoded, summed and migrated a batch at a time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisproof.codes.encoding import phase_codes
+from seisproof.migration.geometry import aperture_weights, spread
+from seisproof.migration.imaging import BATCH, Spectra, batches, migrate
+from seisproof.migration.pspi import Medium
+
+_BATCH_VALUES = 8_000_000  # of the sources or the data in memory at once
+_MARGIN = 8  # cells beyond the outermost receiver
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Shots in order along the line. Positions are in cells from the model's first column."""
+
+    frequencies: NDArray[np.float64]  # Hz
+    wavelet: Spectra  # (frequency)
+    positions: NDArray[np.float64]  # (shot)
+    ends: NDArray[np.float64]  # (shot, 2): the first and the last receiver
+    data: Callable[[int], Spectra]  # one shot's (frequency, x), read only when it is needed
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """Record n is realization n % realizations of group n // realizations. The last group can be short."""
+
+    name: str = "none"
+    group: int = 1
+    realizations: int = 1
+    rng: Callable[[int], np.random.Generator] = np.random.default_rng  # the same stream each time, for a group
+
+    def records(self, shots: int) -> int:
+        return math.ceil(shots / self.group) * self.realizations
+
+
+def migrate_survey(
+    medium: Medium,
+    survey: Survey,
+    encoding: Encoding,
+    lags: NDArray[np.int64],
+    aperture: float | None = None,
+    records: range | None = None,
+    report: Callable[[float], None] = lambda fraction: None,
+) -> NDArray[np.float32]:
+    """The gathers (z, x, h) of `records`, by default all. Those of all records add up to the mean over realizations.
+
+    `aperture` is the width in cells that each shot images. A group images whatever any of its shots does.
+    """
+    records = range(encoding.records(len(survey.positions))) if records is None else records
+    gathers = np.zeros((*medium.shape, len(lags)), np.float32)
+    for run in batches(len(records), BATCH):
+        groups = list(_groups(survey, encoding, records[run]))
+        columns, weights = _window(medium, survey, groups, aperture, int(np.abs(lags).max()))
+        part, count = medium.window(columns), len(survey.frequencies)
+        for band in batches(count, max(_BATCH_VALUES // (BATCH * part.shape[1]), 1)):
+            sources, data = _encoded(survey, groups, band, columns, medium.shape[1])
+            done = (run.start + (run.stop - run.start) * np.array([band.start, band.stop]) / count) / len(records)
+            progress = partial(_report_within, report, *done)
+            gathers[:, columns] += migrate(part, survey.frequencies[band], sources, data, lags, weights, progress)
+    gathers /= encoding.realizations
+    return gathers
+
+
+Group = tuple[range, Spectra]  # its shots, and the codes (record, shot, frequency) of its records in this batch
+
+
+def _groups(survey: Survey, encoding: Encoding, records: range) -> Iterator[Group]:
+    size, count = encoding.group, encoding.realizations
+    for number in range(records[0] // count, records[-1] // count + 1):
+        shots = range(len(survey.positions))[number * size : (number + 1) * size]
+        name = encoding.name if len(shots) > 1 else "none"
+        codes = phase_codes(name, len(shots), len(survey.frequencies), count, encoding.rng(number))
+        yield shots, codes[max(records.start - number * count, 0) : records.stop - number * count]
+
+
+def _window(
+    medium: Medium, survey: Survey, groups: list[Group], aperture: float | None, reach: int
+) -> tuple[slice, NDArray[np.float64] | None]:
+    """The columns that hold the batch's apertures and receivers, and each record's weights on them."""
+    width = medium.shape[1]
+    if aperture is None:
+        return slice(0, width), None
+    members = slice(groups[0][0].start, groups[-1][0].stop)
+    shots, ends = survey.positions[members], survey.ends[members]
+    first = min(shots.min() - aperture / 2 - reach, ends.min()) - _MARGIN
+    last = max(shots.max() + aperture / 2 + reach, ends.max()) + _MARGIN
+    columns = slice(max(math.floor(first), 0), min(math.ceil(last) + 1, width))
+    weights = [aperture_weights(survey.positions[own], width, aperture)[columns] for own, _ in groups]
+    return columns, np.repeat(weights, [len(codes) for _, codes in groups], axis=0)
+
+
+def _encoded(survey: Survey, groups: list[Group], band: slice, columns: slice, width: int) -> tuple[Spectra, Spectra]:
+    """The sums over each group of code times source, and of code times data."""
+    shape = sum(len(codes) for _, codes in groups), band.stop - band.start, columns.stop - columns.start
+    sources, data, first = np.zeros(shape, np.complex64), np.zeros(shape, np.complex64), 0
+    for shots, codes in groups:
+        own, points = slice(first, first + len(codes)), spread(survey.positions[shots], width)[:, columns].toarray()
+        sources[own] = (codes[:, :, band] * survey.wavelet[band].astype(np.complex64)).transpose(0, 2, 1) @ points
+        for member, shot in enumerate(shots):
+            data[own] += codes[:, member, band, None] * survey.data(shot)[band, columns]
+        first = own.stop
+    return sources, data
+
+
+def _report_within(report: Callable[[float], None], start: float, stop: float, fraction: float) -> None:
+    report(start + fraction * (stop - start))
