@@ -22,6 +22,11 @@ _TEMPERATURES = (0.5, 0.002)
 _LEAPS = 8
 
 
+def crosstalk_filter(first: NDArray[np.number], second: NDArray[np.number]) -> NDArray[np.complexfloating]:
+    """g(t) of two codes, along the last axis."""
+    return fft.fft(first * second.conj(), norm="ortho")
+
+
 def peak_cost(codes: NDArray[np.number]) -> float:
     """The cost of one group of codes (code, frequency). A single code has none."""
     pairs = sum(range(max(len(codes) - REACH, 0), len(codes)))

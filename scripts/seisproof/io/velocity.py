@@ -148,8 +148,8 @@ def _in_meters_per_second(path: Path, values: Values, units: str) -> Values:
     if bad.any():
         depth, position = np.argwhere(bad)[0]
         raise InputError(
-            f"{path}: {bad.sum():,} of the velocities are not positive numbers; the first is {values[depth, position]:g}, "
-            f"at depth sample {depth + 1} of position {position + 1}. Fill them in."
+            f"{path}: {bad.sum():,} of the velocities are not positive numbers; the first is "
+            f"{values[depth, position]:g}, at depth sample {depth + 1} of position {position + 1}. Fill them in."
         )
     low, high = values.min(), values.max()
     found = f"{path}: the velocities run from {low:g} to {high:g}"
@@ -167,8 +167,8 @@ def _in_meters_per_second(path: Path, values: Values, units: str) -> Values:
     scale = _SPEEDS.get(units, 1.0)
     if scale * low < _SLOWEST or scale * high > 2 * _FASTEST:
         raise InputError(
-            f"{found}, which as {units if units in _SPEEDS else 'm/s'} is outside {_SLOWEST:g} to {2 * _FASTEST:g} m/s. "
-            "Check `velocity_units`, and that the file holds velocities alone, with no slowness or axis labels."
+            f"{found}, which as {units if units in _SPEEDS else 'm/s'} is outside {_SLOWEST:g} to {2 * _FASTEST:g} "
+            "m/s. Check `velocity_units`, and that the file holds velocities alone: no slowness, no axis labels."
         )
     return scale * values
 

@@ -1,0 +1,1 @@
+"""Pseudo-random codes for phase encoding."""

@@ -1,0 +1,124 @@
+"""One cell of migration.perm. Its image splits exactly into three, as in Eq. 4:
+
+clean     each event of each gather modeled and migrated alone
+type 1    each gather alone, less the clean image: crosstalk between the events of one gather
+type 2    the combined gathers, less each gather alone: crosstalk between gathers
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from seisproof.experiments.cell import Cell
+from seisproof.experiments.migration.perm.moveout import moveouts
+from seisproof.experiments.migration.perm.scene import gather_column
+from seisproof.experiments.migration.perm.shots import CUBE, SHOT_STEP, areal_frequencies, medium_of
+from seisproof.io.labels import quantity
+from seisproof.migration.perm import fewest_codes, migrate_areal, model_areal, piece_codes
+from seisproof.migration.perm_gathers import Pieces, rotate_for_dip, split_events, split_samples
+
+Cube = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class Explosion:
+    """Gathers that were migrated at `ratio` times the true velocity, ready to be modeled at it."""
+
+    p: Any
+    ratio: float
+    initial: Cube
+    pieces: Pieces
+
+    @classmethod
+    def of(cls, p: Any, gathers: Cube, depth_code: str, ratio: float = 1.0) -> Explosion:
+        initial = rotate_for_dip(gathers, p.dx, p.dz) if p.rotate else np.array([gathers, gathers])
+        return cls(p, ratio, initial, split_events(gathers) if depth_code == "event" else split_samples(gathers))
+
+    def codes(self, cell: Cell, label: str) -> NDArray[np.complex64]:
+        p = self.p
+        sets, realizations = self.pieces.gather % p.spacing, 1 if p.encoding == "none" else p.realizations
+        return piece_codes(p.encoding, sets, p.frequencies, realizations, lambda number: cell.rng(label, number))
+
+    def images(
+        self, sets: NDArray[np.int64], codes: np.ndarray | None = None, ratios: tuple[float, ...] = (1,)
+    ) -> Cube:
+        """The image of one set of areal data at each ratio to the true velocity."""
+        hertz, media = areal_frequencies(self.p), [medium_of(self.p, ratio) for ratio in ratios]
+        images = np.zeros((len(media), *self.initial.shape[1:]), np.float32)
+        for batch in model_areal(medium_of(self.p, self.ratio), hertz, self.initial, self.pieces, sets, codes):
+            images += [migrate_areal(medium, hertz, [batch], self.p.offsets) for medium in media]
+        return images
+
+
+def alone(p: Any, cell: Cell) -> xr.Dataset:
+    """The two images that need no codes and combine no gathers."""
+    explosion = Explosion.of(p, cell.need("perm_shots")["true"].values, "event")
+    gather = explosion.pieces.gather
+    events, gathers = (explosion.images(sets)[0] for sets in (np.arange(len(gather)), gather))
+    return xr.Dataset({"events": (CUBE, events), "gathers": (CUBE, gathers)})
+
+
+def cell(p: Any, cell: Cell) -> xr.Dataset:
+    shots, apart = cell.need("perm_shots"), cell.need("perm_alone")
+    explosion = Explosion.of(p, shots["true"].values, p.depth_code)
+    gather, clean = explosion.pieces.gather, apart["events"].values
+    plain = encoded = _split(clean, apart["gathers"].values, explosion.images(gather % p.spacing)[0])
+    if p.encoding != "none":
+        codes = explosion.codes(cell, "true")
+        single = explosion.images(gather, fewest_codes(codes, gather))[0]
+        # A code for each sample keeps only each sample's product with itself, so the reflectors come out weaker.
+        gain = _projection(single, clean) if p.depth_code == "sample" else 1.0
+        encoded = _split(clean, single / gain, explosion.images(gather % p.spacing, codes)[0] / gain)
+    wrong = Explosion.of(p, shots["wrong"].values, p.depth_code, p.velocity_ratio)
+    areal, corrected = wrong.images(wrong.pieces.gather % p.spacing, wrong.codes(cell, "wrong"), (wrong.ratio, 1))
+    peak, width = np.abs(clean).max(), clean.shape[1]
+    count = min(p.spacing, width) * (1 if p.encoding == "none" else p.realizations)
+    variables = {
+        **_views(p, "", encoded.sum(axis=0) / peak, "areal shots"),
+        **_views(p, "clean_", clean / peak, "each event alone"),
+        **_crosstalk(encoded, plain),
+        "wrong_shots": _gather(p, shots["wrong"].values, "the shots at the wrong velocity"),
+        "wrong_areal": _gather(p, areal / peak, "areal shots at the wrong velocity"),
+        "wrong_corrected": _gather(p, corrected / peak, "the same areal shots at the true velocity"),
+        "gather_x": quantity((), p.dx * gather_column(p), "m", "position of the gather"),
+        "areal_shots": quantity((), count, "1", "areal shots to migrate"),
+        "point_shots": quantity((), -(-width // SHOT_STEP), "1", "shots that made the gathers"),
+    }
+    return moveouts(p, shots["wrong"].values, areal, corrected).assign_coords(shots.coords).assign(variables)
+
+
+def _split(clean: Cube, single: Cube, combined: Cube) -> Cube:
+    return np.array([clean, single - clean, combined - single])
+
+
+def _projection(image: Cube, pattern: Cube) -> float:
+    """How much of `pattern` is in `image`, by least squares."""
+    power = np.sum(pattern**2, dtype=float)
+    return float(np.sum(image * pattern, dtype=float) / power) if power else np.nan
+
+
+def _gather(p: Any, cube: Cube, what: str) -> xr.Variable:
+    return quantity(("z", "h"), cube[:, gather_column(p)], "1", f"subsurface-offset gather of {what}")
+
+
+def _views(p: Any, prefix: str, cube: Cube, what: str) -> dict[str, xr.Variable]:
+    section = quantity(("z", "x"), cube[:, :, p.offsets // 2], "1", f"zero-offset image of {what}")
+    return {f"{prefix}image": section, f"{prefix}gather": _gather(p, cube, what)}
+
+
+def _crosstalk(encoded: Cube, plain: Cube) -> dict[str, xr.Variable]:
+    """Norms over (z, x, h), in units of the clean image's."""
+    variables, scale = {}, np.sum(plain[0] ** 2, dtype=float)
+    for kind in (1, 2):
+        for name, parts in (("crosstalk", encoded), ("unencoded", plain)):
+            power, what = np.sum(parts[kind] ** 2, axis=(0, 1), dtype=float) / scale, f"type {kind} {name}"
+            variables[f"{name}_type{kind}"] = quantity((), np.sqrt(power.sum()), "1", f"{what} over the clean image")
+            variables[f"{name}_type{kind}_power"] = quantity("h", power, "1", f"square of {what}, by offset")
+        share = _projection(encoded[kind], plain[kind])
+        variables[f"coherent_type{kind}"] = quantity((), share, "1", f"amplitude left of type {kind}'s false events")
+    return variables

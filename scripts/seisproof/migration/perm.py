@@ -1,0 +1,149 @@
+"""Prestack exploding-reflector modeling: areal shots from migrated gathers (Biondi, 2006; Guerra and Biondi).
+
+Each gather I(z, h) at x explodes at time zero. With G the one-way delay from a point to the surface and c a code,
+
+    S(w) = sum over z and h of c(x, z, w) conj(G(z, x - h)) I_s(z, x, h)        (Eq. 1)
+    R(w) = sum over z and h of c(x, z, w)      G(z, x + h)  I_r(z, x, h)
+
+so the source arrives before time zero and the receiver after it. An areal shot sums the gathers of one set (Eq. 2).
+Each wavefield carries the whole of the image's wavenumber, which two legs made. So areal data have twice the
+frequency of the shots, and their image has the squared spectrum at twice the wavenumber, with the same depths.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seisproof.codes.encoding import phase_codes
+from seisproof.errors import InputError
+from seisproof.migration.imaging import batches, migrate, offset_lags
+from seisproof.migration.lanes import bundles
+from seisproof.migration.perm_gathers import Pieces
+from seisproof.migration.pspi import Extrapolator, Medium
+
+
+class ArealShots(NamedTuple):
+    """Spectra (record, frequency, x) at the surface."""
+
+    sources: NDArray[np.complex64]
+    data: NDArray[np.complex64]
+
+
+def piece_codes(
+    encoding: str,
+    sets: NDArray[np.int64],
+    frequencies: int,
+    realizations: int,
+    rng: Callable[[int], np.random.Generator],
+) -> NDArray[np.complex64]:
+    """(realization, piece, frequency). The pieces of one set are a group, whose codes come from `rng(set)`."""
+    codes = np.empty((realizations, len(sets), frequencies), np.complex64)
+    for number in np.unique(sets).tolist():
+        members = np.flatnonzero(sets == number)
+        codes[:, members] = phase_codes(encoding, len(members), frequencies, realizations, rng(number))
+    return codes
+
+
+def fewest_codes(codes: NDArray[np.complexfloating], sets: NDArray[np.int64]) -> NDArray[np.complex64]:
+    """Factors that give the same image as `codes` from no more shots in a set than it has pieces.
+
+    The image depends on a set's codes C (realization, piece) only through C'C, which the triangular factor of its
+    QR decomposition shares. That makes it cheap to migrate each gather alone, however many realizations there are.
+    """
+    kept = min(len(codes), np.unique(sets, return_counts=True)[1].max())
+    factors = np.zeros((kept, *codes.shape[1:]), np.complex64)
+    for number in np.unique(sets):
+        triangles = np.linalg.qr(codes[:, sets == number].transpose(2, 0, 1), mode="r")
+        factors[: triangles.shape[1], sets == number] = triangles.transpose(1, 2, 0)
+    return factors * np.float32(np.sqrt(kept / len(codes)))
+
+
+def model_areal(
+    medium: Medium,
+    frequencies: ArrayLike,
+    initial: NDArray[np.floating],
+    pieces: Pieces,
+    sets: NDArray[np.int64],
+    codes: NDArray[np.complexfloating] | None = None,
+) -> Iterator[ArealShots]:
+    """Yield an areal shot for each set of each realization, a batch at a time.
+
+    `initial` is (2, z, x, h) for the source and the receiver, with offsets one cell apart. `sets` numbers the set of
+    each piece: `pieces.gather % 10` combines every tenth gather. `codes` is (realization, piece, frequency). The
+    shots are scaled so that the sum of their images is the mean over realizations.
+    """
+    hertz, count = np.array(frequencies, float, ndmin=1), len(pieces.gather)
+    codes = np.ones((1, count, len(hertz)), np.complex64) if codes is None else codes
+    _check(medium, initial, pieces, sets, codes, len(hertz))
+    strengths = np.ascontiguousarray(initial / np.sqrt(len(codes)), np.float32)
+    lags, records = offset_lags(initial.shape[3]), _records(sets, codes)
+    wave = Extrapolator(medium, int(np.abs(lags).max()))
+    for batch in batches(records.max() + 1):
+        realization, piece = np.nonzero((batch.start <= records) & (records < batch.stop))
+        table = np.column_stack([records[realization, piece] - batch.start, *(column[piece] for column in pieces)])
+        surface = np.empty((2, batch.stop - batch.start, len(hertz), medium.shape[1]), np.complex64)
+        for chunk in wave.chunks(hertz):
+            factors = np.ascontiguousarray(codes[realization, piece, chunk], np.complex64)
+            fields = bundles(factors.shape[1], 2, wave.size)
+            for depth in reversed(range(table[:, 3].max())):
+                _explode(strengths, depth, table, factors, wave.inside.start, lags, fields)
+                if depth:
+                    wave.step(fields, depth - 1, up=True)
+            surface[:, :, chunk] = [wave.take(fields[:, side], surface.shape[1]) for side in range(2)]
+        yield ArealShots(surface[0].conj(), surface[1])
+
+
+def migrate_areal(
+    medium: Medium, frequencies: ArrayLike, shots: Iterable[ArealShots], offsets: int
+) -> NDArray[np.float32]:
+    """Eq. 3, summed over areal shots: gathers (z, x, h) with `offsets` half offsets one cell apart."""
+    image = np.zeros((*medium.shape, offsets), np.float32)
+    for batch in shots:
+        image += migrate(medium, frequencies, batch.sources, batch.data, offset_lags(offsets))
+    return image
+
+
+def _records(sets: NDArray[np.int64], codes: NDArray[np.complexfloating]) -> NDArray[np.int64]:
+    """The shot that each (realization, piece) goes into, or -1 where its code is zero."""
+    numbers, live = np.unique(sets, return_inverse=True)[1], codes.any(axis=2)
+    records = np.full(live.shape, -1)
+    records[live] = np.unique((len(sets) * np.arange(len(codes))[:, None] + numbers)[live], return_inverse=True)[1]
+    return records
+
+
+def _check(medium: Medium, initial: np.ndarray, pieces: Pieces, sets: np.ndarray, codes: np.ndarray, band: int) -> None:
+    (depths, width), count = medium.shape, len(pieces.gather)
+    if initial.ndim != 4 or initial.shape[:3] != (2, depths, width) or not np.isfinite(initial).all():
+        raise InputError(f"the initial conditions must be finite and (2, {depths}, {width}, h), not {initial.shape}.")
+    if not count or np.min(pieces) < 0 or pieces.gather.max() >= width or pieces.bottom.max() > depths:
+        raise InputError("the pieces do not lie within the gathers.")
+    if np.shape(sets) != (count,) or codes.shape[1:] != (count, band):
+        raise InputError(f"{count} pieces need a set each, and codes of (realization, {count}, {band} frequencies).")
+
+
+@numba.njit("void(f4[:, :, :, ::1], i8, i8[:, :], c8[:, ::1], i8, i8[::1], f4[:, :, :, :, ::1])", cache=True)
+def _explode(
+    strengths: np.ndarray,
+    depth: int,
+    table: np.ndarray,
+    factors: np.ndarray,
+    left: int,
+    lags: np.ndarray,
+    fields: np.ndarray,
+) -> None:
+    """Add the pieces at `depth` to the conjugate of the source, and to the receiver. Rows are lane and piece."""
+    for row in range(len(table)):
+        lane, gather = table[row, 0], table[row, 1]
+        if table[row, 2] <= depth < table[row, 3]:
+            for f in range(len(fields)):
+                for side in range(2):
+                    sign, code = 2 * side - 1, factors[row, f]
+                    for h in range(len(lags)):
+                        x, strength = np.uintp(left + gather + sign * lags[h]), strengths[side, depth, gather, h]
+                        fields[f, side, x, 0, lane] += strength * code.real
+                        fields[f, side, x, 1, lane] += strength * code.imag * np.float32(sign)
