@@ -91,6 +91,11 @@ class Grid:
     def length(self) -> float:
         return (self.width - 1) * self.dx
 
+    @property
+    def two_way_time(self) -> float:
+        """Seconds straight down to the bottom and back, where that takes longest."""
+        return 2 * self.dz * float((1 / self.velocity).sum(axis=0).max())
+
     def offset_cells(self, p: Any) -> int:
         """The step between subsurface offsets, once it is sure that the gathers fit."""
         step = (p.offset_step or self.dx) / self.dx

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 import xarray as xr
 from matplotlib.axes import Axes
 
-from seisproof.experiments.drawing import log_axis, panels
+from seisproof.experiments.drawing import log_axis, panels, spread
 from seisproof.experiments.migration.encoding.laws import AXES, NEGLIGIBLE
 from seisproof.experiments.migration.encoding.shots import survey_of
 from seisproof.experiments.migration.model import Grid
-from seisproof.experiments.migration.panels import GAINED, Row, on_own_grid, sections, velocity_figure
+from seisproof.experiments.migration.panels import GAINED, Row, sections, velocity_figure
+from seisproof.experiments.migration.sections import on_own_grid
 from seisproof.experiments.study import Plot, Selection, Study
 
 _COLORS = {"random": "C0", "gold": "C4", "annealed": "C2", "orthogonal": "C3", "none": "C7"}
@@ -69,6 +70,7 @@ def _laws(study: Study, names: list[str], at: Selection) -> Plot:
             label = f"{name}: {fit:+.2f}" if abs(fit) > 0.005 else name
             _draw(panel, data[axis], data["crosstalk"].sel(encoding=name), name, label, "-")
         _finish(panel, _LABELS[axis])
+        panel.set_xticks(spread(study.values(axis), 6))
     caption = (
         f"Crosstalk, with the exponent fitted over the whole sweep (against group - 1 for groups). Points under "
         f"{NEGLIGIBLE:g} are left out.{study.held('encoding', **at).replace(' At', ' The other axes are held at')}"

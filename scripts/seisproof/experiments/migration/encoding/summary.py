@@ -103,7 +103,7 @@ def _orthogonal(study: Study) -> Iterator[str]:
 def _cautions(study: Study) -> Iterator[str]:
     p, cell = study.open({})
     grid, hertz = Grid.of(cell), survey_of(p, cell).frequencies
-    two_way = 2 * grid.dz * float((1 / grid.velocity).sum(axis=0).max())
+    two_way = grid.two_way_time
     if len(hertz) > 1 and (period := 1 / (hertz[1] - hertz[0])) < two_way:
         yield (
             f"{len(hertz)} frequencies make a record of {period:.2f} s, but the bottom of the model is {two_way:.2f} s "

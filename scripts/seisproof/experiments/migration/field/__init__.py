@@ -1,0 +1,67 @@
+"""migration.field: prestack depth migration of a file of shots."""
+
+import math
+from typing import Any
+
+from seisproof.experiments.declare import Experiment, Problems, Step, setting
+from seisproof.experiments.field import INDEX, READING, FieldParams, megabytes
+from seisproof.experiments.migration import SOURCE
+from seisproof.experiments.migration.settings import MODEL, MigrationParams, job_memory, record_seconds
+from seisproof.experiments.migration.sizes import distinct_realizations
+
+_JOB_MEGABYTES, _MOST_JOBS = 10, 500
+
+
+class FieldMigrationParams(MigrationParams, FieldParams):
+    wavelet_delay: float = setting(0.0, "s", "Recorded time of the wavelet's peak at the source.", ge=-1, le=1)
+    wavelet_phase: float = setting(0.0, "degrees", "Constant phase of the wavelet in the traces.", ge=-360, le=360)
+    origin_x: float | None = setting(None, "m", "Easting of the model's first column; 0 if neither is given.")
+    origin_y: float | None = setting(None, "m", "Its northing. Either one fixes a point on the line.")
+    azimuth: float | None = setting(
+        None, "degrees", "Direction of the model's x, clockwise from north; by default fitted.", ge=-360, le=360
+    )
+    coordinate_scale: float | None = setting(
+        None, "m", "What one unit of sx, sy, gx and gy is, in place of `scalco`.", gt=0, le=1e4
+    )
+
+    @staticmethod
+    def check(p: Any) -> Problems:
+        yield from MigrationParams.check(p)
+        if p.velocity is None and not p.input.startswith("example:"):
+            yield "velocity", "is missing. Name a file with its `dx` and `dz`, or use `linear` for a first look."
+
+
+def _migrated_megabytes(p: Any) -> float:
+    return float(megabytes(p.input) * distinct_realizations(p) / p.group)
+
+
+GEOMETRY = Step(
+    "geometry",
+    "migration.field.geometry:read_geometry",
+    uses=(*READING, "origin_x", "origin_y", "azimuth", "coordinate_scale"),
+    needs=(INDEX,),
+    random=False,
+    seconds=lambda p: 0.003 * megabytes(p.input),
+    memory_mb=lambda p: 0.1 * megabytes(p.input),
+)
+
+EXPERIMENT = Experiment(
+    title="Prestack depth migration of your shots, one by one or phase encoded, with offset gathers.",
+    params=FieldMigrationParams,
+    cells=Step(
+        "image",
+        "migration.field.cells:migrate_part",
+        needs=(INDEX, MODEL, GEOMETRY),
+        parts=lambda p: min(max(math.ceil(_migrated_megabytes(p) / _JOB_MEGABYTES), 1), _MOST_JOBS),
+        join="migration.field.cells:join_parts",
+        # A shot of a few hundred kilobytes holds a few hundred frequencies.
+        seconds=lambda p: 1 + record_seconds(p, 1000 * _migrated_megabytes(p)),
+        memory_mb=job_memory,
+    ),
+    summarize="migration.field.summary:summarize",
+    plot="migration.field.figures:plot",
+    export="migration.field.export:export",
+    source=SOURCE,
+    examples={"shots": Step("shots", "migration.field.example:shots", uses=(), seconds=lambda p: 2.0)},
+    starter="migration.field.example:starter",
+)

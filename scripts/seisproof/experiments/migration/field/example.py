@@ -1,0 +1,78 @@
+"""Where a newcomer starts: made-up shots over the faulted model, or first parameters for a file of their own."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seisproof.experiments.cell import Cell
+from seisproof.experiments.indexing import example_file
+from seisproof.experiments.migration.field.geometry import coordinates, line_through
+from seisproof.experiments.migration.sizes import SPACING
+from seisproof.io.traces import TraceFile
+from seisproof.io.writing import segy_bytes
+from seisproof.migration.geometry import source_spectrum, spread
+from seisproof.migration.modeling import born_shots
+from seisproof.signals.noise import band_noise
+from seisproof.signals.velocity import faulted_model
+
+_SHOTS, _CHANNELS, _SAMPLES, _PERIOD, _DT = 24, 72, 200, 256, 0.008
+_PEAK, _BAND = 15.0, (3.0, 38.0)
+_SURFACE, _GRADIENT = 1800.0, 0.5  # the starter's velocity, in m/s and 1/s
+
+
+def shots(p: Any, cell: Cell) -> xr.Dataset:
+    """A split spread that rolls along uneven stations, with noise and a few dead traces."""
+    rng, velocity, hertz = cell.rng(), faulted_model(SPACING, SPACING), np.fft.rfftfreq(_PERIOD, _DT)
+    sx = np.linspace(300, 2700, _SHOTS) + rng.uniform(-20, 20, _SHOTS)
+    stations = np.arange(25, 3000, 25) + rng.uniform(-4, 4, 119)
+    first = np.clip(np.searchsorted(stations, sx) - _CHANNELS // 2, 0, len(stations) - _CHANNELS)
+    gx, band = stations[first[:, None] + np.arange(_CHANNELS)], (hertz > _BAND[0]) & (hertz < _BAND[1])
+    wavelet = source_spectrum(hertz[band], _PEAK, _BAND)
+    surface = born_shots(velocity, SPACING, SPACING, 4, hertz[band], wavelet, sx / SPACING)
+    spectra = np.zeros((_SHOTS, _CHANNELS, len(hertz)), complex)
+    spectra[..., band] = [spread(x / SPACING, velocity.shape[1]) @ u.T for x, u in zip(gx, surface, strict=True)]
+    traces = np.fft.irfft(spectra)[..., :_SAMPLES].reshape(-1, _SAMPLES)
+    traces = traces / traces.std() + 0.3 * band_noise(rng, traces.shape, _DT, _BAND)
+    traces[rng.random(len(traces)) < 0.01] = 0
+    shot, channel = np.divmod(np.arange(len(traces)), _CHANNELS)
+    words = {"fldr": shot + 1, "tracf": channel + 1, "offset": gx.ravel() - sx[shot], "scalco": -100, "counit": 1}
+    words |= {"sx": 100 * sx[shot], "gx": 100 * gx.ravel()}
+    return example_file(segy_bytes(traces, _DT, words, ["SYNTHETIC SHOTS OVER THE FAULTED MODEL: PRIMARIES AND NOISE"]))
+
+
+def starter(path: Path) -> dict[str, Any]:
+    """A guessed velocity that grows with depth, on a grid that holds the survey, and the traces' own peak frequency."""
+    source = TraceFile.open(path)
+    traces, sources, receivers, _ = coordinates(source, None)
+    points = np.vstack([sources, receivers])
+    origin, direction = line_through(points, None, None, None, source)
+    along, peak = (points - origin) @ direction, _peak_frequency(source, traces)
+    east, north = origin + along.min() * direction
+    reach = _SURFACE * math.expm1(_GRADIENT * min(max(source.time[-1], 0), 4) / 2) / _GRADIENT
+    spacing = float(f"{max(_SURFACE / peak / 8, np.ptp(along) / 2000, reach / 400, 0.05):.2g}")
+    return {
+        "velocity": "linear",
+        "surface_velocity": _SURFACE,
+        "velocity_gradient": _GRADIENT,
+        "dx": spacing,
+        "dz": spacing,
+        "model_width": math.ceil(np.ptp(along) + 2 * spacing),
+        "model_depth": math.ceil(reach + 2 * spacing),
+        "peak_frequency": peak,
+        "origin_x": round(float(east), 2),
+        "origin_y": round(float(north), 2),
+    }
+
+
+def _peak_frequency(source: TraceFile, traces: np.ndarray) -> float:
+    """The median frequency of a sample of balanced traces, which a spike of hum moves less than it does the peak."""
+    samples = np.nan_to_num(source.read(traces[:: max(len(traces) // 200, 1)]), posinf=0, neginf=0)
+    power = np.abs(np.fft.rfft(samples - samples.mean(axis=1, keepdims=True))) ** 2
+    total = np.cumsum((power / power.sum(axis=1, keepdims=True).clip(1e-300)).sum(axis=0))
+    median = np.fft.rfftfreq(samples.shape[1], source.dt)[np.searchsorted(total, total[-1] / 2)]
+    return float(f"{np.clip(median, 1, 0.2 / source.dt):.2g}")
