@@ -114,7 +114,7 @@ def _text(path: Path, text: str) -> Grid:
             titles.append(number)
     if not rows:
         raise InputError(f"{path}: is text, but has no row of plain numbers. Save the velocities alone.")
-    notes = (f"Lines up to {titles[-1]} of {path.name} are taken as a title.",) if titles else ()
+    notes: tuple[str, ...] = (f"Lines up to {titles[-1]} of {path.name} are taken as a title.",) if titles else ()
     widths = np.array([len(row) for row in rows.values()])
     if (widths[:-1] != widths[0]).any() or widths[-1] > widths[0]:
         odd = int(np.argmax(widths != widths[0]))

@@ -21,8 +21,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from seisproof.codes.encoding import phase_codes
 from seisproof.errors import InputError
-from seisproof.migration.imaging import batches, migrate, offset_lags
-from seisproof.migration.lanes import bundles
+from seisproof.migration.imaging import BATCH, batches, migrate, offset_lags
+from seisproof.migration.lanes import LANES, bundles
 from seisproof.migration.perm_gathers import Pieces
 from seisproof.migration.pspi import Extrapolator, Medium
 
@@ -58,9 +58,10 @@ def fewest_codes(codes: NDArray[np.complexfloating], sets: NDArray[np.int64]) ->
     kept = min(len(codes), np.unique(sets, return_counts=True)[1].max())
     factors = np.zeros((kept, *codes.shape[1:]), np.complex64)
     for number in np.unique(sets):
-        triangles = np.linalg.qr(codes[:, sets == number].transpose(2, 0, 1), mode="r")
+        triangles = np.asarray(np.linalg.qr(codes[:, sets == number].transpose(2, 0, 1), mode="r"))
         factors[: triangles.shape[1], sets == number] = triangles.transpose(1, 2, 0)
-    return factors * np.float32(np.sqrt(kept / len(codes)))
+    factors *= np.sqrt(kept / len(codes))
+    return factors
 
 
 def model_areal(
@@ -73,29 +74,21 @@ def model_areal(
 ) -> Iterator[ArealShots]:
     """Yield an areal shot for each set of each realization, a batch at a time.
 
-    `initial` is (2, z, x, h) for the source and the receiver, with offsets one cell apart. `sets` numbers the set of
-    each piece: `pieces.gather % 10` combines every tenth gather. `codes` is (realization, piece, frequency). The
-    shots are scaled so that the sum of their images is the mean over realizations.
+    `initial` is (fan, 2, z, x, h), for the source and the receiver, with offsets one cell apart. `sets` numbers the
+    set of each piece: `pieces.gather % 10` combines every tenth gather. `codes` is (realization, piece, frequency).
+    The shots are scaled so that the sum of their images is the mean over realizations.
     """
     hertz, count = np.array(frequencies, float, ndmin=1), len(pieces.gather)
     codes = np.ones((1, count, len(hertz)), np.complex64) if codes is None else codes
     _check(medium, initial, pieces, sets, codes, len(hertz))
     strengths = np.ascontiguousarray(initial / np.sqrt(len(codes)), np.float32)
-    lags, records = offset_lags(initial.shape[3]), _records(sets, codes)
-    wave = Extrapolator(medium, int(np.abs(lags).max()))
-    for batch in batches(records.max() + 1):
+    wave, records = Extrapolator(medium, initial.shape[-1] // 2), _records(sets, codes)
+    for batch in batches(records.max() + 1, BATCH):
         realization, piece = np.nonzero((batch.start <= records) & (records < batch.stop))
-        table = np.column_stack([records[realization, piece] - batch.start, *(column[piece] for column in pieces)])
-        surface = np.empty((2, batch.stop - batch.start, len(hertz), medium.shape[1]), np.complex64)
-        for chunk in wave.chunks(hertz):
-            factors = np.ascontiguousarray(codes[realization, piece, chunk], np.complex64)
-            fields = bundles(factors.shape[1], 2, wave.size)
-            for depth in reversed(range(table[:, 3].max())):
-                _explode(strengths, depth, table, factors, wave.inside.start, lags, fields)
-                if depth:
-                    wave.step(fields, depth - 1, up=True)
-            surface[:, :, chunk] = [wave.take(fields[:, side], surface.shape[1]) for side in range(2)]
-        yield ArealShots(surface[0].conj(), surface[1])
+        places = np.divmod(records[realization, piece] - batch.start, LANES)
+        table = np.column_stack([*places, *(column[piece] for column in pieces)])
+        sources, data = _to_surface(wave, hertz, strengths, table, codes[realization, piece])
+        yield ArealShots(sources[: batch.stop - batch.start].conj(), data[: batch.stop - batch.start])
 
 
 def migrate_areal(
@@ -108,6 +101,24 @@ def migrate_areal(
     return image
 
 
+def _to_surface(
+    wave: Extrapolator, hertz: NDArray[np.float64], strengths: np.ndarray, table: np.ndarray, codes: np.ndarray
+) -> NDArray[np.complex64]:
+    """The conjugate source and the receiver (2, record, frequency, x). Rows of `table` are bundle, lane and piece."""
+    runs, lags = table[:, 0].max() + 1, offset_lags(strengths.shape[-1])
+    surface = np.empty((runs, 2, LANES, len(hertz), strengths.shape[3]), np.complex64)
+    for chunk in wave.chunks(hertz, 2 * runs):
+        factors = np.ascontiguousarray(codes[:, chunk], np.complex64)
+        fields = bundles(factors.shape[1], 2 * runs, wave.size)
+        for depth in reversed(range(table[:, -1].max())):
+            _explode(strengths, depth, table, factors, wave.inside.start, lags, fields)
+            if depth:
+                wave.step(fields, depth - 1, up=True)
+        for run, side in np.ndindex(runs, 2):
+            surface[run, side, :, chunk] = wave.take(fields[:, 2 * run + side], LANES)
+    return np.concatenate(surface, axis=1)
+
+
 def _records(sets: NDArray[np.int64], codes: NDArray[np.complexfloating]) -> NDArray[np.int64]:
     """The shot that each (realization, piece) goes into, or -1 where its code is zero."""
     numbers, live = np.unique(sets, return_inverse=True)[1], codes.any(axis=2)
@@ -118,15 +129,19 @@ def _records(sets: NDArray[np.int64], codes: NDArray[np.complexfloating]) -> NDA
 
 def _check(medium: Medium, initial: np.ndarray, pieces: Pieces, sets: np.ndarray, codes: np.ndarray, band: int) -> None:
     (depths, width), count = medium.shape, len(pieces.gather)
-    if initial.ndim != 4 or initial.shape[:3] != (2, depths, width) or not np.isfinite(initial).all():
-        raise InputError(f"the initial conditions must be finite and (2, {depths}, {width}, h), not {initial.shape}.")
-    if not count or np.min(pieces) < 0 or pieces.gather.max() >= width or pieces.bottom.max() > depths:
+    if initial.shape[1:-1] != (2, depths, width) or not np.isfinite(initial).all():
+        raise InputError(f"the initial conditions must be finite and (fan, 2, {depths}, {width}, h): {initial.shape}.")
+    if (
+        not count
+        or np.min(pieces) < 0
+        or (np.max(pieces, axis=1) > (width - 1, len(initial) - 1, depths, depths)).any()
+    ):
         raise InputError("the pieces do not lie within the gathers.")
     if np.shape(sets) != (count,) or codes.shape[1:] != (count, band):
         raise InputError(f"{count} pieces need a set each, and codes of (realization, {count}, {band} frequencies).")
 
 
-@numba.njit("void(f4[:, :, :, ::1], i8, i8[:, :], c8[:, ::1], i8, i8[::1], f4[:, :, :, :, ::1])", cache=True)
+@numba.njit("void(f4[:, :, :, :, ::1], i8, i8[:, :], c8[:, ::1], i8, i8[::1], f4[:, :, :, :, ::1])", cache=True)
 def _explode(
     strengths: np.ndarray,
     depth: int,
@@ -136,14 +151,14 @@ def _explode(
     lags: np.ndarray,
     fields: np.ndarray,
 ) -> None:
-    """Add the pieces at `depth` to the conjugate of the source, and to the receiver. Rows are lane and piece."""
+    """Add the pieces at `depth` to the conjugate of the source, and to the receiver."""
     for row in range(len(table)):
-        lane, gather = table[row, 0], table[row, 1]
-        if table[row, 2] <= depth < table[row, 3]:
+        run, lane, gather, fan = table[row, 0], table[row, 1], table[row, 2], table[row, 3]
+        if table[row, 4] <= depth < table[row, 5]:
             for f in range(len(fields)):
                 for side in range(2):
                     sign, code = 2 * side - 1, factors[row, f]
                     for h in range(len(lags)):
-                        x, strength = np.uintp(left + gather + sign * lags[h]), strengths[side, depth, gather, h]
-                        fields[f, side, x, 0, lane] += strength * code.real
-                        fields[f, side, x, 1, lane] += strength * code.imag * np.float32(sign)
+                        x, strength = np.uintp(left + gather + sign * lags[h]), strengths[fan, side, depth, gather, h]
+                        fields[f, 2 * run + side, x, 0, lane] += strength * code.real
+                        fields[f, 2 * run + side, x, 1, lane] += strength * code.imag * np.float32(sign)

@@ -8,16 +8,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
+from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks, hilbert
+from scipy.special import ndtr
 
 _OVERSAMPLING = 16  # of the offset wavenumber, which keeps linear interpolation within 0.5%
 _FAINT = 0.01  # of the greatest energy: weaker peaks are not events
+_DIP_BLUR = 2.0  # degrees; a sharper fan would ring along the line
 
 
 class Pieces(NamedTuple):
-    """Runs of depth samples that each take one code, in order of gather and then depth."""
+    """Runs of depth samples that each take one code, in order of gather, fan of dips and depth."""
 
     gather: NDArray[np.int64]
+    fan: NDArray[np.int64]
     top: NDArray[np.int64]
     bottom: NDArray[np.int64]  # the first sample below the piece
 
@@ -45,27 +49,50 @@ def rotate_for_dip(gathers: NDArray[np.floating], dx: float, dz: float) -> NDArr
     return np.ascontiguousarray(fft.irfftn(rotated, (nx, nz), axes=(2, 1))[:, :depths, :width])
 
 
-def split_events(gathers: NDArray[np.floating]) -> Pieces:
-    """Cut each gather at the quietest depth between its events, so that no code changes within a wavelet.
+def split_dips(gathers: NDArray[np.floating], dx: float, dz: float) -> NDArray[np.float32]:
+    """Fans (fan, z, x, h) of geological dip that sum to the gathers, parted at the dips that hold least energy.
 
-    An event is a peak of the squared envelope, summed over offsets, that stands twice as high as the troughs that
-    part it from higher peaks. Reflectors that overlap count as one.
+    Where reflectors cross, no code in depth can tell them apart. One for each fan can.
     """
-    depths = len(gathers)
-    energy = (np.abs(hilbert(gathers, 2 * depths, axis=0)[:depths]) ** 2).sum(axis=2)
-    rows, least = [], _FAINT * energy.max()
-    for gather, column in enumerate(energy.T):
-        peaks, found = find_peaks(np.pad(column, 1), height=least, prominence=0)
-        peaks = peaks[2 * found["prominences"] > found["peak_heights"]] - 1
-        cuts = [0, *(a + column[a:b].argmin() for a, b in pairwise(peaks)), depths]
-        rows += [(gather, top, bottom) for top, bottom in pairwise(cuts)]
+    depths, width = gathers.shape[:2]
+    nz, nx = fft.next_fast_len(3 * depths // 2), fft.next_fast_len(3 * width // 2)
+    spectrum = fft.rfftn(np.asarray(gathers, np.float32), (nx, nz), axes=(1, 0))
+    dips = np.degrees(np.arctan2(fft.fftfreq(nx, dx), fft.rfftfreq(nz, dz)[:, None]))
+    energy = np.histogram(dips, 181, (-90.5, 90.5), weights=(np.abs(spectrum) ** 2).sum(axis=2))[0]
+    energy = gaussian_filter1d(energy, _DIP_BLUR)
+    below = [ndtr((cut - 90 - dips) / _DIP_BLUR) for cut in _troughs(energy, _FAINT * energy.max())]
+    fans = np.diff([0 * dips, *below, 1 + 0 * dips], axis=0).astype(np.float32)
+    return np.array([fft.irfftn(fan[:, :, None] * spectrum, (nx, nz), axes=(1, 0))[:depths, :width] for fan in fans])
+
+
+def split_events(fans: NDArray[np.floating]) -> Pieces:
+    """Cut each gather of each fan at the quietest depth between its events, so that no code changes within a wavelet.
+
+    Energy is the squared envelope, summed over offsets. Parallel reflectors that overlap count as one event.
+    """
+    depths = fans.shape[1]
+    energy = np.array([(np.abs(hilbert(fan, 2 * depths, axis=0)[:depths]) ** 2).sum(axis=2) for fan in fans])
+    least = _FAINT * energy.max()
+    rows = [
+        (gather, fan, top, bottom)
+        for gather, fan in np.ndindex(fans.shape[2], len(fans))
+        for top, bottom in pairwise([0, *_troughs(energy[fan, :, gather], least), depths])
+    ]
     return Pieces(*np.array(rows, np.int64).T)
 
 
-def split_samples(gathers: NDArray[np.floating]) -> Pieces:
-    """One piece for each depth sample of each gather."""
-    gather, top = np.indices(gathers.shape[1::-1], np.int64).reshape(2, -1)
-    return Pieces(gather, top, top + 1)
+def split_evenly(fans: NDArray[np.floating], samples: int) -> Pieces:
+    """Cut each gather of each fan into runs of so many depth samples."""
+    count, depths, width = fans.shape[:3]
+    gather, fan, run = np.indices((width, count, -(-depths // samples)), np.int64).reshape(3, -1)
+    return Pieces(gather, fan, samples * run, np.minimum(samples * (run + 1), depths))
+
+
+def _troughs(energy: NDArray[np.floating], least: float) -> list[int]:
+    """The lowest points between peaks. A peak reaches `least`, and twice the trough that parts it from a higher."""
+    peaks, found = find_peaks(np.pad(energy, 1), height=least, prominence=0)
+    peaks = peaks[2 * found["prominences"] > found["peak_heights"]] - 1
+    return [int(first + energy[first:second].argmin()) for first, second in pairwise(peaks)]
 
 
 def _at_wavenumbers(spectra: NDArray[np.complex64], cycles: NDArray[np.float64]) -> NDArray[np.complex128]:

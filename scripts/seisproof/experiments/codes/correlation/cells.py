@@ -28,7 +28,7 @@ def cell(p: Any, cell: Cell) -> xr.Dataset:
         "codes": (codes.shape[1], "codes that were correlated"),
         "peak_sum": (sidelobes.max(), "largest sidelobe of the sum of two aperiodic autocorrelations"),
         "cost": (peak_cost(group), "annealing's cost of one group of the codes"),
-        "cost_random": (peak_cost(random_phases(*group.shape, cell.rng("codes"))), "cost of random phases"),
+        "cost_random": (peak_cost(random_phases(len(group), length, cell.rng("codes"))), "cost of random phases"),
     }
     variables = {
         "autocorrelation": quantity("lag", _correlation(first, first), "1", "periodic autocorrelation of one code"),

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from seisproof.codes.correlations import three_values
-from seisproof.experiments.claims import Claim, Estimate
+from seisproof.experiments.claims import Claim
 from seisproof.experiments.codes.spans import span
 from seisproof.experiments.study import Study, Summary
 from seisproof.io.labels import quantity
@@ -53,7 +53,7 @@ def summarize(study: Study) -> Summary:
             Claim(
                 "Gold families take exactly three values (share of those measured)",
                 math.nan,
-                Estimate.exact(np.mean(three)),
+                span(three),
                 _ALL,
             )
         )
@@ -62,9 +62,10 @@ def summarize(study: Study) -> Summary:
             Claim("Annealing lowers the cost (over that of random phases)", math.nan, span(annealed), (-math.inf, 0.5))
         )
     length = study.data["length"]
-    peak = np.maximum(study.data["peak_auto"], study.data["peak_cross"]) / np.sqrt(length)
+    peak = study.data["peak_cross"] / length**0.5
     data = xr.Dataset(
-        {"peak": quantity(peak.dims, peak.values, "1", "largest sidelobe over the root of the length")}, peak.coords
+        {"peak": quantity(peak.dims, peak.values, "1", "largest crosscorrelation over the root of the length")},
+        peak.coords,
     )
     return Summary([*_draft_findings(drafts), *_family_findings(study, cells)], data, claims)
 

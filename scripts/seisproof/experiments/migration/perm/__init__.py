@@ -16,7 +16,7 @@ class PermParams(Params):
     offsets: int = setting(33, "1", "Subsurface offsets, one cell apart.", ge=1, le=201)
     realizations: int = setting(4, "1", "Encodings whose images are averaged.", ge=1, le=256)
     depth_code: Literal["event", "sample"] = setting(
-        "event", "1", "Whether the code changes between the events of a gather, or at every depth sample."
+        "event", "1", "Whether each event of a gather has a code, found by dip and depth, or each depth sample has."
     )
     rotate: bool = setting(True, "1", "Rotate the gathers for geological dip before they explode.")
     velocity_ratio: float = setting(0.85, "1", "The wrong velocity over the true one, for moveout.", ge=0.7, le=1.3)

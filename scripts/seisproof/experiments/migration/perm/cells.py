@@ -1,7 +1,7 @@
 """One cell of migration.perm. Its image splits exactly into three, as in Eq. 4:
 
-clean     each event of each gather modeled and migrated alone
-type 1    each gather alone, less the clean image: crosstalk between the events of one gather
+clean     each reflector of each gather modeled and migrated alone
+type 1    each gather alone, less the clean image: crosstalk between the reflectors of one gather
 type 2    the combined gathers, less each gather alone: crosstalk between gathers
 """
 
@@ -20,7 +20,7 @@ from seisproof.experiments.migration.perm.scene import gather_column
 from seisproof.experiments.migration.perm.shots import CUBE, SHOT_STEP, areal_frequencies, medium_of
 from seisproof.io.labels import quantity
 from seisproof.migration.perm import fewest_codes, migrate_areal, model_areal, piece_codes
-from seisproof.migration.perm_gathers import Pieces, rotate_for_dip, split_events, split_samples
+from seisproof.migration.perm_gathers import Pieces, rotate_for_dip, split_dips, split_evenly, split_events
 
 Cube = NDArray[np.float32]
 
@@ -35,9 +35,17 @@ class Explosion:
     pieces: Pieces
 
     @classmethod
-    def of(cls, p: Any, gathers: Cube, depth_code: str, ratio: float = 1.0) -> Explosion:
-        initial = rotate_for_dip(gathers, p.dx, p.dz) if p.rotate else np.array([gathers, gathers])
-        return cls(p, ratio, initial, split_events(gathers) if depth_code == "event" else split_samples(gathers))
+    def of(cls, p: Any, fans: Cube, pieces: Pieces, ratio: float = 1.0) -> Explosion:
+        initial = [rotate_for_dip(fan, p.dx, p.dz) if p.rotate else [fan, fan] for fan in fans]
+        return cls(p, ratio, np.array(initial), pieces)
+
+    @classmethod
+    def to_encode(cls, p: Any, gathers: Cube, ratio: float = 1.0) -> Explosion:
+        """The pieces come from the gathers alone: nothing here knows where the reflectors are."""
+        if p.depth_code == "sample":
+            return cls.of(p, gathers[None], split_evenly(gathers[None], 1), ratio)
+        fans = split_dips(gathers, p.dx, p.dz)
+        return cls.of(p, fans, split_events(fans), ratio)
 
     def codes(self, cell: Cell, label: str) -> NDArray[np.complex64]:
         p = self.p
@@ -49,7 +57,7 @@ class Explosion:
     ) -> Cube:
         """The image of one set of areal data at each ratio to the true velocity."""
         hertz, media = areal_frequencies(self.p), [medium_of(self.p, ratio) for ratio in ratios]
-        images = np.zeros((len(media), *self.initial.shape[1:]), np.float32)
+        images = np.zeros((len(media), *self.initial.shape[2:]), np.float32)
         for batch in model_areal(medium_of(self.p, self.ratio), hertz, self.initial, self.pieces, sets, codes):
             images += [migrate_areal(medium, hertz, [batch], self.p.offsets) for medium in media]
         return images
@@ -57,30 +65,31 @@ class Explosion:
 
 def alone(p: Any, cell: Cell) -> xr.Dataset:
     """The two images that need no codes and combine no gathers."""
-    explosion = Explosion.of(p, cell.need("perm_shots")["true"].values, "event")
+    reflectors = cell.need("perm_shots")["true"].values
+    explosion = Explosion.of(p, reflectors, split_evenly(reflectors, reflectors.shape[1]))
     gather = explosion.pieces.gather
-    events, gathers = (explosion.images(sets)[0] for sets in (np.arange(len(gather)), gather))
-    return xr.Dataset({"events": (CUBE, events), "gathers": (CUBE, gathers)})
+    clean, single = (explosion.images(sets)[0] for sets in (np.arange(len(gather)), gather))
+    return xr.Dataset({"clean": (CUBE, clean), "single": (CUBE, single)})
 
 
 def cell(p: Any, cell: Cell) -> xr.Dataset:
     shots, apart = cell.need("perm_shots"), cell.need("perm_alone")
-    explosion = Explosion.of(p, shots["true"].values, p.depth_code)
-    gather, clean = explosion.pieces.gather, apart["events"].values
-    plain = encoded = _split(clean, apart["gathers"].values, explosion.images(gather % p.spacing)[0])
+    explosion = Explosion.to_encode(p, shots["true"].values.sum(axis=0))
+    gather, clean = explosion.pieces.gather, apart["clean"].values
+    plain = encoded = _split(clean, apart["single"].values, explosion.images(gather % p.spacing)[0])
     if p.encoding != "none":
         codes = explosion.codes(cell, "true")
         single = explosion.images(gather, fewest_codes(codes, gather))[0]
         # A code for each sample keeps only each sample's product with itself, so the reflectors come out weaker.
         gain = _projection(single, clean) if p.depth_code == "sample" else 1.0
         encoded = _split(clean, single / gain, explosion.images(gather % p.spacing, codes)[0] / gain)
-    wrong = Explosion.of(p, shots["wrong"].values, p.depth_code, p.velocity_ratio)
+    wrong = Explosion.to_encode(p, shots["wrong"].values, p.velocity_ratio)
     areal, corrected = wrong.images(wrong.pieces.gather % p.spacing, wrong.codes(cell, "wrong"), (wrong.ratio, 1))
     peak, width = np.abs(clean).max(), clean.shape[1]
     count = min(p.spacing, width) * (1 if p.encoding == "none" else p.realizations)
     variables = {
         **_views(p, "", encoded.sum(axis=0) / peak, "areal shots"),
-        **_views(p, "clean_", clean / peak, "each event alone"),
+        **_views(p, "clean_", clean / peak, "each reflector alone"),
         **_crosstalk(encoded, plain),
         "wrong_shots": _gather(p, shots["wrong"].values, "the shots at the wrong velocity"),
         "wrong_areal": _gather(p, areal / peak, "areal shots at the wrong velocity"),

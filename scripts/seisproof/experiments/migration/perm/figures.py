@@ -8,12 +8,13 @@ import numpy as np
 import xarray as xr
 
 from seisproof.experiments.drawing import log_axis, panels, show_traces
-from seisproof.experiments.migration.panels import Row, on_own_grid, sections
+from seisproof.experiments.migration.panels import Row, sections
+from seisproof.experiments.migration.sections import on_own_grid
 from seisproof.experiments.study import Plot, Study, describe
 
 _AXES = {"realizations": "Realizations", "spacing": "Spacing (gathers)", "frequencies": "Frequencies"}
 _FLOOR = 1e-3  # crosstalk that cancels is drawn here
-_CLIP = 0.3  # of the clean image's peak, which is where the reflectors cross
+_CLIP = 0.6  # of the clean image's peak
 
 
 def plot(study: Study) -> Iterator[Plot]:
@@ -31,7 +32,11 @@ def _images(study: Study) -> Plot:
     data = study.plane("encoding", **at)
     first = data.isel(encoding=0)
     rows = [
-        Row("Each event alone: no crosstalk", on_own_grid(first["clean_image"]), on_own_grid(first["clean_gather"]))
+        Row(
+            "Each reflector of each gather alone: no crosstalk",
+            on_own_grid(first["clean_image"]),
+            on_own_grid(first["clean_gather"]),
+        )
     ]
     for encoding in study.values("encoding"):
         cell = data.sel(encoding=encoding)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.migration.perm.scene import AREAL_BAND, grid_shape, reflector_depths
 from seisproof.io.labels import quantity
-from seisproof.migration.imaging import batches, born, migrate, offset_lags
+from seisproof.migration.imaging import BATCH, batches, born, migrate, offset_lags
 from seisproof.migration.pspi import Medium
 
 CUBE = ("z", "x", "h")
@@ -32,20 +32,21 @@ def migrate_shots(p: Any, cell: Cell) -> xr.Dataset:
     depths, width = true.shape
     x, places = p.dx * np.arange(width), np.arange(0, width, SHOT_STEP)
     cells = np.arange(depths)[:, None] - np.array(reflector_depths(p, x))[:, None] / p.dz
-    reflectivity = (np.sinc(cells) * np.exp(-((cells / 3) ** 2))).sum(axis=0)  # band-limited, so no staircase
+    reflectors = np.sinc(cells) * np.exp(-((cells / 3) ** 2))  # band-limited, so no staircase
     ricker = (hertz / p.peak_frequency) ** 2 * np.exp(-((hertz / p.peak_frequency) ** 2))
-    gathers = np.zeros((2, depths, width, p.offsets), np.float32)
-    for batch in cell.progress(batches(len(places))):
+    gathers = np.zeros((3, depths, width, p.offsets), np.float32)
+    for batch in cell.progress(batches(len(places), BATCH)):
         impulses = np.arange(width) == places[batch, None]
         sources = np.repeat(impulses[:, None], len(hertz), axis=1).astype(np.complex64)
         spread = np.clip(4 - 2 * np.abs(x - x[places[batch], None]) / p.depth, 0, 1)  # out to twice the depth
-        data = born(true, hertz, sources, reflectivity) * ricker[:, None] * spread[:, None]
-        gathers += [migrate(medium, hertz, sources, data, offset_lags(p.offsets)) for medium in (true, wrong)]
-    gathers /= np.abs(gathers[0]).max()
+        flat, dipping = (born(true, hertz, sources, one) * ricker[:, None] * spread[:, None] for one in reflectors)
+        jobs = (true, flat), (true, dipping), (wrong, flat + dipping)
+        gathers += [migrate(medium, hertz, sources, data, offset_lags(p.offsets)) for medium, data in jobs]
+    gathers /= np.abs(gathers[:2]).max()
     return xr.Dataset(
         {
-            "true": quantity(CUBE, gathers[0], "1", "shot-profile gathers at the true velocity"),
-            "wrong": quantity(CUBE, gathers[1], "1", "shot-profile gathers at the wrong velocity"),
+            "true": quantity(("reflector", *CUBE), gathers[:2], "1", "each reflector's gathers at the true velocity"),
+            "wrong": quantity(CUBE, gathers[2], "1", "shot-profile gathers at the wrong velocity"),
         },
         {
             "z": quantity("z", p.dz * np.arange(depths), "m", "depth"),

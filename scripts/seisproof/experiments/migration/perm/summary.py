@@ -35,7 +35,7 @@ def summarize(study: Study) -> Summary:
         ),
         "theory_misfit": ("moveout_shots", "moveout_theory", "of the shots from ray theory, at the wrong velocity"),
     }.items():
-        worst = np.sqrt(((data[first] - data[second]) ** 2).mean("angle", skipna=False)).max("reflector", skipna=False)
+        worst = ((data[first] - data[second]) ** 2).mean("angle", skipna=False).max("reflector", skipna=False) ** 0.5
         variables[name] = (worst, "m", f"rms distance in depth {meaning}, on the worse reflector")
     summary = xr.Dataset(
         {name: quantity(array.dims, array.values, *labels) for name, (array, *labels) in variables.items()},
@@ -57,8 +57,8 @@ def _table(study: Study, summary: xr.Dataset) -> Any:
     scalars = data[[name for name, array in data.data_vars.items() if set(array.dims) <= set(study.sweep)]]
     for selection in study.selections():
         cell = scalars.isel({name: study.sweep[name].index(value) for name, value in selection.items()})
-        rows.append({**study.params, **selection, **{name: float(value) for name, value in cell.data_vars.items()}})
-    return np.rec.fromrecords([tuple(row.values()) for row in rows], names=list(rows[0]))
+        rows.append({**study.params, **selection, **{str(k): float(value) for k, value in cell.data_vars.items()}})
+    return np.rec.fromrecords([tuple(row.values()) for row in rows], formats=None, names=list(rows[0]))
 
 
 def _crosstalk_claims(cells: Any) -> Iterator[Claim]:
