@@ -84,9 +84,9 @@ class Extrapolator:
             weights = interpolation_weights(values, levels)
             used = weights.any(axis=1)
             self._steps.append(
-                (np.float32(medium.dz * levels[used]), np.ascontiguousarray(gain * weights[used], np.float32))
+                ((medium.dz * levels[used]).astype(np.float32), np.ascontiguousarray(gain * weights[used], np.float32))
             )
-        self._wavenumbers = np.float32(np.abs(self.transform.cycles) * medium.dz / medium.dx)
+        self._wavenumbers = (np.abs(self.transform.cycles) * medium.dz / medium.dx).astype(np.float32)
         self._scratch, self._rows = bundles(2, self.size), 2 * medium.references.shape[1] + 1
         self.tune(np.zeros(0))
 

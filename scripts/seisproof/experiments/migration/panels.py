@@ -30,7 +30,7 @@ def sections(rows: Sequence[Row], position: float, standard: xr.DataArray) -> Fi
     curve /= clip_of(curve * standard.values, percentile=99.5)
     figure, axes = panels(len(rows), 2, 3.4 if len(rows) == 1 else 2.6, sharex="col", sharey=True, width_ratios=(6, 1))
     for (left, right), (title, image, gather) in zip(axes, rows, strict=True):
-        gain = np.interp(image["z"], standard["z"], curve[:, 0])[:, None]
+        gain = np.interp(image["z"].values, standard["z"].values, curve[:, 0])[:, None]
         picture = show_traces(left, (gain * image.values).T, image["z"], 1, image["x"])
         show_traces(right, (gain * gather.values).T, gather["z"], 1, gather["h"])
         left.axvline(position, color="C1", linewidth=0.8)

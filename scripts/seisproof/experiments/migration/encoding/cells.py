@@ -64,4 +64,4 @@ def _energy(gathers: NDArray[np.float32]) -> NDArray[np.float64]:
 def _strips(energy: NDArray[np.float64], power: NDArray[np.float64]) -> NDArray[np.float64]:
     """Summed over strips of x that hold equal shares of the image. Their scatter gives the summary its intervals."""
     strip = (_STRIPS * (np.cumsum(power) - power / 2) / power.sum()).astype(int)
-    return np.bincount(strip.clip(0, _STRIPS - 1), energy, _STRIPS)
+    return np.bincount(strip.clip(0, _STRIPS - 1), energy, _STRIPS).astype(float)

@@ -20,7 +20,7 @@ def export(study: Study, folder: Path) -> None:
     image, gathers = (on_own_grid(data[name]) for name in ("image", "gathers"))
     east, north = shots.map_position(image["x"].values)
     result = xr.Dataset(
-        {"image": image, "gathers": gathers, "velocity": quantity(("z", "x"), grid.velocity, "m/s", "velocity")},
+        {"image": image, "gathers": gathers, "model": quantity(("z", "x"), grid.velocity, "m/s", "velocity")},
         {"easting": quantity("x", east, "m", "easting"), "northing": quantity("x", north, "m", "northing")},
         study.data.attrs,
     )

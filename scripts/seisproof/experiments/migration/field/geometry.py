@@ -71,7 +71,7 @@ def coordinates(source: TraceFile, scale: float | None) -> tuple[NDArray[np.intp
         )
     unit = _FOOT if _in_feet(source) else 1.0
     factor = unit * scale_factor(words["scalco"])[:, None] if scale is None else scale
-    sources, receivers = (factor * np.column_stack([words[f"{end}x"], words[f"{end}y"]]) for end in "sg")
+    sources, receivers = factor * np.array([[words[end + axis] for axis in "xy"] for end in "sg"], float).mT
     notes = list(_notes(words, np.linalg.norm(receivers - sources, axis=1) / unit))
     if unit != 1 and scale is None:
         notes.append("The binary header gives lengths in feet, so the coordinates are converted to meters.")
