@@ -57,7 +57,7 @@ def split_dips(gathers: NDArray[np.floating], dx: float, dz: float) -> NDArray[n
     depths, width = gathers.shape[:2]
     nz, nx = fft.next_fast_len(3 * depths // 2), fft.next_fast_len(3 * width // 2)
     spectrum = fft.rfftn(np.asarray(gathers, np.float32), (nx, nz), axes=(1, 0))
-    dips = np.degrees(np.arctan2(fft.fftfreq(nx, dx), fft.rfftfreq(nz, dz)[:, None]))
+    dips = np.degrees(np.arctan2(-fft.fftfreq(nx, dx), fft.rfftfreq(nz, dz)[:, None]))
     energy = np.histogram(dips, 181, (-90.5, 90.5), weights=(np.abs(spectrum) ** 2).sum(axis=2))[0]
     energy = gaussian_filter1d(energy, _DIP_BLUR)
     below = [ndtr((cut - 90 - dips) / _DIP_BLUR) for cut in _troughs(energy, _FAINT * energy.max())]
