@@ -147,6 +147,12 @@ def test_the_starter_fits_a_file(run_study, params):
     assert "left out" not in results.findings
 
 
+def test_the_starter_mends_a_nonsense_scalco(public_data):
+    proposed = starter(public_data / "shots/carbonell_shot3360.su")
+    assert proposed["coordinate_scale"] == 1
+    assert 5000 < proposed["model_width"] < 15_000
+
+
 def test_the_example_shows_the_sea_floor(run_study):
     image = image_of(run_study, {"input": "example:shots", "offsets": 1})
     assert np.abs(12.5 * image[:13, 40:200].argmax(axis=0) - 96).max() < 12.5

@@ -16,7 +16,7 @@ from seisproof.experiments.migration.model import Grid
 from seisproof.io.labels import quantity
 from seisproof.migration.survey import Encoding
 
-_STRIPS = 16
+_STRIPS = 8  # few and wide, since an arc of crosstalk ties narrow strips together
 
 
 def reference_part(p: Any, cell: Cell) -> xr.Dataset:

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import example_file
-from seisproof.experiments.migration.field.geometry import coordinates, line_through
+from seisproof.experiments.migration.field.geometry import coordinates, line_through, stretch
 from seisproof.experiments.migration.sizes import SPACING
 from seisproof.io.traces import TraceFile
+from seisproof.io.words import scale_factor
 from seisproof.io.writing import segy_bytes
 from seisproof.migration.geometry import source_spectrum, spread
 from seisproof.migration.modeling import born_shots
@@ -21,6 +23,7 @@ from seisproof.signals.noise import band_noise
 from seisproof.signals.velocity import faulted_model
 
 _SHOTS, _CHANNELS, _SAMPLES, _PERIOD, _DT = 24, 72, 200, 256, 0.008
+_LONGEST_LINE = 900_000  # m
 _PEAK, _BAND = 15.0, (3.0, 38.0)
 _SURFACE, _GRADIENT = 1800.0, 0.5  # the starter's velocity, in m/s and 1/s
 
@@ -48,10 +51,16 @@ def shots(p: Any, cell: Cell) -> xr.Dataset:
 def starter(path: Path) -> dict[str, Any]:
     """A guessed velocity that grows with depth, on a grid that holds the survey, and the traces' own peak frequency."""
     source = TraceFile.open(path)
-    traces, sources, receivers, _ = coordinates(source, None)
+    scale = _coordinate_scale(source)
+    traces, sources, receivers, _ = coordinates(source, scale)
     points = np.vstack([sources, receivers])
     origin, direction = line_through(points, None, None, None, source)
     along, peak = (points - origin) @ direction, _peak_frequency(source, traces)
+    if np.ptp(along) > _LONGEST_LINE:
+        raise InputError(
+            f"{path}: sx, sy, gx and gy span {np.ptp(along) / 1000:,.0f} km, which is no seismic line. Mend 'scalco', "
+            "or run `seisproof init migration.field` with no file and set `input` and `coordinate_scale` there."
+        )
     east, north = origin + along.min() * direction
     reach = _SURFACE * math.expm1(_GRADIENT * min(max(source.time[-1], 0), 4) / 2) / _GRADIENT
     spacing = float(f"{max(_SURFACE / peak / 8, np.ptp(along) / 2000, reach / 400, 0.05):.2g}")
@@ -65,8 +74,17 @@ def starter(path: Path) -> dict[str, Any]:
         "model_depth": math.ceil(reach + 2 * spacing),
         "peak_frequency": peak,
         "origin_x": round(float(east), 2),
-        "origin_y": round(float(north), 2),
-    }
+        "origin_y": round(float(north), 2) + 0.0,
+    } | ({"coordinate_scale": scale} if scale else {})
+
+
+def _coordinate_scale(source: TraceFile) -> float | None:
+    """The unit that makes the coordinates agree with the offsets, if `scalco` does not."""
+    traces, sources, receivers, _ = coordinates(source, None)
+    words = {name: word[traces] for name, word in source.words(["offset", "scalco"]).items()}
+    ratio = stretch(np.linalg.norm(receivers - sources, axis=1), words["offset"])
+    # Feet against meters is not a fault of `scalco`.
+    return float(f"{scale_factor(words['scalco'])[0] / ratio:.2g}") if ratio and not 0.2 < ratio < 5 else None
 
 
 def _peak_frequency(source: TraceFile, traces: np.ndarray) -> float:

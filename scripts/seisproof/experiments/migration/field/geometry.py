@@ -103,6 +103,12 @@ def line_through(
     return center + direction * (value - center[axis]) / direction[axis], direction
 
 
+def stretch(distances: NDArray[np.float64], offsets: NDArray[np.int32]) -> float:
+    """Distances from coordinates over those in the word `offset`; one if that word is too coarse to tell."""
+    far = np.abs(offsets) >= 10
+    return float(np.median(distances[far] / np.abs(offsets[far]))) if far.any() else 1.0
+
+
 def azimuth_of(direction: NDArray[np.float64]) -> float:
     return math.degrees(math.atan2(*direction)) % 360
 
@@ -133,8 +139,7 @@ def _in_feet(source: TraceFile) -> bool:
 
 
 def _notes(words: Words, distances: NDArray[np.float64]) -> Iterator[str]:
-    far = np.abs(words["offset"]) >= 10  # the word is in whole units
-    if far.any() and abs((ratio := np.median(distances[far] / np.abs(words["offset"][far]))) - 1) > 0.1:
+    if abs((ratio := stretch(distances, words["offset"])) - 1) > 0.1:
         yield (
             f"The coordinates put the receivers {ratio:.3g} times as far from their shots as header word 'offset' "
             f"does. If 'scalco' ({words['scalco'][0]}) is wrong, set `coordinate_scale`."

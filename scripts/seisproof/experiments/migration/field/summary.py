@@ -68,13 +68,14 @@ def _crosstalk_rank(study: Study, at: Selection) -> tuple[bool, float]:
 
 def _extent(data: xr.Dataset, shots: FieldShots) -> str:
     x, p, count = shots.grid.dx * shots.positions, shots.p, len(shots.positions)
+    where = f"{count:,} shots from x = {x[0]:.0f} to {x[-1]:.0f} m" if count > 1 else f"One shot at x = {x[0]:.0f} m"
     how = "one by one"
     if min(p.group, count) > 1:
         codes = "with no codes" if p.encoding == "none" else f"with {p.encoding} codes"
         how = f"in groups of {p.group} {codes}, at {float(data['cost']):.0%} of the cost of one by one"
     return (
-        f"{count:,} shot{'s' * (count != 1)} from x = {x[0]:.0f} to {x[-1]:.0f} m, with {len(shots.traces):,} traces, "
-        f"migrated {how}. The band is {shots.band[0]:g} to {shots.band[1]:g} Hz, in {len(shots.bins)} frequencies."
+        f"{where}, with {len(shots.traces):,} traces, migrated {how}. "
+        f"The band is {shots.band[0]:g} to {shots.band[1]:g} Hz, in {len(shots.bins)} frequencies."
     )
 
 
