@@ -75,6 +75,21 @@ def test_every_form_gives_the_model(tmp_path, form):
     assert (model.dx, model.dz) == pytest.approx((40, 25))
 
 
+@pytest.mark.parametrize("shape", [(40, 64), (64, 40), (30, 60), (60, 30), (32, 32)])
+@pytest.mark.parametrize("lateral", [0, 3])
+@pytest.mark.parametrize("fastest", ["C", "F"])
+def test_a_flat_file_of_a_plain_gradient_is_not_read_on_its_side(tmp_path, shape, lateral, fastest):
+    values = 1500 + 12 * np.arange(shape[0])[:, None] + lateral * np.arange(shape[1])
+    (tmp_path / "model").write_bytes(values.astype("<f4").tobytes(fastest))
+    np.testing.assert_array_equal(read_velocity(tmp_path / "model", 5, 5, depths=shape[0]).values, values)
+
+
+@pytest.mark.parametrize(("speed", "kind"), [(2000, "<f4"), (2771.2, ">f4"), (2819.4, "<f4"), (2506.5, ">f4")])
+def test_a_raw_constant_is_not_taken_for_text_or_the_other_byte_order(tmp_path, speed, kind):
+    np.full(600, speed, kind).tofile(tmp_path / "model")
+    np.testing.assert_allclose(read_velocity(tmp_path / "model", 5, 5, depths=20).values, np.full((20, 30), speed))
+
+
 def holed(value):
     return np.where((Z[:, None] == 50) & (X == 160), value, MODEL)
 
@@ -104,11 +119,12 @@ FAULTS = {
     "Set `dx` and `dz`": (npy, {"dx": None}),
     "steps of 25 m, but `dz` is 10": (netcdf, {"dz": 10}),
     "must rise in even steps": (lambda p: netcdf(p, z=Z[::-1]), {}),
-    "smoothest as 76 runs of 49": (lambda p: MODEL.T.astype("f4").tofile(p), {}),
+    "look like 76 runs of 49": (lambda p: MODEL.T.astype("f4").tofile(p), {}),
     "50 depths do not divide": (lambda p: MODEL.astype("f4").tofile(p), {"depths": 50}),
     "raw float64": (lambda p: (MODEL + 0.1).tofile(p), FLAT),
     "`velocity_depths` is 76": (npy, {"depths": WIDTH}),
     "line 3 is not a row": (lambda p: p.write_text("1500 1500\n1600 1600\n17OO 1700\n"), {}),
+    "line 1 is not a row": (lambda p: p.write_text("#N/A,1500,1500\n1600,1600,1600\n1700,1700,1700\n"), {}),
     "commas within numbers": (lambda p: p.write_text("1500,5;1500,5\n1600,5;1600,5\n"), {}),
     "Line 2 of model has 2 values": (lambda p: p.write_text("1500 1500 1500\n1600 1600\n1700 1700 1700\n"), {}),
 }

@@ -7,7 +7,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +21,8 @@ from seisproof.io.traces import TraceFile
 
 MAX_BYTES = 1_000_000_000
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")  # but not a spreadsheet's #N/A or #DIV/0!
+_FLOATS = {"little": "<f4", "big": ">f4"}
 _DAMAGE = (ValueError, OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
@@ -31,7 +33,7 @@ class Grid:
     values: NDArray[np.float64]
     traces: bool = False  # each row is a seismic trace
     labels: xr.DataArray | None = None  # NetCDF's names, coordinates and units
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = ()
 
 
 def read_grid(path: Path, variable: str | None = None) -> Grid:
@@ -51,13 +53,21 @@ def read_grid(path: Path, variable: str | None = None) -> Grid:
         text = path.read_bytes().decode("utf-16", "replace")
         if _is_text(text) and "\ufffd" not in text and re.search("[0-9]{2}", text):
             return _text(path, text)
-    if _is_text(head.decode("latin1")) and b"00" in re.sub(b"[1-9]", b"0", head):
+    # The bytes of a constant velocity can all be printable.
+    if _is_text(head.decode("latin1")) and re.search(b"[0-9][0-9.]", head) and max(_speed_shares(head).values()) < 1:
         return _text(path, path.read_bytes().decode("utf-8-sig", "replace"))
     return _raw(path) or _traces(path)
 
 
 def _is_text(text: str) -> bool:
     return not re.search("[\x00-\x08\x0e-\x19\x1b-\x1f]", text)
+
+
+def _speed_shares(content: bytes, low: float = 200, high: float = 2e4) -> dict[str, float]:
+    """For each byte order, the share of 4-byte words that read as floats between `low` and `high`."""
+    readings = {name: np.frombuffer(content, kind, len(content) // 4) for name, kind in _FLOATS.items()}
+    with np.errstate(invalid="ignore"):
+        return {name: np.sum((v > low) & (v < high)) / max(len(v), 1) for name, v in readings.items()}
 
 
 def _numpy(path: Path, variable: str | None) -> Grid:
@@ -101,13 +111,13 @@ def _text(path: Path, text: str) -> Grid:
     rows: dict[int, NDArray[np.float64]] = {}
     titles = []
     for number, whole in enumerate(text.replace("\x1a", "").splitlines(), 1):
-        line = whole.partition("#")[0].replace('"', "").strip()
+        line = _COMMENT.sub("", whole).replace('"', "").strip()
         if not line.strip(",; \t"):
             continue
         try:
             rows[number] = _row(line)
         except ValueError as error:
-            if rows or re.match(r"[-+]?\.?[0-9]+\b(?! ?[A-Za-z])", line):
+            if rows or _mostly_numbers(line):
                 raise InputError(
                     f"{path}: line {number} is not a row of numbers ({error}). Mend it, or start it with #."
                 ) from None
@@ -126,6 +136,12 @@ def _text(path: Path, text: str) -> Grid:
     return Grid(np.concatenate(list(rows.values())), notes=notes)
 
 
+def _mostly_numbers(line: str) -> bool:
+    """Then it is a damaged row and no title, and to skip it would move every depth."""
+    cells = re.findall(r"[^\s,;]+", line)
+    return 2 * sum(bool(re.fullmatch(r"[-+.\d]+([eEdD][-+]?\d+)?", cell)) for cell in cells) > len(cells)
+
+
 def _row(line: str) -> NDArray[np.float64]:
     if "," in line and re.search(r";|[0-9]\s+[0-9]", line):
         raise ValueError("it has commas within numbers; write 1500.5, not 1500,5 or 1,500.5")
@@ -140,15 +156,16 @@ def _raw(path: Path) -> Grid | None:
     content = path.read_bytes()
     if len(content) % 4:
         return None
-    with np.errstate(invalid="ignore"):
-        readings = {name: np.frombuffer(content, f"{order}f4") for name, order in (("little", "<"), ("big", ">"))}
-        shares = {name: np.mean((values > 1e-5) & (values < 1e5)) for name, values in readings.items()}
-    order = max(shares, key=lambda name: shares[name])
+    # With few distinct values, both byte orders can give floats of a likely size.
+    shares, speeds = _speed_shares(content, 1e-5, 1e5), _speed_shares(content)
+    order = max(shares, key=lambda name: (shares[name], speeds[name]))
     if shares[order] < 0.5 or (shares[order] < 1 and _has_headers(path)):
         return None
     if len(content) % 8 == 0 and shares[order] < 1 and _are_doubles(content):
         raise InputError(f"{path}: looks like raw float64. Save it as float32 or as .npy.")
-    return Grid(readings[order].astype(float), notes=(f"{path.name} is read as raw {order}-endian float32.",))
+    with np.errstate(invalid="ignore"):  # signaling NaN
+        values = np.frombuffer(content, _FLOATS[order]).astype(float)
+    return Grid(values, notes=(f"{path.name} is read as raw {order}-endian float32.",))
 
 
 def _are_doubles(content: bytes) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,7 @@ _DEPTH_NAMES = {"z", "nz", "iz", "depth", "depths"}
 _LINE_NAMES = {"x", "nx", "ix", "distance", "cdp", "cmp", "trace", "position"}
 _SLOWEST, _FASTEST = 50.0, 9000.0  # m/s: loose soil, and the top of the mantle with room to spare
 _WATER_IN_FEET = 4600.0
+_CLEAR_SEAMS = 5.0  # standard deviations
 Values = NDArray[np.float64]
 
 
@@ -44,7 +46,7 @@ def read_velocity(
 
     `dx` and `dz` are the file's spacing in meters; NetCDF coordinates can stand in for them. `axes` is "zx" if x
     runs fastest and "xz" if depth does. By default arrays and tables are zx, NetCDF goes by its names, traces are
-    xz, and a flat file, which needs its number of `depths`, is whichever is smoother. `units` of "auto" is m/s,
+    xz, and a flat file, which needs its number of `depths`, goes by where its values jump. `units` of "auto" is m/s,
     with a refusal of values that look like km/s or ft/s.
     """
     path = Path(path)
@@ -86,24 +88,40 @@ def _unflatten(path: Path, grid: Grid, axes: str, depths: int | None) -> tuple[V
     readings = {"zx": flat.reshape(depths, -1), "xz": flat.reshape(-1, depths).T}
     if axes != "auto":
         return readings[axes], list(grid.notes)
-    order = min(readings, key=lambda name: _roughness(readings[name]))
-    fastest = "x" if order == "zx" else "depth"
-    note = f"{path.name} is read with {fastest} running fastest, the smoother way; `velocity_axes` overrides that."
-    return readings[order], [*grid.notes, note, *_likely_run(flat, readings[order].shape)]
+    jumps, runs = _jumps(flat), {"zx": len(flat) // depths, "xz": depths}
+    # In a square the seams agree, and velocity is taken to rise with depth.
+    order = max(readings, key=lambda name: (_seams(jumps, runs[name]), _rise(readings[name])))
+    note = f"{path.name} is read with {'x' if order == 'zx' else 'depth'} running fastest; see `velocity_axes`."
+    return readings[order], [*grid.notes, note, *_likely_run(flat, runs[order])]
 
 
-def _roughness(values: Values) -> float:
-    return sum(float(np.nansum(np.abs(np.diff(values, axis=axis)))) for axis in (0, 1))
+def _jumps(flat: Values) -> Values:
+    """The size of each step from one value to the next, less the mean size."""
+    sizes = np.abs(np.diff(np.where(np.isfinite(flat), flat, 0)))
+    return sizes - sizes.mean() if len(sizes) else sizes
 
 
-def _likely_run(flat: Values, taken: tuple[int, ...] = ()) -> Iterator[str]:
-    """The length of the fast axis that makes the smoothest picture, unless it is one of those `taken`."""
-    if not 16 <= len(flat) <= 5_000_000 or not np.isfinite(flat).all() or not np.ptp(flat):
-        return
-    runs = np.flatnonzero(len(flat) % np.arange(2, len(flat) // 2 + 1) == 0) + 2
-    best = min(runs.tolist(), key=lambda run: _roughness(flat.reshape(-1, run)), default=None)
-    if best and best not in taken:
-        yield f"The values are smoothest as {len(flat) // best} runs of {best}."
+def _seams(jumps: Values, run: int) -> float:
+    """How far the jumps between runs of this length stand out.
+
+    Smoothness would not do: a model of flat layers can look smoother on its side.
+    """
+    between = jumps[run - 1 :: run]
+    return float(between.sum() / np.sqrt(max(len(between), 1)))
+
+
+def _rise(values: Values) -> float:
+    """From the first row to the last, as a share of the mean."""
+    with np.errstate(all="ignore"):
+        return float(np.mean(values[-1] - values[0]) / values.mean())
+
+
+def _likely_run(flat: Values, taken: int = 0) -> Iterator[str]:
+    """The length of the fast axis that the values themselves suggest, if it is not the one `taken`."""
+    jumps, small = _jumps(flat), [n for n in range(2, math.isqrt(len(flat)) + 1) if len(flat) % n == 0]
+    best = max([*small, *(len(flat) // n for n in small)], key=lambda run: _seams(jumps, run), default=taken)
+    if best != taken and _seams(jumps, best) > _CLEAR_SEAMS * jumps.std():
+        yield f"The values look like {len(flat) // best} runs of {best}."
 
 
 def _spacing(path: Path, labels: xr.DataArray, axis: int, stated: float | None, notes: list[str]) -> float | None:
@@ -175,7 +193,7 @@ def _in_meters_per_second(path: Path, values: Values, units: str) -> Values:
 
 def _doubts(path: Path, values: Values) -> Iterator[str]:
     """Velocity mostly rises with depth, so a model that does otherwise may lie on its side or its head."""
-    down, across = (float(np.mean(rows[-1] - rows[0]) / values.mean()) for rows in (values, values.T))
+    down, across = _rise(values), _rise(values.T)
     if across > 0.2 and across > 3 * abs(down):
         yield f"The velocity in {path.name} rises along x and hardly with depth. Check `velocity_axes`."
     elif down < -0.2:

@@ -61,7 +61,7 @@ def _seconds(p: Any, shots: float) -> float:
 
 def _cell_seconds(p: Any) -> float:
     alone = min(_pieces(p), grid_shape(p)[1] * p.realizations)
-    annealing = 2e-3 * _pieces(p) * p.realizations if p.encoding == "annealed" else 0
+    annealing = (0.2 * p.spacing + 4e-3 * _pieces(p)) * p.realizations if p.encoding == "annealed" else 0
     return _seconds(p, alone + 3 * p.spacing * p.realizations) + annealing
 
 
