@@ -62,6 +62,7 @@ class MigrationParams(Params):
             yield name, f"the band from {low:g} to {high:g} Hz is empty. Set frequency_min below frequency_max."
         elif low > 3 * p.peak_frequency:
             yield "peak_frequency", f"{p.peak_frequency:g} Hz leaves nothing above {low:g} Hz. Move it into the band."
+        yield from too_large("realizations", 4 * p.group * p.realizations * p.get("frequencies", 500))
         if p.velocity in (*MODELS, None):
             yield from too_large("dx", 20 * p.model_width * p.model_depth / ((p.dx or SPACING) * (p.dz or SPACING)))
 

@@ -39,7 +39,8 @@ class EncodingParams(MigrationParams):
 
 
 def _records(p: Any) -> int:
-    return math.ceil(p.shots / p.group) * distinct_realizations(p, p.shots)
+    """With one shot to a group there are none to migrate: the image is the reference."""
+    return math.ceil(p.shots / p.group) * distinct_realizations(p) if min(p.group, p.shots) > 1 else 0
 
 
 def _shot_parts(p: Any) -> int:
@@ -83,9 +84,9 @@ EXPERIMENT = Experiment(
         "encoded",
         "migration.encoding.cells:encoded_part",
         needs=(MODEL, SHOTS, REFERENCE),
-        parts=lambda p: math.ceil(_records(p) / JOB_RECORDS),
+        parts=lambda p: max(math.ceil(_records(p) / JOB_RECORDS), 1),
         join="migration.encoding.cells:join_encoded",
-        seconds=lambda p: _records(p) * record_seconds(p, p.frequencies),
+        seconds=lambda p: _records(p) * (record_seconds(p, p.frequencies) + 0.08 * (p.encoding == "annealed")),
         memory_mb=job_memory,
     ),
     summarize="migration.encoding.summary:summarize",
