@@ -26,6 +26,7 @@ NAMES = {
     "orthogonal": "Orthogonal codes",
 }
 _ALL = (1.0, 1.0)
+Cells = list[tuple[dict[str, Any], xr.Dataset]]  # the parameters and the data of each
 
 
 def family_name(family: str, degree: int) -> str:
@@ -41,33 +42,18 @@ def summarize(study: Study) -> Summary:
     drafts = {degree: draft_curves(study, degree) for degree in study.values("degree")}
     true_gold = {degree: draft for degree, draft in drafts.items() if degree % 4}
     cells = [({**study.params, **selection}, study.at(selection)) for selection in study.selections()]
-    three = [
-        _values(cell) == list(three_values(p["degree"]))
-        for p, cell in cells
-        if p["family"] == "gold" and p["degree"] % 4
-    ]
-    annealed = [float(cell["cost"] / cell["cost_random"]) for p, cell in cells if p["family"] == "annealed"]
-    claims = _draft_claims(list(drafts.values()), true_gold)
-    if three:
-        claims.append(
-            Claim(
-                "Gold families take exactly three values (share of those measured)",
-                math.nan,
-                span(three),
-                _ALL,
-            )
-        )
-    if annealed:
-        claims.append(
-            Claim("Annealing lowers the cost (over that of random phases)", math.nan, span(annealed), (-math.inf, 0.5))
-        )
-    length = study.data["length"]
-    peak = study.data["peak_cross"] / length**0.5
-    data = xr.Dataset(
-        {"peak": quantity(peak.dims, peak.values, "1", "largest crosscorrelation over the root of the length")},
-        peak.coords,
-    )
+    peak = study.data["peak_cross"] / study.data["length"] ** 0.5
+    data = xr.Dataset({"peak": quantity(peak.dims, peak.values, "1", "peak_cross over root length")}, peak.coords)
+    claims = [*_draft_claims(list(drafts.values()), true_gold), *_family_claims(cells)]
     return Summary([*_draft_findings(drafts), *_family_findings(study, cells)], data, claims)
+
+
+def _family_claims(cells: Cells) -> Iterator[Claim]:
+    golds = [(p["degree"], cell) for p, cell in cells if p["family"] == "gold" and p["degree"] % 4]
+    if three := [_values(cell) == list(three_values(degree)) for degree, cell in golds]:
+        yield Claim("Gold families take exactly three values (share of those measured)", math.nan, span(three), _ALL)
+    if costs := [float(cell["cost"] / cell["cost_random"]) for p, cell in cells if p["family"] == "annealed"]:
+        yield Claim("Annealing lowers the cost (over that of random phases)", math.nan, span(costs), (-math.inf, 0.5))
 
 
 def _values(cell: xr.Dataset) -> list[int]:
@@ -77,6 +63,8 @@ def _values(cell: xr.Dataset) -> list[int]:
 def _draft_claims(drafts: Sequence[xr.Dataset], true_gold: dict[int, xr.Dataset]) -> list[Claim]:
     """Shares and peaks, as their range over the degrees. Gold's need a degree at which Gold codes exist."""
     golds = list(true_gold.values())
+    # The rule is one claim for all degrees, though 2k + 1 happens to serve at some.
+    printed = [np.mean([draft["printed_rule"] for draft in golds])] if golds else []
     measures = {
         "Eq. 6: an m-sequence's autocorrelation is -1 off its peak (share of lags)": [
             np.mean(draft["m_auto"].values[1:] == -1) for draft in drafts
@@ -84,9 +72,7 @@ def _draft_claims(drafts: Sequence[xr.Dataset], true_gold: dict[int, xr.Dataset]
         "A preferred pair's crosscorrelation is -1 or -1 +- p (share of lags)": [
             np.mean(np.isin(draft["m_cross"], three_values(degree))) for degree, draft in true_gold.items()
         ],
-        "Decimation by 2k + 1 gives a preferred pair (share of k)": [np.mean([d["printed_rule"] for d in golds])]
-        if golds
-        else [],
+        "Decimation by 2k + 1 gives a preferred pair (share of k)": printed,
         "Eq. 7: a Gold code's autocorrelation is -1 off its peak (share of lags)": [
             np.mean(draft["gold_auto"].values[1:] == -1) for draft in golds
         ],
@@ -118,7 +104,7 @@ def shown_degree(degrees: list[int]) -> int:
     return min(degrees, key=lambda degree: (degree % 4 == 0, abs(degree - 8)))
 
 
-def _family_findings(study: Study, cells: list[tuple[dict[str, Any], xr.Dataset]]) -> Iterator[str]:
+def _family_findings(study: Study, cells: Cells) -> Iterator[str]:
     degree = shown_degree(study.values("degree"))
     for family, cell in {p["family"]: cell for p, cell in cells if p["degree"] == degree}.items():
         text = (

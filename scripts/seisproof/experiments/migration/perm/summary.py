@@ -18,6 +18,11 @@ _TYPES = (1, 2)
 _DRAFTS = ["random", "gold"]
 _DEPTH_CODES = {"event": "a code for each event", "sample": "a code for each depth sample"}
 _NONE_TO_CUT = 1e-3  # unencoded crosstalk under this is rounding
+_MISFITS = {
+    "moveout_misfit": ("moveout_areal", "moveout_shots", "of the areal data from the shots, at the wrong velocity"),
+    "corrected_misfit": ("moveout_corrected", "true_depth", "of the areal data from the truth, at the true velocity"),
+    "theory_misfit": ("moveout_shots", "moveout_theory", "of the shots from ray theory, at the wrong velocity"),
+}
 
 
 def summarize(study: Study) -> Summary:
@@ -26,15 +31,7 @@ def summarize(study: Study) -> Summary:
         unencoded = data[f"unencoded_type{kind}"]
         left = data[f"crosstalk_type{kind}"] / unencoded.where(unencoded > _NONE_TO_CUT)
         variables[f"left_type{kind}"] = (left, "1", f"type {kind} crosstalk over that with no encoding")
-    for name, (first, second, meaning) in {
-        "moveout_misfit": ("moveout_areal", "moveout_shots", "of the areal data from the shots, at the wrong velocity"),
-        "corrected_misfit": (
-            "moveout_corrected",
-            "true_depth",
-            "of the areal data from the truth, at the true velocity",
-        ),
-        "theory_misfit": ("moveout_shots", "moveout_theory", "of the shots from ray theory, at the wrong velocity"),
-    }.items():
+    for name, (first, second, meaning) in _MISFITS.items():
         worst = ((data[first] - data[second]) ** 2).mean("angle", skipna=False).max("reflector", skipna=False) ** 0.5
         variables[name] = (worst, "m", f"rms distance in depth {meaning}, on the worse reflector")
     summary = xr.Dataset(
@@ -76,6 +73,9 @@ def _crosstalk_claims(cells: Any) -> Iterator[Claim]:
             if len(left := four[f"left_type{kind}"][np.isfinite(four[f"left_type{kind}"])]):
                 text = f"Four realizations, with {words}, halve type {kind} crosstalk (share left)"
                 yield Claim(text, math.nan, span(left), (-math.inf, 0.5))
+    if coherent := [abs(cell[f"coherent_type{k}"]) for cell in drafts for k in _TYPES if cell[f"left_type{k}"] > 0]:
+        text = "Encoding scatters the false events into speckle (share of their amplitude left)"
+        yield Claim(text, math.nan, span(coherent), (-math.inf, 0.1))
     sampled = drafts[(drafts.depth_code == "sample") & np.isfinite(drafts.left_type2)]
     if len(sampled):
         scaled = sampled.left_type2 * np.sqrt(sampled.frequencies * sampled.depths * sampled.realizations)
@@ -85,7 +85,7 @@ def _crosstalk_claims(cells: Any) -> Iterator[Claim]:
 
 def _gold_claim(study: Study) -> Iterator[Claim]:
     if set(_DRAFTS) <= set(study.values("encoding")):
-        total = total_crosstalk(study.data)
+        total = _total(study.data)
         ratios = np.ravel(total.sel(encoding="gold") / total.where(total > _NONE_TO_CUT).sel(encoding="random"))
         text = "Gold codes do as well as random ones (ratio of their crosstalk)"
         yield Claim(text, 1.0, span(ratios[np.isfinite(ratios)]), (0.8, 1.2))
@@ -102,7 +102,7 @@ def _moveout_claim(cells: Any) -> Iterator[Claim]:
         yield Claim(text, math.nan, span(misfits), (-math.inf, 0.5))
 
 
-def total_crosstalk(data: xr.Dataset) -> xr.DataArray:
+def _total(data: xr.Dataset) -> xr.DataArray:
     return (data["crosstalk_type1"] ** 2 + data["crosstalk_type2"] ** 2) ** 0.5
 
 
@@ -110,7 +110,7 @@ def _recommend(study: Study) -> Selection:
     """The least crosstalk among the cells that have fewer areal shots than there were shots, if any has."""
     saves = np.ravel(study.data["areal_shots"] < study.data["point_shots"])
     rotated = np.array([{**study.params, **selection}["rotate"] for selection in study.selections()])
-    order = np.lexsort([np.ravel(total_crosstalk(study.data)), ~saves, ~rotated])
+    order = np.lexsort([np.ravel(_total(study.data)), ~saves, ~rotated])
     return list(study.selections())[order[0]]
 
 
