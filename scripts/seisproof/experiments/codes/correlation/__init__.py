@@ -26,7 +26,7 @@ class CorrelationParams(Params):
 
 def _seconds(p: Any) -> float:
     pairs = {"gold": p.members**2, "gold_like": p.members**2, "annealed": 1000 * p.group, "orthogonal": p.group**3}
-    return 0.02 + 4e-8 * 2**p.degree * pairs.get(p.family, 1000)
+    return 0.02 + 2e-8 * 2**p.degree * pairs.get(p.family, 1000)
 
 
 EXPERIMENT = Experiment(

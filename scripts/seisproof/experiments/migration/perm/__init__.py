@@ -12,7 +12,7 @@ class PermParams(Params):
     encoding: Literal["none", "random", "gold", "annealed", "orthogonal"] = setting(
         "random", "1", "Phase codes over gather, depth and frequency."
     )
-    spacing: int = setting(10, "1", "An areal shot combines every so-many-th gather.", ge=1, le=1000)
+    spacing: int = setting(10, "1", "An areal shot combines gathers this many cells apart.", ge=1, le=1000)
     offsets: int = setting(33, "1", "Subsurface offsets, one cell apart.", ge=1, le=201)
     realizations: int = setting(4, "1", "Encodings whose images are averaged.", ge=1, le=256)
     depth_code: Literal["event", "sample"] = setting(
