@@ -1,0 +1,149 @@
+"""The crossfeed into one channel, with an error bar and a verdict."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seisproof.errors import InputError
+from seisproof.purify.leaks import Mixture, lagged, plain_weights
+from seisproof.purify.peak import Peak
+from seisproof.purify.power import Floats, Power, check_measure, live_samples, natural_average, shrunk
+from seisproof.purify.tones import without_tones
+from seisproof.purify.whitening import whitened, whitening_filter
+
+_NINE_IN_TEN = 1.645  # standard deviations
+_LEAST_AVERAGES, _MOST_DISSENT = 4, 0.1
+
+
+class Leak(NamedTuple):
+    """victim = clean + crossfeed x source. Through a filter, `crossfeed` is the rms of the leak over the source's.
+
+    `status` is `reliable`; `undetected` within two errors of zero; `uncertain`; `varies` from shot to shot; or
+    `no data`, when the channels are dead or copies of each other, or share too few live samples for the weights.
+    """
+
+    crossfeed: float
+    error: float  # one standard deviation
+    status: str
+    taps: Floats
+    average: int = 0  # samples
+    shots: int = 0  # that took part
+    whitened: bool = False
+
+    @property
+    def reliable(self) -> bool:
+        return self.status == "reliable"
+
+
+def estimate_crossfeed(
+    victim: ArrayLike,
+    sources: ArrayLike,
+    measure: str = "average",
+    average: int | None = None,
+    filter_length: int = 1,
+    tolerance: float = 0.05,
+    whiten: bool = True,
+) -> list[Leak]:
+    """One `Leak` per source. `victim` is (time) or (shot, time), and `sources` is one such array or several.
+
+    Shots are pooled. By default the average spans one and a half periods. An estimate is reliable if its error puts
+    it within `tolerance` of the truth, relatively, nine times in ten. With `whiten`, it comes from the whitened
+    traces where their error is the smaller.
+    """
+    check_measure(measure, 1 if average is None else average)
+    if filter_length < 1 or filter_length % 2 == 0:
+        raise InputError(f"a filter of {filter_length} taps has no center. Use an odd length.")
+    traces = _gathered(victim, sources)
+    leaks = [Leak(np.nan, np.nan, "no data", np.full(filter_length, np.nan))] * (len(traces) - 1)
+    usable = _usable(traces)
+    traces = traces[[0, *usable]]
+    fits = _fits(traces, filter_length, whiten) if usable else []
+    if not fits:
+        return leaks
+    if measure == "least_squares":
+        weights = [plain_weights(traces[0], traces[1:], measure, 1, filter_length).ravel()] * len(fits)
+    else:
+        weights = [fit.weights(measure, average) for fit in fits]
+    for source, number in enumerate(usable):
+        best = int(np.argmin([fit.errors[source] for fit in fits]))
+        if np.isfinite(weights[best]).all():
+            leak = fits[best].leak(weights[best], source, tolerance)
+            leaks[number - 1] = leak._replace(average=average or leak.average, whitened=best > 0)
+    return leaks
+
+
+class _Fit:
+    """The peak of the natural average, from which every error is counted."""
+
+    def __init__(self, mixture: Mixture, weights: Floats, length: int, recorded: Floats | None) -> None:
+        self.mixture, self.length, self.peak = mixture, length, Peak(mixture, weights, length, recorded)
+        self.errors = [self.peak.error(source) for source in range(len(weights) // length)]
+
+    @classmethod
+    def of(cls, traces: Floats, live: NDArray[np.bool_], length: int, first: _Fit | None = None) -> _Fit | None:
+        """`traces` is (channel, shot, time), zero where not live. None if too little of it is live."""
+        natural, columns = natural_average(traces, live), lagged(traces[1:], length)
+        average = max(natural, 2 * len(columns) + 1)  # or the weights could empty a single average
+        # A mute's taper is as misleading as its zeros.
+        power = Power.over(shrunk(live, average // 2, length // 2), "average", average)
+        if power.counted.sum() < _LEAST_AVERAGES * average + natural * len(columns):
+            return None
+        cleaned = without_tones(np.concatenate([traces[:1], columns]), power.live)
+        mixture = Mixture.of(cleaned[0], cleaned[1:], power)
+        weights = mixture.simplest(length, first.peak.weights if first else None)
+        recorded = first.peak.recorded if first else None
+        return cls(mixture, weights, length, recorded) if np.isfinite(weights).all() else None
+
+    def weights(self, measure: str, average: int | None) -> Floats:
+        own = self.mixture
+        if measure == "average" and average in (None, own.power.length):
+            return self.peak.weights
+        power = Power.over(own.power.live, measure, average or 1)
+        if not power.counted.any():
+            return np.full(len(own.columns), np.nan)
+        return Mixture.of(own.victim[0], own.columns[:, 0], power).simplest(self.length, self.peak.weights)
+
+    def leak(self, weights: Floats, source: int, tolerance: float) -> Leak:
+        """Weights of another measure have their distance from the peak added to its error."""
+        peak, power = self.peak, self.mixture.power
+        size, shots = peak.size(weights, source), int(power.counted.any(axis=1).sum())
+        error = float(np.hypot(self.errors[source], peak.size(weights - peak.weights, source)))
+        if _NINE_IN_TEN * error < tolerance * abs(size):
+            status = "varies" if shots > 1 and peak.dissent(source, tolerance) > _MOST_DISSENT else "reliable"
+        else:
+            status = "undetected" if abs(size) <= 2 * error < np.inf else "uncertain"
+        return Leak(size, error, status, weights.reshape(-1, self.length)[source], power.length, shots)
+
+
+def _fits(traces: Floats, length: int, whiten: bool) -> list[_Fit]:
+    """Of the traces as recorded, then whitened."""
+    live = live_samples(traces)
+    traces = np.where(live, traces, 0.0)
+    traces /= np.maximum(np.abs(traces).max(axis=(0, 2), keepdims=True), 1e-300)  # shots of any strength count alike
+    first = _Fit.of(traces, live, length)
+    if first is None or not whiten:
+        return [first] if first else []
+    taps = whitening_filter(first.peak.z, traces[1:], first.mixture.power.live)
+    second = _Fit.of(*whitened(traces, live, taps), length, first)
+    return [first, second] if second else [first]
+
+
+def _usable(traces: Floats) -> list[int]:
+    """The sources to solve for. One that is dead, or live for a moment, must not take the others with it."""
+    counts = np.array([live_samples(traces[[0, j]]).sum() for j in range(1, len(traces))])
+    return (1 + np.flatnonzero(counts > 0.1 * counts.max())).tolist()
+
+
+def _gathered(victim: ArrayLike, sources: ArrayLike) -> Floats:
+    """(channel, shot, time), the victim first."""
+    own, others = np.asarray(victim, float), np.asarray(sources, float)
+    others = others[None] if others.shape == own.shape else others
+    if own.ndim not in (1, 2) or others.shape[1:] != own.shape or not others.size:
+        raise InputError(
+            f"a victim of shape {own.shape} does not go with sources of shape {others.shape}. Give it as (time) or "
+            "(shot, time), and each source likewise."
+        )
+    return np.concatenate([own[None], others]).reshape(len(others) + 1, -1, own.shape[-1])
