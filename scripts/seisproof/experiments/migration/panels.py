@@ -1,0 +1,52 @@
+"""A depth section beside one of its offset gathers, as the draft shows them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from seisproof.experiments.drawing import clip_of, extent_of, panels, show_traces
+from seisproof.experiments.migration.model import Grid
+from seisproof.experiments.migration.sections import depth_gain
+
+AMPLITUDE = "Gained amplitude over the clip"
+GAINED = "One gain with depth and one clip serve all panels; the stored images have no gain."
+
+
+class Row(NamedTuple):
+    title: str
+    image: xr.DataArray  # (z, x)
+    gather: xr.DataArray  # (z, h)
+
+
+def sections(rows: Sequence[Row], position: float, standard: xr.DataArray) -> Figure:
+    """The gain and the clip come from the image `standard`. A line marks the gathers' `position` in meters."""
+    curve = depth_gain(standard)
+    curve /= clip_of(curve * standard.values, percentile=99.5)
+    figure, axes = panels(len(rows), 2, 3.4 if len(rows) == 1 else 2.6, sharex="col", sharey=True, width_ratios=(6, 1))
+    for (left, right), (title, image, gather) in zip(axes, rows, strict=True):
+        gain = np.interp(image["z"].values, standard["z"].values, curve[:, 0])[:, None]
+        picture = show_traces(left, (gain * image.values).T, image["z"], 1, image["x"])
+        show_traces(right, (gain * gather.values).T, gather["z"], 1, gather["h"])
+        left.axvline(position, color="C1", linewidth=0.8)
+        left.set(title=title, ylabel="Depth (m)")
+    axes[0, 1].set_title(f"x = {position:.0f} m")
+    axes[-1, 0].set_xlabel("x (m)")
+    axes[-1, 1].set_xlabel("Half offset (m)")
+    figure.colorbar(picture, ax=axes, label=AMPLITUDE, shrink=1 / len(rows), pad=0.02)
+    return figure
+
+
+def velocity_figure(grid: Grid, shots: NDArray[np.float64]) -> Figure:
+    """`shots` are in cells."""
+    (figure, axes), coords = panels(1, 1, 3.2), grid.coords(np.zeros(1, np.int64))
+    picture = axes[0, 0].imshow(grid.velocity, extent=extent_of(coords["x"], coords["z"]), aspect="auto")
+    axes[0, 0].plot(grid.dx * shots, 0 * shots, "v", color="C1", markersize=3, clip_on=False)
+    axes[0, 0].set(xlabel="x (m)", ylabel="Depth (m)")
+    figure.colorbar(picture, ax=axes, label="Velocity (m/s)", pad=0.02)
+    return figure
