@@ -45,6 +45,22 @@ def test_orthogonal_codes_cancel_and_random_ones_do_not(line, group):
     assert misfit(migrate_survey(*line[:2], Encoding("random", group, group), LAGS), reference) > 0.01
 
 
+def test_gold_codes_do_as_well_as_random_ones_on_close_shots():
+    """As bare signs they would leave 1.3 times as much. The ratio's standard error is about 0.04."""
+    velocity, hertz, positions = faulted_model(20, 20, 1600, 400), np.linspace(3, 25, 31), np.linspace(25, 55, 64)
+    medium, wavelet = Medium.of(velocity, 20, 20), source_spectrum(hertz, 10, (2, 26))
+    data = born_shots(velocity, 20, 20, 4, hertz, wavelet, positions)
+    survey = Survey(hertz, wavelet, positions, np.outer(positions, [1, 1]), data.__getitem__)
+    reference = migrate_survey(medium, survey, Encoding(), LAGS)
+
+    def crosstalk(name, seed):
+        encoding = Encoding(name, 4, 1, lambda group: np.random.default_rng([seed, group]))
+        return misfit(migrate_survey(medium, survey, encoding, LAGS), reference)
+
+    gold, random = (np.mean([crosstalk(name, seed) for seed in range(12)]) for name in ("gold", "random"))
+    assert gold / random == pytest.approx(1, abs=0.13)
+
+
 def test_a_window_about_the_aperture_stands_in_for_the_whole_line(line):
     medium, survey, sources, data = line
     weights = np.array([aperture_weights([position], 301, 24) for position in survey.positions[:4]])

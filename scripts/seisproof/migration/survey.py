@@ -78,8 +78,12 @@ def _groups(survey: Survey, encoding: Encoding, records: range) -> Iterator[Grou
     size, count = encoding.group, encoding.realizations
     for number in range(records[0] // count, records[-1] // count + 1):
         shots = range(len(survey.positions))[number * size : (number + 1) * size]
-        name = encoding.name if len(shots) > 1 else "none"
-        codes = phase_codes(name, len(shots), len(survey.frequencies), count, encoding.rng(number))
+        name, rng = encoding.name if len(shots) > 1 else "none", encoding.rng(number)
+        codes = phase_codes(name, len(shots), len(survey.frequencies), count, rng)
+        if name == "gold":
+            # With real codes, the two crosstalk terms of a pair of close shots add in phase. A constant phase for
+            # each code parts them, and leaves the size of every correlation as it was.
+            codes *= np.exp(2j * np.pi * rng.random((count, len(shots), 1)))
         yield shots, codes[max(records.start - number * count, 0) : records.stop - number * count]
 
 
