@@ -85,3 +85,31 @@ studies:
       dimension: [2, 6, 10]
       peak_frequency: [10, 25, 50]
       bandwidth: [30, 120, 480]
+
+  codes:
+    experiment: codes.correlation
+    params: {members: 32}
+    sweep:
+      family: [m_sequence, gold, random, annealed]
+      degree: [5, 6, 7, 8, 9, 10, 11]
+
+  exploding_reflectors:
+    experiment: migration.perm
+    params: {width: 1200, depth: 600, frequencies: 40}
+    sweep:
+      encoding: [none, random, gold]
+
+  migration_line:
+    experiment: migration.field
+    params: {input: "example:shots", encoding: orthogonal, realizations: 2}
+    sweep:
+      group: [1, 4]
+
+  migration_codes:
+    experiment: migration.encoding
+    params: {shots: 32, dx: 15, dz: 15, peak_frequency: 12, offsets: 13}
+    sweep:
+      encoding: [none, random, gold, annealed, orthogonal]
+      group: [4, 8]
+      realizations: [1, 4]
+      frequencies: [40, 120]

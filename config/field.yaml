@@ -16,23 +16,24 @@ studies:
     sweep:
       max_shift: [0.008, 0.016, 0.032]    # the best is exported
 
-  # Amplitudes from repeated records of signs (+-1 or 0/1) or of full amplitudes. See docs/signbit.md.
+  # Amplitudes from repeated records of signs (+-1 or 0/1) or of full amplitudes.
   repeats:
     experiment: signbit.field
     params:
-      input: repeats.sgy         # SEG-Y or SU, in any trace order
+      input: example:bits        # in any trace order
       key: tracf                 # the header word that is the same in all repeats of a trace
       noise: gaussian            # or uniform, laplace, student; with measured noise, fitted or empirical
       # noise_scale: 2.5         # the standard deviation of gaussian noise; without it, units of the noise
       # noise_record: noise.sgy  # noise alone, in full amplitudes; then `noise_scale: fitted` measures it
 
+  # Does one channel leak into another? Writes the weights, and the traces less the reliable leaks.
   crossfeed:
     experiment: purify.field
     params:
-      input: shots.sgy             # raw shots: no AGC, trace balancing or NMO
+      input: example:shots         # raw shots: no AGC, trace balancing or NMO
       # [victim, source], counted from 1 in each shot. The sources of one victim are solved together.
       # Without `pairs`, the loudest channel is tried as a source for every other.
-      pairs: [[48, 1], [47, 1], [47, 2]]
+      pairs: [[24, 1], [23, 1], [23, 4]]
       tolerance: 0.05              # only estimates this good, nine times in ten, are removed
       max_shots: 50                # pooled for the estimate; every shot is corrected
     sweep:
@@ -42,7 +43,7 @@ studies:
   shots:
     experiment: dvv.field
     params:
-      input: shots.sgy     # SEG-Y or SU, with each shot's traces in their order on the ground
+      input: example:shot  # with each shot's traces in their order on the ground
       key: fldr            # the header word that makes shots
       window: 0.2          # s; 40 samples or more
       max_dip: 0.03        # s per trace: the steepest event to follow
@@ -53,3 +54,21 @@ studies:
       # Boxes to test: L-QDV per trace, and how well each map tells them from the noise box.
       # boxes:
       #   target: {traces: [31, 45], time: [2.0, 2.4]}
+
+  # A depth image of the shots, with offset gathers, as NetCDF and SEG-Y.
+  depth_image:
+    experiment: migration.field
+    params:
+      input: example:shots      # in any order, with sx and gx; direct arrivals muted, on a flat datum
+      # velocity: velocity.npy  # [z, x] in m/s. Your file needs one; `linear` gives a first look.
+      # dx: 12.5                # its spacing; image_dx and image_dz migrate on another grid
+      # dz: 10
+      # origin_x: 451200        # where the model starts, if the headers hold map coordinates
+      # origin_y: 6782000
+      peak_frequency: 15        # of the zero-phase wavelet in the traces
+      # frequency_max: 60
+      # aperture: 6000          # the width that each shot images
+      offsets: 17               # for the gathers that show whether the velocity is right
+      # encoding: orthogonal    # with the next two lines: half the cost, and some crosstalk
+      # group: 4
+      # realizations: 2

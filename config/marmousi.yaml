@@ -6,7 +6,7 @@ studies:
   marmousi:
     experiment: migration.encoding
     params:
-      velocity: ../../shared/data/models/marmousi.npz  # 751 depths by 2301 positions, in m/s
+      velocity: marmousi.npz  # from this folder, or a full path; 751 depths by 2301 positions, in m/s
       dx: 4
       dz: 4
       image_dx: 12.5

@@ -85,3 +85,56 @@ studies:
       dimension: [2, 3, 4, 6, 8, 10]
       peak_frequency: [10, 15, 25, 35, 50]
       bandwidth: [15, 30, 60, 120, 240, 480]
+
+  codes:
+    experiment: codes.correlation
+    params: {members: 513}
+    sweep:
+      family: [m_sequence, gold, golay, random, annealed, orthogonal]
+      degree: [5, 6, 7, 8, 9, 10, 11]
+
+  kasami_codes:
+    experiment: codes.correlation
+    sweep:
+      family: [gold, kasami]
+      degree: [6, 8, 10, 12]
+
+  exploding_reflectors:
+    experiment: migration.perm
+    sweep:
+      encoding: [none, random, gold, annealed, orthogonal]
+      realizations: [1, 2, 4, 8]
+
+  exploding_reflectors_by_sample:
+    experiment: migration.perm
+    params: {depth_code: sample}
+    sweep:
+      encoding: [random, gold]
+      frequencies: [48, 192]
+
+  exploding_reflectors_unrotated:
+    experiment: migration.perm
+    params: {encoding: orthogonal, rotate: false}
+
+  # The draft's sizes on the faulted model; config/marmousi.yaml has them on Marmousi.
+  migration_figures:
+    experiment: migration.encoding
+    params:
+      model_width: 6000
+      model_depth: 2000
+      shots: 240
+      frequencies: 256
+      offsets: 33
+      offset_step: 25
+      group: 4
+    sweep:
+      encoding: [none, random, gold, annealed]
+
+  migration_laws:
+    experiment: migration.encoding
+    params: {shots: 64, offsets: 9}
+    sweep:
+      encoding: [none, random, gold, annealed, orthogonal]
+      group: [4, 8, 16]
+      realizations: [1, 2, 4]
+      frequencies: [64, 128, 256]
