@@ -60,11 +60,22 @@ def kill_session(leader):
                 os.kill(int(pid), signal.SIGKILL)
 
 
+def run_for(project, seconds):
+    """A cold run that is still going. If the machine has sped up and it ends first, another gets less time."""
+    process = project.start("run", "mine.yaml", start_new_session=True, stdout=subprocess.DEVNULL)
+    began = time.monotonic()
+    try:
+        assert process.wait(seconds) == 0
+    except subprocess.TimeoutExpired:
+        return process
+    shutil.rmtree(project.folder / "results")
+    return run_for(project, 0.85 * (time.monotonic() - began))
+
+
 @pytest.mark.parametrize("draw", range(KILLS))
 def test_a_killed_run_is_finished_by_the_next(project, undisturbed, draw):
     """One moment in each equal share of the run. Every third kill spares the jobs, which run on."""
-    process = project.start("run", "mine.yaml", start_new_session=True, stdout=subprocess.DEVNULL)
-    time.sleep(0.9 * undisturbed[1] * (draw + np.random.default_rng(draw).random()) / KILLS)
+    process = run_for(project, undisturbed[1] * (draw + np.random.default_rng(draw).random()) / KILLS)
     process.kill()
     if draw % 3 != 1:
         kill_session(process.pid)
