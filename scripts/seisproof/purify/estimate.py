@@ -21,8 +21,9 @@ _LEAST_AVERAGES, _MOST_DISSENT = 4, 0.1
 class Leak(NamedTuple):
     """victim = clean + crossfeed x source. Through a filter, `crossfeed` is the rms of the leak over the source's.
 
-    `status` is `reliable`; `undetected` within two errors of zero; `uncertain`; `varies` from shot to shot; or
-    `no data`, when the channels are dead or copies of each other, or share too few live samples for the weights.
+    `status` is `reliable`; `undetected` within two errors of zero; `uncertain`; `varies` from shot to shot; `shared`,
+    when the weight is too large for a leak; or `no data`, when the channels are dead or copies of each other, or
+    share too few live samples for the weights.
     """
 
     crossfeed: float
@@ -46,12 +47,14 @@ def estimate_crossfeed(
     filter_length: int = 1,
     tolerance: float = 0.05,
     whiten: bool = True,
+    max_crossfeed: float = 0.75,
 ) -> list[Leak]:
     """One `Leak` per source. `victim` is (time) or (shot, time), and `sources` is one such array or several.
 
     Shots are pooled. By default the average spans one and a half periods. An estimate is reliable if its error puts
     it within `tolerance` of the truth, relatively, nine times in ten. With `whiten`, it comes from the whitened
-    traces where their error is the smaller.
+    traces where their error is the smaller. Neighbors that record the same arrivals cancel at a weight near one, so
+    no estimate above `max_crossfeed` in size is reliable.
     """
     check_measure(measure, 1 if average is None else average)
     if filter_length < 1 or filter_length % 2 == 0:
@@ -71,6 +74,8 @@ def estimate_crossfeed(
         best = int(np.argmin([fit.errors[source] for fit in fits]))
         if np.isfinite(weights[best]).all():
             leak = fits[best].leak(weights[best], source, tolerance)
+            if leak.reliable and abs(leak.crossfeed) > max_crossfeed:
+                leak = leak._replace(status="shared")
             leaks[number - 1] = leak._replace(average=average or leak.average, whitened=best > 0)
     return leaks
 

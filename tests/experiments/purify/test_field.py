@@ -53,6 +53,16 @@ def test_only_reliable_leaks_are_removed(run_study, clean, tmp_path):
     assert path.read_bytes() == before
 
 
+def test_signal_that_neighbors_share_is_not_removed(run_study, clean, tmp_path):
+    traces = mixed(clean, {(2, 1): 1.0})
+    params = {"input": write_su(tmp_path / "a.su", traces, DT, fldr=FLDR), "pairs": [[2, 1]]}
+    results = run_study("purify.field", params, **EVERY_STAGE)
+    assert results.data["status"].values.tolist() == ["shared"]
+    assert "raise `max_crossfeed`" in results.findings
+    np.testing.assert_array_equal(exported(results), np.float32(traces))
+    assert run_study("purify.field", params | {"max_crossfeed": 2}).data["reliable"].all()
+
+
 def test_crossfeed_both_ways_gives_both_pure_traces(run_study, clean, tmp_path):
     weights = {(2, 3): 0.4, (3, 2): -0.3}
     path = write_su(tmp_path / "one.su", mixed(clean[:1], weights), DT)

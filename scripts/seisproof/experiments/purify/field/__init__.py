@@ -46,6 +46,9 @@ class PurifyParams(FieldParams):
     tolerance: float = setting(
         0.05, "1", "Relative error within which a reliable estimate lies, nine times in ten.", gt=0, le=0.5
     )
+    max_crossfeed: float = setting(
+        0.75, "1", "Largest weight that counts as a leak; a larger one is signal that the channels share.", gt=0, le=1e6
+    )
     whiten: bool = setting(True, "1", "Also fit the whitened traces, and keep the fit with the smaller error.")
     start: float | None = setting(None, "s", "Start of the window to estimate in; by default the record's.", le=100)
     window: float | None = setting(None, "s", "Its length; by default to the end of the record.", gt=0, le=100)

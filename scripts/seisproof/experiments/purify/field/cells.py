@@ -18,7 +18,7 @@ _PER_PAIR = (
     ("crossfeed", "crossfeed", float, "victim = clean + crossfeed x source; through a filter, the ratio of the rms"),
     ("crossfeed_error", "error", float, "one standard deviation; infinite where simplicity has no peak"),
     ("reliable", "reliable", bool, "within the tolerance nine times in ten, and so removed in the exported file"),
-    ("status", "status", "U10", "reliable, undetected, uncertain, varies or no data"),
+    ("status", "status", "U10", "reliable, undetected, uncertain, varies, shared or no data"),
     ("shots_used", "shots", int, "shots that took part"),
     ("average_used", "average", int, "samples in the moving average"),
     ("whitened", "whitened", bool, "the whitened traces gave the smaller error"),
@@ -33,7 +33,9 @@ def estimate_part(p: Any, cell: Cell) -> xr.Dataset:
         # In order of channel, so that the order of the list cannot matter.
         own = sorted((source, row) for row, (victim, source) in enumerate(pairs) if victim == victims[number])
         traces = survey.pooled([victims[number], *(source for source, _ in own)], p.max_shots)
-        leaks = estimate_crossfeed(traces[0], traces[1:], p.measure, p.average, p.filter_length, p.tolerance, p.whiten)
+        leaks = estimate_crossfeed(
+            traces[0], traces[1:], p.measure, p.average, p.filter_length, p.tolerance, p.whiten, p.max_crossfeed
+        )
         found.update(zip((row for _, row in own), leaks, strict=True))
     variables = {
         name: quantity("pair", np.array([getattr(leak, field) for leak in found.values()], kind), "1", meaning)

@@ -13,7 +13,7 @@ from seisproof.experiments.study import Plot, Study
 from seisproof.purify.angles import simplicity_curve
 from seisproof.purify.leaks import leak_of
 
-_COLORS = {"reliable": "C2", "undetected": "C7", "uncertain": "C1", "varies": "C3"}
+_COLORS = {"reliable": "C2", "undetected": "C7", "uncertain": "C1", "varies": "C3", "shared": "C0"}
 _SHOWN, _CURVE_SHOTS = 3, 10
 
 

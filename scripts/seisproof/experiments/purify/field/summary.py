@@ -20,6 +20,8 @@ _MEANING = {
     "vibroseis records and near victims seldom allow. More shots help, and so does a `filter_length` over 1 if the "
     "leak is delayed or filtered",
     "varies": "The shots disagree, so one weight would harm some of them. Split the file where the wiring changed",
+    "shared": "The weight is too large for a leak, so the channels probably record the same arrivals. If their gains "
+    "differ that much, raise `max_crossfeed`",
     "no data": "The channels are dead or copies of each other, or share too few live samples for this many weights",
 }
 

@@ -59,8 +59,8 @@ class Noise:
         law, scale = self.law, self.p.noise_scale
         if scale is None:
             return f"units of the noise: 1 is the {law.scale_name} of {law} noise"
-        size = "as measured" if scale == "fitted" else f"{scale:g}"
-        return f"amplitude units, for {law} noise of {law.scale_name} {size}"
+        size = f"the measured {law.scale_name}" if scale == "fitted" else f"{law.scale_name} {scale:g}"
+        return f"amplitude units, for {law} noise of {size}"
 
     @property
     def standard(self) -> NoiseLaw:
