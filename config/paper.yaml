@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=schema.json
-# Every paper at full size: seisproof run config/paper.yaml
+# Every paper at full size, in about half an hour on two cores: seisproof run config/paper.yaml
 seed: 1
 studies:
   # Figure 1 and Eq. 2, inside its stated range and far outside.
