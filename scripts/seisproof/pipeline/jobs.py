@@ -62,7 +62,7 @@ def main(stage: str, work: Callable[[JobRun], list[Path]]) -> None:
                 job.receipts.sign(stage, job.name, outputs)
             job.receipts.mark(stage, job.name)
         job.log("done")
-        gc.freeze()  # or Python spends a third of a short job taking the libraries apart as it exits
+        gc.freeze()  # so that Python does not search the libraries for garbage as it exits
     except Exception as error:
         message = explain(error)
         with suppress(OSError):

@@ -42,9 +42,10 @@ def is_finished(config: Config) -> bool:
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return False
     plan = open_run(config)
+    receipts = Receipts(plan)
     jobs = [(job.stage, name) for name, job in plan.jobs.items()]
     jobs += [(stage, name) for name, study in plan.studies.items() for stage in study.keys]
-    return all(Receipts(plan).marker(*job).exists() for job in [*jobs, ("report", "report")])
+    return all(receipts.marker(*job).exists() for job in [*jobs, ("report", "report")])
 
 
 def _lock(state: Path) -> None:

@@ -70,10 +70,8 @@ def _decode(path: Path) -> str:
         raise InputError(f"{path}: cannot be opened ({error.strerror}). Check the path of the config.") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: is larger than {MAX_BYTES:,} bytes, the limit for a config. Is it the right file?")
-    marked = [name for mark, name in _MARKS.items() if raw.startswith(mark)][:1]
-    wide = ["utf-16-be" if raw[0] == 0 else "utf-16-le"] if 0 in raw[:2] else []
     with suppress(UnicodeError):
-        text = raw.decode(*(marked or wide or [_narrow_encoding(path, raw)]))
+        text = raw.decode(_encoding(path, raw))
         # DOS ends a file with Ctrl-Z, and text pasted from a page brings no-break spaces.
         text = re.sub(r"\r\n?", "\n", text).rstrip("\x1a").replace("\xa0", " ")
         if not yaml.reader.Reader.NON_PRINTABLE.search(text):
@@ -81,8 +79,13 @@ def _decode(path: Path) -> str:
     raise InputError(f"{path}: is not plain text. A config is YAML; `seisproof init` prints one.")
 
 
-def _narrow_encoding(path: Path, raw: bytes) -> str:
-    """UTF-8, or else cp1252. A file with letters of both would be garbled by either."""
+def _encoding(path: Path, raw: bytes) -> str:
+    """The marked one, else UTF-16, UTF-8 or cp1252. A file with letters of the last two would be garbled by either."""
+    for mark, name in _MARKS.items():
+        if raw.startswith(mark):
+            return name
+    if 0 in raw[:2]:
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError as error:
