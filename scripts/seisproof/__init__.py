@@ -3,11 +3,15 @@
 Names load on first use, so that planning a run never imports the numerical stack.
 """
 
+import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
+from seisproof._released import Forwards
+
 __version__ = "0.1.0"
+sys.meta_path.append(Forwards)
 
 
 def __getattr__(name: str) -> Any:

@@ -34,6 +34,7 @@ class Layout:
     lengths: NDArray[np.int64]  # samples stored
     lead: NDArray[np.int64]  # samples from `start` to each trace's own first one
     notes: tuple[str, ...]
+    units: str | None = None  # of lengths: "meters" or "feet", if the file says
 
 
 def open_input(path: Path) -> BinaryIO:
@@ -80,7 +81,9 @@ def find_layout(path: Path, overrides: Overrides) -> Layout:
     samples = int((lead + fit.lengths).max())
     if samples > MAX_SAMPLES:
         raise InputError(f"{path}: the traces span {samples} samples; the limit is {MAX_SAMPLES}. Cut the record.")
-    return Layout(fit.framing, dt, float(delays.min()), samples, scaled, fit.positions, fit.lengths, lead, notes)
+    units = {1: "meters", 2: "feet"}.get(struct.unpack_from(fit.framing.order + "h", head, 3254)[0]) if head else None
+    start = float(delays.min())
+    return Layout(fit.framing, dt, start, samples, scaled, fit.positions, fit.lengths, lead, notes, units)
 
 
 def _check_whole(path: Path, fit: Fit, overrides: Overrides) -> None:

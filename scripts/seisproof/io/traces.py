@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisproof.errors import InputError
-from seisproof.io.detect import Overrides, read_at
+from seisproof.io.cards import read_cards
+from seisproof.io.detect import TEXT_HEADER, Overrides, read_at
 from seisproof.io.layout import Layout, find_layout, missing_interval, open_input, read_headers, scan_words
 from seisproof.io.samples import decode, sample_size
 
@@ -46,6 +47,13 @@ class TraceFile:
     @property
     def suffix(self) -> str:
         return ".su" if self.layout.framing.file_format == "su" else ".sgy"
+
+    def cards(self) -> list[str]:
+        """The lines of the text header, if the format has one."""
+        if self.layout.framing.file_format != "segy":
+            return []
+        with open_input(self.path) as file:
+            return read_cards(read_at(file, 0, TEXT_HEADER))
 
     def words(self, keys: Sequence[str]) -> dict[str, NDArray[np.int32]]:
         """Header words of every trace."""

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisproof.errors import InputError
-from seisproof.io.detect import FILE_HEADER
+from seisproof.io.cards import add_cards
+from seisproof.io.detect import FILE_HEADER, TEXT_HEADER
 from seisproof.io.files import atomic
 from seisproof.io.layout import open_input, time_unit
 from seisproof.io.samples import IBM, IEEE, encode
@@ -23,18 +24,21 @@ Write = Callable[[NDArray[np.uint8], NDArray[np.floating]], None]
 
 
 @contextmanager
-def write_like(source: TraceFile, path: Path) -> Iterator[Write]:
+def write_like(
+    source: TraceFile, path: Path, *, text: Sequence[str] = (), stacked: int | None = None
+) -> Iterator[Write]:
     """Yield `write(headers, samples)`, which appends traces in the format of `source`.
 
     Headers come from `source.headers`, samples lie on `source.time`. IBM floats stay IBM; all other
-    samples become IEEE floats. Only the words that describe the samples are changed.
+    samples become IEEE floats. Only the words that describe the samples are changed. `text` goes on blank
+    cards of the text header. `stacked` declares a stack of that many traces.
     """
     if path.exists() and path.samefile(source.path):
         raise InputError(f"{path}: is the input file, which is never written to. Choose another output.")
     layout, order = source.layout, source.layout.framing.order
     code = IBM if layout.framing.code == IBM else IEEE
     with atomic(path) as temporary, temporary.open("wb") as file:
-        file.write(_file_header(source, code))
+        file.write(_file_header(source, code, text, stacked))
 
         def write(headers: NDArray[np.uint8], samples: NDArray[np.floating]) -> None:
             if samples.shape != (len(headers), layout.samples):
@@ -95,7 +99,7 @@ def _set_file_sampling(head: bytearray, order: str, code: int, samples: int, dt:
         struct.pack_into(order + "i", head, 3268, samples)
 
 
-def _file_header(source: TraceFile, code: int) -> bytes:
+def _file_header(source: TraceFile, code: int, text: Sequence[str], stacked: int | None) -> bytes:
     layout, framing = source.layout, source.layout.framing
     if framing.file_format == "su":
         if layout.samples > _UNSIGNED_MAX:
@@ -104,6 +108,10 @@ def _file_header(source: TraceFile, code: int) -> bytes:
     with open_input(source.path) as file:
         head = bytearray(file.read(framing.first))
     _set_file_sampling(head, framing.order, code, layout.samples, source.dt)
+    head[:TEXT_HEADER] = add_cards(bytes(head[:TEXT_HEADER]), text)
+    if stacked is not None:
+        struct.pack_into(framing.order + "hh", head, 3212, 1, 0)  # traces in an ensemble
+        struct.pack_into(framing.order + "hh", head, 3226, 1, 4)  # their fold, and the sorting of a stack
     # Other readers need the true number of extended text headers.
     struct.pack_into(framing.order + "h", head, 3504, (framing.first - FILE_HEADER) // 3200)
     return bytes(head)

@@ -1,0 +1,125 @@
+"""Reading a table as a spreadsheet or a surveyor saved it."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import gzip
+import math
+import re
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisproof.errors import InputError
+
+_MOST_BYTES = 200_000_000
+_TITLE_ROWS = 50
+_DELIMITERS = (";", "\t", ",", "|", " ")
+_TITLE = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]])?")
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Columns of text by their titles in lower case. `units` holds what a title such as "x (ft)" adds."""
+
+    path: Path
+    columns: dict[str, list[str]]
+    units: dict[str, str]
+    lines: list[int]  # of each row in the file
+    decimal_comma: bool = False
+
+    def numbers(self, name: str, blank: float | None = None) -> NDArray[np.float64]:
+        """`blank` stands for an empty entry or an absent column; with None, either is an error."""
+        values = np.empty(len(self.lines))
+        for row, text in enumerate(self.columns.get(name, [""] * len(values))):
+            values[row] = self._number(row, name, text) if text or blank is None else blank
+        return values
+
+    def complain(self, row: int | np.integer, message: str) -> InputError:
+        return InputError(f"{self.path}, line {self.lines[row]}: {message}")
+
+    def _number(self, row: int, name: str, text: str) -> float:
+        plain = text.replace("\u2212", "-")
+        if not _NUMBER.fullmatch(plain) or not math.isfinite(value := float(plain.replace(",", "."))):
+            found = f"'{text[:40]}' is not a number" if text else "is empty"
+            raise self.complain(row, f"{name} {found}. Give a plain number, with no unit or thousands separator.")
+        if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", plain) and ("," in plain) != self.decimal_comma:
+            raise self.complain(row, f"{name} '{text}' may hold a thousands separator. Save the table without them.")
+        return value
+
+
+def read_sheet(path: Path, required: Sequence[str]) -> Sheet:
+    """The rows under the first line that has all the `required` titles, in any order and letter case.
+
+    Semicolons, tabs, commas or blanks part the columns. Empty rows and those that start with # are skipped.
+    """
+    lines = re.split(r"\r\n|\r|\n", _text(path))
+    for number, line in enumerate(lines[:_TITLE_ROWS]):
+        for delimiter in _DELIMITERS:
+            titles = [_title(entry) for entry in _split(path, line.lstrip("#"), delimiter)]
+            if set(required) <= {name for name, _ in titles}:
+                return _sheet(path, titles, list(_rows(path, lines, number + 1, delimiter)), delimiter)
+    raise InputError(f"{path}: has no row of titles with the columns {', '.join(required)}. Add one above the values.")
+
+
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            packed = file.read(2) == b"\x1f\x8b"
+        with gzip.open(path) if packed else path.open("rb") as source:
+            raw = source.read(_MOST_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Check the file.") from None
+    if len(raw) > _MOST_BYTES or raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path}: is a workbook, or too large for a table. Save the sheet as CSV.")
+    # Titles and numbers are ASCII, so a code page only garbles remarks.
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return raw.decode("utf-16" if wide else "utf-8-sig", "replace")
+
+
+def _split(path: Path, line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = re.sub(r"\s+(?=[(\[])", "", " ".join(line.split()))
+    try:
+        return [entry.strip() for entry in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+    except csv.Error:
+        raise InputError(f"{path}: is not a text table. Save it as CSV.") from None
+
+
+def _title(entry: str) -> tuple[str, str]:
+    match = _TITLE.fullmatch(entry.lower())
+    return (re.sub(r"[\s-]+", "_", match[1]), match[2] or "") if match else (entry, "")
+
+
+def _rows(path: Path, lines: list[str], first: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(lines[first:], first + 1):
+        if any(entries := _split(path, line, delimiter)) and not entries[0].startswith("#"):
+            yield number, entries
+
+
+def _sheet(path: Path, titles: list[tuple[str, str]], rows: list[tuple[int, list[str]]], delimiter: str) -> Sheet:
+    names = [name for name, _ in titles]
+    if twice := next((name for name in names if name and names.count(name) > 1), None):
+        raise InputError(f"{path}: has two columns called '{twice}'. Keep one.")
+    if not rows:
+        raise InputError(f"{path}: has titles but no rows. Fill it in.")
+    width = max(column for column, name in enumerate(names) if name) + 1
+    for number, entries in rows:
+        if any(entries[width:]):
+            raise InputError(
+                f"{path}, line {number}: has more entries than the {width} titles. If commas mark decimals, part "
+                "the columns with semicolons."
+            )
+    padded = [entries + [""] * (width - len(entries)) for _, entries in rows]
+    columns = {name: [entries[column] for entries in padded] for column, name in enumerate(names) if name}
+    numbers = [entry for entries in padded for entry in entries if _NUMBER.fullmatch(entry)]
+    commas, points = (sum(mark in entry for entry in numbers) for mark in ",.")
+    # Between commas, "1,500" alone is more likely fifteen hundred.
+    sure = delimiter != "," or any("," in entry and not re.search(r",\d{3}$", entry) for entry in numbers)
+    return Sheet(path, columns, dict(titles), [number for number, _ in rows], sure and commas > points)

@@ -1,0 +1,5 @@
+"""What the traces mean: units, trace kinds, stations, bins and gathers.
+
+`survey.Survey` is the one view of field data that experiments get. This file imports nothing, since
+planning a run loads `inputs`.
+"""

@@ -1,0 +1,98 @@
+"""Traces grouped by one header word or several, in whatever order the files have them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisproof.errors import InputError
+from seisproof.survey.survey import Indices, Mask, Survey
+
+_GROUPING_WORDS = ("cdp", "fldr", "ep", "tracf", "iline", "xline")
+
+
+@dataclass(frozen=True)
+class Gathers:
+    """In ascending order of the key. Under several words `keys` counts from 1, and `words` holds their values."""
+
+    keys: NDArray[np.int32]
+    order: Indices
+    edges: Indices
+    words: Mapping[str, NDArray[np.int32]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, word: NDArray[np.int32], members: Mask | None = None) -> Gathers:
+        """Of the traces in `members`; of all by default."""
+        chosen = np.arange(len(word)) if members is None else np.flatnonzero(members)
+        order = chosen[np.argsort(word[chosen], kind="stable")]
+        keys, starts = np.unique(word[order], return_index=True)
+        return cls(keys, order, np.append(starts, len(order)))
+
+    @classmethod
+    def of_words(cls, words: Mapping[str, NDArray[np.int32]], members: Mask) -> Gathers:
+        if len(words) == 1:
+            return cls.of(next(iter(words.values())), members)
+        numbers = np.zeros(len(members), np.int32)
+        values, own = np.unique(np.column_stack(list(words.values()))[members], axis=0, return_inverse=True)
+        numbers[members] = own.ravel() + 1
+        found = cls.of(numbers, members)
+        return cls(found.keys, found.order, found.edges, dict(zip(words, values.T, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    @property
+    def folds(self) -> Indices:
+        return np.diff(self.edges)
+
+    def traces(self, gather: int) -> Indices:
+        """Indices into the survey, from 0."""
+        return self.order[self.edges[gather] : self.edges[gather + 1]]
+
+    def number_of(self, count: int) -> Indices:
+        """The gather of each of a survey's `count` traces, or -1 for one that is in none."""
+        numbers = np.full(count, -1)
+        numbers[self.order] = np.repeat(np.arange(len(self)), self.folds)
+        return numbers
+
+    def key_of(self, count: int) -> NDArray[np.int32]:
+        """The key of each trace's gather. One that is in none gets a value below all keys."""
+        return np.append(self.keys, min(int(self.keys.min()), 1) - 1).astype(np.int32)[self.number_of(count)]
+
+    def describe(self, key: str, gather: int) -> str:
+        """Such as "cdp 12" or "iline 3, xline 12"."""
+        words = self.words or {key_words(key)[0]: self.keys}
+        return ", ".join(f"{name} {values[gather]}" for name, values in words.items())
+
+
+def key_words(key: str) -> list[str]:
+    """The parameter `key` holds a list of words with a comma after each."""
+    return key.rstrip(",").split(",")
+
+
+def group(survey: Survey, key: str) -> Gathers:
+    """Live and dead traces by `key`. A word that is zero throughout was never filled in, and would lump all."""
+    if key == "cdp":
+        survey.require("cdp")
+    names, members = key_words(key), survey.in_spread
+    words = survey.words([*names, *_GROUPING_WORDS])
+    if members.sum() > 1 and not any(words[name][members].any() for name in names):
+        filled = [f"{name} ({len(np.unique(word))} values)" for name, word in words.items() if word.any()]
+        choices = f" These are filled in: {', '.join(filled)}." if filled else ""
+        bins = " `bin_size` numbers cdp from the midpoints." if names == ["cdp"] else ""
+        raise InputError(
+            f"{survey.name}: header word '{', '.join(names)}' is zero in every trace, so it cannot group them. Set "
+            f"`key` to the word that does; `key: ns` takes the whole file as one gather.{bins}{choices}"
+        )
+    return Gathers.of_words({name: words[name] for name in names}, members)
+
+
+def likely_key(survey: Survey, candidates: tuple[str, ...]) -> str | list[int]:
+    """The first word that is filled in and makes gathers, as a config would give it."""
+    if "cdp" in survey.faults and "cdp" in candidates:
+        return [189, 193]
+    words = {name: word[survey.in_spread] for name, word in survey.words(candidates).items()}
+    return next((name for name, word in words.items() if word.any() and len(np.unique(word)) <= len(word) / 2), "ns")

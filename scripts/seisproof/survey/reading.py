@@ -1,0 +1,46 @@
+"""What the user says of a survey, where its headers are silent or wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+from seisproof.errors import InputError, suggest
+
+FOOT = 0.3048
+METERS_IN = {"meters": 1.0, "feet": FOOT}
+# An export keeps these headers as they were, so the study after it must read them in the same way.
+_CARRIED = ("units", "coordinate_scale", "coordinate_format", "component")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The survey keys of a config, under the same names."""
+
+    units: str = "auto"
+    coordinate_scale: float | None = None
+    coordinate_format: str = "auto"
+    component: int | None = None
+    geometry: Path | None = None
+    source_station: str = "fldr"
+    receiver_station: str = "auto"
+    bin_size: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.units not in ("auto", *METERS_IN):
+            raise InputError(f"units: '{self.units}' is not a choice. {suggest(self.units, METERS_IN)}")
+        for name in ("coordinate_scale", "bin_size"):
+            if (value := getattr(self, name)) is not None and not 0 < value < 1e9:
+                raise InputError(f"{name}: {value:g} is out of range. Give it in meters, above 0.")
+
+    def carried(self) -> dict[str, object]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name in _CARRIED and self._is_set(f.name)}
+
+    def after(self, earlier: Mapping[str, object]) -> Reading:
+        """With the keys that were set for an earlier study, but for those that are set here."""
+        inherited = {name: earlier[name] for name in _CARRIED if name in earlier and not self._is_set(name)}
+        return replace(self, **inherited)  # type: ignore[arg-type]
+
+    def _is_set(self, name: str) -> bool:
+        return getattr(self, name) not in (None, "auto")

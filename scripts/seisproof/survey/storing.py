@@ -1,0 +1,74 @@
+"""A survey and its gathers as datasets, so that one job reads the headers and all others load the result."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from seisproof.io.sets import TraceSet
+from seisproof.survey.gathers import Gathers
+from seisproof.survey.geometry import Geometry
+from seisproof.survey.history import History
+from seisproof.survey.inputs import FileSet
+from seisproof.survey.survey import Survey
+
+_POINTS = ("source", "receiver")
+
+
+def store_survey(survey: Survey) -> xr.Dataset:
+    """It holds no name or path: a renamed file has the same index."""
+    layout, arrays = survey.traces.stored()
+    groups: dict[str, Mapping[str, np.ndarray]] = {
+        "layout": arrays,
+        "word": survey.made_words,
+        "geometry": {name: values for name, values in vars(survey.geometry).items() if values.any()},
+        "survey": {"kind": survey.kind, "copy_of": survey.copy_of, "cdp": survey.cdp},
+    }
+    variables = {
+        f"{group}.{name}": (("trace", "axis")[: values.ndim], values)
+        for group, members in groups.items()
+        for name, values in members.items()
+    }
+    about = {"history": asdict(survey.history), "findings": survey.findings, "faults": survey.faults}
+    return xr.Dataset(variables, attrs={"layout": layout, "about": json.dumps(about)})
+
+
+def load_survey(given: Path | FileSet, index: xr.Dataset) -> Survey:
+    files, about, count = FileSet.of(given), json.loads(index.attrs["about"]), index.sizes["trace"]
+    own = _group(index, "survey")
+    blank = {name: np.broadcast_to(0.0, (count, 2) if name in _POINTS else count) for name in Geometry.__annotations__}
+    if files.passed_over:
+        more = f" and {len(files.passed_over) - 10} more" if len(files.passed_over) > 10 else ""
+        about["findings"].insert(0, f"Passed over, as not seismic: {', '.join(files.passed_over[:10])}{more}.")
+    return Survey(
+        TraceSet.restored(files.label, files.paths, index.attrs["layout"], _group(index, "layout"), files.unpacked),
+        own["kind"],
+        own["copy_of"],
+        own["cdp"],
+        Geometry(**blank | _group(index, "geometry")),
+        _group(index, "word"),
+        History(**about["history"]),
+        about["findings"],
+        about["faults"],
+    )
+
+
+def store_gathers(gathers: Gathers) -> xr.Dataset:
+    words = {f"word.{name}": ("gather", values) for name, values in gathers.words.items()}
+    return xr.Dataset(
+        {"keys": ("gather", gathers.keys), "order": ("member", gathers.order), "edges": ("edge", gathers.edges)} | words
+    )
+
+
+def load_gathers(index: xr.Dataset) -> Gathers:
+    return Gathers(index["keys"].values, index["order"].values, index["edges"].values, _group(index, "word"))
+
+
+def _group(index: xr.Dataset, group: str) -> dict[str, np.ndarray]:
+    names = (str(name) for name in index if str(name).startswith(f"{group}."))
+    return {name.partition(".")[2]: index.variables[name].values for name in names}
