@@ -11,7 +11,15 @@ from seisproof.pipeline.digests import PACKAGE
 from support.projects import ROOT
 
 METHODS = ("signbit", "purify", "trim", "dvv", "codes", "migration")
-LAYERS = [("errors",), ("signals",), (*METHODS, "io"), ("experiments",), ("pipeline", "report"), ("cli",)]
+LAYERS = [
+    ("errors", "_released"),
+    ("signals",),
+    ("io",),
+    (*METHODS, "survey"),
+    ("experiments",),
+    ("pipeline", "report"),
+    ("cli",),
+]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 
 
@@ -26,7 +34,7 @@ def imported(path):
 
 def modules():
     for path in PACKAGE.rglob("*.py"):
-        if (top := path.relative_to(PACKAGE).parts[0].removesuffix(".py")) != "__init__":
+        if (top := path.relative_to(PACKAGE).parts[0].removesuffix(".py")) not in ("__init__", "_released"):
             yield top, path
 
 
@@ -40,7 +48,7 @@ def test_imports_go_one_way():
 def test_methods_know_nothing_of_files_or_config():
     for top, path in modules():
         if top in METHODS:
-            foreign = ("seisproof.io", "snakemake", "pydantic", "yaml", "segyio", "matplotlib")
+            foreign = ("seisproof.io", "seisproof.survey", "snakemake", "pydantic", "yaml", "segyio", "matplotlib")
             assert not [name for name in imported(path) if name.startswith(foreign)], path
 
 

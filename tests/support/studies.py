@@ -12,6 +12,7 @@ from seisproof.pipeline.config import load_config
 from seisproof.pipeline.exporting import export
 from seisproof.pipeline.jobs import JobRun
 from seisproof.pipeline.planning import make_plan
+from seisproof.pipeline.sources import run_order
 from seisproof.pipeline.summaries import summarize
 from seisproof.report.plotting import plot
 
@@ -58,9 +59,10 @@ def run_in_process(folder, experiment, params, sweep, seed, stages):
 
 def run_config(config, stages=tuple(STAGES)):
     plan = make_plan(config).plan
-    for name, job in plan.jobs.items():
-        run_batch(JobRun(plan, job.stage, name))
-    for name, study in plan.studies.items():
-        for stage in study.keys:
-            if stage in stages:
-                STAGES[stage](JobRun(plan, stage, name))
+    for name in run_order(config.studies):
+        for batch in plan.studies[name].jobs:
+            run_batch(JobRun(plan, plan.jobs[batch].stage, batch))
+        for stage in (stage for stage in plan.studies[name].keys if stage in stages):
+            job = JobRun(plan, stage, name)
+            job.receipts.sign(stage, name, STAGES[stage](job))
+    return plan

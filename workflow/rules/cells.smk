@@ -7,7 +7,7 @@ wildcard_constraints:
 
 rule synthesize:
     input:
-        lambda wildcards: session.job_markers(plan.jobs[wildcards.job].after),
+        session.job_inputs,
     output:
         session.marker("synthesize", "{job}"),
     log:

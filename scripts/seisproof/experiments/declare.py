@@ -27,20 +27,34 @@ class Model(BaseModel):
 class Params(Model):
     """The parameters of an experiment: the one source of defaults, limits, schema and reference."""
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        """Yield (parameter, message) for values of one cell that do not go together."""
+    def check(self) -> Problems:
+        """Yield (parameter, message) for values of one cell that do not go together.
+
+        Like a step's `p`, `self` holds the values alone, and no method.
+        """
         yield from ()
 
 
-def setting(default: Any, units: str, description: str, **limits: Any) -> Any:
-    """A parameter. `default` is ... if it must be given; `limits` are pydantic's (`gt`, `le`, ...)."""
-    return Field(default, description=description, json_schema_extra={"units": units}, **limits)
+def setting(default: Any, units: str, description: str, *, seeds: bool = True, **limits: Any) -> Any:
+    """A parameter. `default` is ... if it must be given; `limits` are pydantic's (`gt`, `le`, ...).
+
+    With `seeds=False` its value is left out of the random stream, so adding it to an experiment moves no result.
+    """
+    extra: dict[str, Any] = {"units": units} if seeds else {"units": units, "seeds": False}
+    return Field(default, description=description, json_schema_extra=extra, **limits)
 
 
-def file_setting(default: Any, description: str, words: tuple[str, ...] = ()) -> Any:
-    """A parameter that is one of `words` or else a file, which reaches the cell as a `Path`."""
-    return Field(default, description=description, json_schema_extra={"units": "1", "file": list(words)})
+def file_setting(
+    default: Any, description: str, words: tuple[str, ...] = (), *, takes: str | None = None, seeds: bool = True
+) -> Any:
+    """A parameter that is one of `words` or else a file, which reaches the cell as a `Path`.
+
+    `takes` is the kind of export that `study:NAME` stands for here. A parameter that takes "traces" also takes a
+    list, a glob or a folder, which reach the cell as a `FileSet`.
+    """
+    extra: dict[str, Any] = {"units": "1", "file": list(words)}
+    extra |= ({"takes": takes} if takes else {}) | ({} if seeds else {"seeds": False})
+    return Field(default, description=description, json_schema_extra=extra)
 
 
 def field_extra(params: type[Params], name: str) -> dict[str, Any]:
@@ -90,5 +104,9 @@ class Experiment:
     examples: Mapping[str, Step] = field(default_factory=dict)
     # The sweep that `seisproof init` proposes.
     starter_sweep: Mapping[str, list[Any]] = field(default_factory=dict)
-    # `starter(path)` proposes parameters that suit a user's file.
+    # `starter(path)` proposes parameters that suit a user's file. `learn(survey)` does so from a survey.
     starter: str | None = None
+    learn: str | None = None
+    # The exports that `study:NAME` can stand for, by kind, such as {"traces": "traces", "velocity": "velocity.csv"}.
+    # A name with no suffix is a seismic file, and takes that of its format.
+    offers: Mapping[str, str] = field(default_factory=dict)

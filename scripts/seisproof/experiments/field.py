@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import AfterValidator, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    PlainSerializer,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
+)
 
 from seisproof.experiments.declare import Model, Params, Step, file_setting, setting
+from seisproof.survey.inputs import FileSet
 
 EXAMPLE_SUFFIX = ".example.sgy"
-READING = ("input", "dt", "allow_truncated", "file_format", "byte_order", "sample_format")
 
 SampleFormat = Literal[
     "auto", "ibm32", "float32", "float64", "int8", "int16", "int24", "int32", "int64",
@@ -23,8 +31,50 @@ def _header_word(key: str) -> str:
     """One spelling for each word, so that `cdp`, `CDP` and 21 share their cells."""
     from seisproof.io.words import WORDS, find_word
 
+    if key.strip().lower() == "file":
+        return "file"
     word = find_word(key)
     return next((name for name, known in WORDS.items() if known == word), f"{word.byte}:{word.size}")
+
+
+def _key(given: object) -> object:
+    """A list of words is kept as text with a comma after each, so that it can be swept and label a figure."""
+    if isinstance(given, list):
+        if not given:
+            raise ValueError("is an empty list. Name a header word.")
+        return "".join(f"{word}," for word in dict.fromkeys(_header_word(str(word)) for word in given))
+    return _key(given.rstrip(",").split(",")) if isinstance(given, str) and "," in given else _one_word(given)
+
+
+def _one_word(given: object) -> object:
+    return _header_word(str(given)) if isinstance(given, str | int) else given
+
+
+def _station_word(key: str) -> str:
+    return key.lower() if key.lower() in ("auto", "position") else _header_word(key)
+
+
+def _files(given: object) -> object:
+    """A list of files is kept as text with a line for each."""
+    if isinstance(given, list) and given and all(isinstance(entry, str) for entry in given):
+        return "\n".join(given)
+    return given
+
+
+def _moveout(given: object, as_pairs: ValidatorFunctionWrapHandler) -> object:
+    if isinstance(given, str):
+        return given
+    pairs: list[tuple[float, float]] = as_pairs(given)
+    if not pairs:
+        raise ValueError("needs at least one [time, velocity] pair.")
+    for time, velocity in pairs:
+        if not 0 <= time <= 60:
+            raise ValueError(f"{time:g} is not a time in seconds. Each pair is [time in s, velocity in m/s].")
+        if not 50 <= velocity <= 30_000:
+            raise ValueError(f"{velocity:g} is not a velocity in m/s. Each pair is [time in s, velocity in m/s].")
+    if any(later[0] <= earlier[0] for earlier, later in pairwise(pairs)):
+        raise ValueError("the times must increase. Sort the pairs, and give each time once.")
+    return pairs
 
 
 def _ascending(ends: tuple[float, float]) -> tuple[float, float]:
@@ -34,6 +84,22 @@ def _ascending(ends: tuple[float, float]) -> tuple[float, float]:
 
 
 HeaderWord = Annotated[str, AfterValidator(_header_word), WithJsonSchema({"type": ["string", "integer"]})]
+GatherKey = Annotated[str, BeforeValidator(_key), WithJsonSchema({"type": ["string", "integer", "array"]})]
+
+# A config names files in text. A step gets what the text stands for.
+if TYPE_CHECKING:
+    SurveyInput = Path | FileSet
+    FileInput = Path
+    Moveout = list[tuple[float, float]] | Path
+else:
+    SurveyInput = Annotated[str, BeforeValidator(_files), WithJsonSchema({"type": ["string", "array"]})]
+    FileInput = str
+    Moveout = Annotated[
+        list[tuple[float, float]],
+        WrapValidator(_moveout),
+        PlainSerializer(lambda value: value),
+        WithJsonSchema({"type": ["array", "string"]}),
+    ]
 
 
 class Box(Model):
@@ -44,28 +110,59 @@ class Box(Model):
 
 
 class FieldParams(Params):
-    input: str = file_setting(..., "The SEG-Y or SU file.")
+    input: SurveyInput = file_setting(
+        ..., "The survey: a SEG-Y, SU or SEG-2 file, a list, a glob, a folder, or `study:NAME`.", takes="traces"
+    )
     dt: float | None = setting(None, "s", "Sample interval, in place of the one in the headers.", gt=0, le=0.1)
     allow_truncated: bool = setting(False, "1", "Use the whole traces of a file that ends inside a trace.")
     file_format: Literal["auto", "segy", "su"] = setting("auto", "1", "File format, if the content misleads.")
     byte_order: Literal["auto", "big", "little"] = setting("auto", "1", "Byte order, if the content misleads.")
     sample_format: SampleFormat = setting("auto", "1", "SEG-Y sample format, in place of the declared one.")
+    units: Literal["auto", "meters", "feet"] = setting(
+        "auto", "1", "The unit of offsets, coordinates and elevations; by default the file's, else meters.", seeds=False
+    )
+    coordinate_scale: float | None = setting(
+        None, "m", "Meters in one unit of `sx sy gx gy`, in place of `scalco`.", seeds=False, gt=0, le=1e6
+    )
+    coordinate_format: Literal["auto", "int32", "float32"] = setting(
+        "auto", "1", "What `sx sy gx gy` hold. The standard has integers.", seeds=False
+    )
+    component: int | None = setting(None, "1", "The trace code (`trid`) to use, where there are several.", seeds=False)
+    geometry: FileInput | None = file_setting(
+        None, "A table of stations, with columns kind, station, x, and optionally y, elevation, depth.", seeds=False
+    )
+    source_station: HeaderWord = setting("fldr", "1", "The header word that is a source's station.", seeds=False)
+    receiver_station: Annotated[str, AfterValidator(_station_word)] = setting(
+        "auto", "1", "The same for a receiver, or `position`; by default tracf, unless the spread moves.", seeds=False
+    )
+    bin_size: float | None = setting(None, "m", "CMP spacing, to number `cdp` from the midpoints.", seeds=False, gt=0)
 
 
-def megabytes(path: Path) -> float:
+class GatherParams(FieldParams):
+    """Of an experiment that uses `GATHERS`."""
+
+    key: GatherKey = setting("cdp", "1", "The header word, or a list of them, that groups traces into gathers.")
+
+
+READING = tuple(FieldParams.model_fields)
+
+
+def megabytes(path: Path | FileSet) -> float:
     """The size of an input. Examples are small, and may not be made yet."""
+    if isinstance(path, FileSet):
+        return sum(map(megabytes, path.paths)) if path.size is None else path.size / 1e6
     return 1.0 if path.name.endswith(EXAMPLE_SUFFIX) else path.stat().st_size / 1e6
 
 
-def file_parts(path: Path, megabytes_each: float) -> int:
+def file_parts(path: Path | FileSet, megabytes_each: float) -> int:
     return max(math.ceil(megabytes(path) / megabytes_each), 1)
 
 
-def _index_seconds(p: Any) -> float:
-    return 0.002 * megabytes(p.input)
+def _index_seconds(p: FieldParams) -> float:
+    return 0.01 * megabytes(p.input)
 
 
-# Finds where the traces lie, once per file: `indexing.open_traces(p, cell)`.
+# Reads and checks the headers, once per survey: `indexing.open_survey(p, cell)`.
 INDEX = Step(
     "index",
     "indexing:index_file",

@@ -40,7 +40,7 @@ def unused_files(planned: Planned) -> Iterator[Path]:
             ) from None
         if (config, output) != (plan.config, plan.output) and Path(config).exists() and Path(output).exists():
             used.update(keys)
-    for path in [*cache.glob("entries/*/*"), *cache.glob("examples/*")]:
+    for path in [*cache.glob("entries/*/*"), *cache.glob("examples/*"), *cache.glob("unpacked/*")]:
         with suppress(FileNotFoundError):
             if path.name.endswith(PARTIAL_SUFFIX):
                 if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import xarray as xr
@@ -19,11 +20,12 @@ from seisproof.pipeline.digests import signature
 from seisproof.pipeline.entries import Entry, pack, unpack
 from seisproof.pipeline.jobs import JobRun
 from seisproof.pipeline.plan import WHOLE
-from seisproof.pipeline.tasks import Task, module_of
+from seisproof.pipeline.tasks import Link, Task, module_of
+from seisproof.survey.inputs import FileSet
 
 
 def load_function(name: str) -> Callable[..., Any]:
-    function: Callable[..., Any] = getattr(import_module(module_of(name)), name.partition(":")[2])
+    function: Callable[..., Any] = resolve_name(f"{module_of(name)}:{name.partition(':')[2]}")
     return function
 
 
@@ -48,6 +50,7 @@ class Computer:
         self.cache = Cache(Path(job.plan.cache))
         self.report: Callable[[float], None] = lambda fraction: None
         self._examples: set[str] = set()
+        self._exports: dict[str, tuple[Path, list[int]]] = {}
         # Cells of a batch mostly need the same few results.
         self._needed = lru_cache(maxsize=4)(lambda key: self.entry(self._asked[key]).dataset())
         self._asked: dict[str, Task] = {}
@@ -68,12 +71,26 @@ class Computer:
         return unpack(content)
 
     def arguments(self, step: Step | None, values: Any) -> Values:
-        """The `p` of a step, with its example files written out."""
+        """The `p` of a step, with its example files written out and other studies' exports found."""
         arguments = self.tasks.arguments(step, values)
         for name in self.tasks.file_names:
             if name in arguments and (example := self.tasks.example(values[name])):
                 self.example_file(example)
+            elif name in arguments and (link := self.tasks.link(name, values[name])):
+                path, own = self.exported(link), arguments[name]
+                arguments[name] = replace(own, paths=(path,)) if isinstance(own, FileSet) else path
         return arguments
+
+    def exported(self, link: Link) -> Path:
+        """Only the export that the plan foresaw may be read under its key."""
+        if link["path"] not in self._exports:
+            receipts, study = self.job.receipts, link["study"]
+            names = [link["path"] + suffix for suffix in ("", ".sgy", ".su")]
+            path = next((path for path in receipts.outputs("export", study) if str(path) in names), None)
+            if path is None or not receipts.holds("export", study):
+                raise InputError(f"{link['path']}: study '{study}' has not exported it, or it has changed. Run again.")
+            self._exports[link["path"]] = path, signature(path)
+        return self._exports[link["path"]][0]
 
     def example_file(self, task: Task) -> Path:
         path = self.tasks.example_path(task)
@@ -97,9 +114,10 @@ class Computer:
 
     def check_inputs(self) -> None:
         """A result from a file that changed under the run must not be stored under the old content's key."""
-        for path in self.tasks.spec.files.values():
+        planned = [(Path(path), self.job.plan.signatures[path]) for path in self.tasks.spec.files.values()]
+        for path, before in [*planned, *self._exports.values()]:
             # The inode is left out: it can differ between the nodes of a cluster.
-            if signature(Path(path))[:3] != self.job.plan.signatures[path][:3]:
+            if signature(path)[:3] != before[:3]:
                 raise InputError(f"{path}: changed during the run. Run again.")
 
     def _compute(self, task: Task, part: int, key: str) -> bytes:

@@ -4,25 +4,24 @@ from __future__ import annotations
 
 import os
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from seisproof.errors import InputError, suggest
 from seisproof.experiments import load_experiment
 from seisproof.experiments.cell import Values, as_values
-from seisproof.experiments.declare import Experiment, Model, field_extra, setting
+from seisproof.experiments.declare import Experiment, Model, Params, setting
 from seisproof.pipeline.checking import INVALID, complain, read_field, respell
 from seisproof.pipeline.grids import MAX_CELLS, Range, cell_count
+from seisproof.pipeline.sources import StudySpec, check_chains, find_sources
 from seisproof.pipeline.yaml_text import Document, Place, read_yaml
 
-EXAMPLE = "example:"
 _RESERVED = ("logs", "report.html", "claims.csv", "run.json", "readme.md")
 
 
@@ -41,16 +40,6 @@ class ConfigModel(Model):
         "Folder for computed cells, from the working folder; projects can share one. By default `<output>/.cache`.",
     )
     studies: dict[str, Any] = setting(..., "", "The studies, each under a name of yours, which names its folder.")
-
-
-@dataclass(frozen=True)
-class StudySpec:
-    """A study with its defaults filled in. `files` maps each file, as typed, to its absolute path."""
-
-    experiment: str
-    params: dict[str, Any]
-    sweep: dict[str, list[Any]]
-    files: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -73,6 +62,12 @@ def load_config(path: Path, overrides: Mapping[str, Any] | None = None) -> Confi
         document.complain(("studies",), "is empty. Add a study; `seisproof init` prints one.")
     _check_names(top.get("studies", {}), document)
     studies = {name: _study(raw, ("studies", name), document) for name, raw in top.get("studies", {}).items()}
+
+    def complain_of(study: str, name: str, message: str) -> None:
+        if spec := studies[study]:
+            document.complain(_place_of(name, spec, ("studies", study)), message)
+
+    check_chains(studies, complain_of)
     for key in ("output", "cache"):
         _check_folder(top.get(key) or "", key, document)
     document.raise_problems()
@@ -143,7 +138,8 @@ def _study(raw: Any, place: Place, document: Document) -> StudySpec | None:
             f"has {cell_count(sweep):,} cells; the limit is {MAX_CELLS:,}. Use fewer values.",
         )
     spec = StudySpec(top["experiment"].lower(), params, sweep, {})
-    _find_files(experiment, spec, place, document)
+    for name, message in find_sources(experiment, spec, document.path.absolute().parent):
+        document.complain(_place_of(name, spec, place), message)
     if len(document.problems) == before:
         _check_cells(experiment, spec, place, document)
     return spec
@@ -184,45 +180,12 @@ def _place_of(name: str, spec: StudySpec, place: Place) -> Place:
     return (*place, "sweep" if name in spec.sweep else "params", name)
 
 
-def _find_files(experiment: Experiment, spec: StudySpec, place: Place, document: Document) -> None:
-    """Fill in `spec.files`, and give the words of file parameters their own letter case."""
-    for name in experiment.params.model_fields:
-        words = field_extra(experiment.params, name).get("file")
-        if words is None:
-            continue
-        words = [*words, *(EXAMPLE + example for example in experiment.examples)]
-        values = spec.sweep.get(name, [spec.params.get(name)])
-        values[:] = [value.lower() if value and value.lower() in words else value for value in values]
-        if name in spec.params:
-            spec.params[name] = values[0]
-        for typed in (value for value in values if value is not None and value not in words):
-            tried = document.path.absolute().parent / os.path.expanduser(typed)  # noqa: PTH111 (never raises)
-            found = _existing(tried)
-            if found is None:
-                document.complain(_place_of(name, spec, place), _no_file(tried, words))
-            else:
-                spec.files[typed] = str(found)
-
-
-def _existing(path: Path) -> Path | None:
-    """Accents are stored composed on some systems and decomposed on others."""
-    spellings = [str(path), *(unicodedata.normalize(form, str(path)) for form in ("NFC", "NFD"))]
-    return next((Path(text).resolve() for text in spellings if os.path.isfile(text)), None)  # noqa: PTH113
-
-
-def _no_file(path: Path, words: list[str]) -> str:
-    beside = [entry.name for entry in path.parent.iterdir()] if os.path.isdir(path.parent) else []  # noqa: PTH112
-    near = suggest(path.name, [*words, *beside])
-    advice = near if near.startswith("Did") else "Relative paths start at the config's folder."
-    return f"there is no file {path}. {advice}"
-
-
 def _check_cells(experiment: Experiment, spec: StudySpec, place: Place, document: Document) -> None:
     values: Values = as_values(spec.params)
     problems: dict[str, str] = {}
     for combination in product(*spec.sweep.values()):
         values.update(zip(spec.sweep, combination, strict=True))
-        for name, message in experiment.params.check(values):
+        for name, message in experiment.params.check(cast(Params, values)):
             problems.setdefault(name, message)
     for name, message in problems.items():
         document.complain(_place_of(name, spec, place), message)

@@ -13,6 +13,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from seisproof._released import forward_path
 from seisproof.io.files import write_text
 
 PACKAGE = Path(__file__).parents[1]
@@ -69,7 +70,9 @@ def code_digest(module: str) -> str:
 
 def module_path(name: str) -> Path | None:
     stem = PACKAGE.parent.joinpath(*name.split("."))
-    return next((path for path in (stem / "__init__.py", stem.with_suffix(".py")) if path.is_file()), None)
+    return next(
+        (path for path in (stem / "__init__.py", stem.with_suffix(".py")) if path.is_file()), None
+    ) or forward_path(name)
 
 
 @cache

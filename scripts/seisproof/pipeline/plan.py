@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from seisproof.pipeline.config import StudySpec
-from seisproof.pipeline.tasks import StudyTasks
+from seisproof.pipeline.sources import StudySpec
+from seisproof.pipeline.tasks import Link, StudyTasks
 
 STUDY_STAGES = ("collect", "summarize", "plot", "export")
 WHOLE = -1
@@ -25,6 +25,7 @@ class Job:
     after: list[str]
     memory_mb: int
     minutes: int
+    upstream: list[str] = field(default_factory=list)  # studies whose exports must be there first
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class StudyPlan:
     keys: dict[str, str]  # of each stage that it has, from "collect" on
     memory_mb: int
     minutes: int
+    links: dict[str, Link] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,8 @@ class Plan:
     report_key: str
 
     def tasks(self, study: str) -> StudyTasks:
-        return StudyTasks(self.studies[study].spec, self.seed, self.contents, Path(self.cache))
+        own = self.studies[study]
+        return StudyTasks(own.spec, self.seed, self.contents, Path(self.cache), own.links)
 
     @property
     def state(self) -> Path:

@@ -7,10 +7,13 @@ and removes the marker of every job whose outputs are not those of its key. Snak
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from seisproof.errors import InputError
+from seisproof.experiments import load_experiment
+from seisproof.experiments.declare import field_extra
+from seisproof.experiments.field import megabytes
 from seisproof.pipeline.cache import Cache
 from seisproof.pipeline.config import Config
 from seisproof.pipeline.digests import (
@@ -24,7 +27,8 @@ from seisproof.pipeline.digests import (
 from seisproof.pipeline.plan import Job, Plan, StudyPlan
 from seisproof.pipeline.receipts import Receipts
 from seisproof.pipeline.shards import BASE_MEMORY_MB, Shards, minutes_for, shard
-from seisproof.pipeline.tasks import StudyTasks, module_of
+from seisproof.pipeline.sources import STUDY, run_order
+from seisproof.pipeline.tasks import Link, StudyTasks, module_of
 
 _STAGE_MODULES = {
     "collect": "seisproof.pipeline.collecting",
@@ -41,7 +45,8 @@ class Planned:
 
     def keys(self) -> set[str]:
         """Every cache entry that the studies use."""
-        return {key for shards in self.shards.values() for entries in shards.entries.values() for key, _ in entries}
+        keys = {key for shards in self.shards.values() for entries in shards.entries.values() for key, _ in entries}
+        return keys | set(self.plan.contents.values())  # an unpacked file goes by its digest
 
 
 def make_plan(config: Config) -> Planned:
@@ -55,14 +60,25 @@ def make_plan(config: Config) -> Planned:
     studies, all_shards = {}, {}
     code: dict[str, str] = {}
     jobs: dict[str, Job] = {}
-    for name, spec in config.studies.items():
-        tasks = StudyTasks(spec, config.seed, contents, cache)
+    exports: dict[str, dict[str, Link]] = {}
+    for name in run_order(config.studies):
+        spec = config.studies[name]
+        params = load_experiment(spec.experiment).params
+        links = {
+            f"{key} {STUDY}{study}": exports[study][field_extra(params, key)["takes"]] for key, study in spec.chained()
+        }
+        tasks = StudyTasks(spec, config.seed, contents, cache, links)
         shards = all_shards[name] = shard(name, tasks)
-        jobs = shards.jobs | jobs
+        for job, own in shards.jobs.items():
+            # Studies that share a job may each read the same export from another folder afterwards.
+            shared = jobs.setdefault(job, own)
+            jobs[job] = replace(shared, upstream=sorted({*shared.upstream, *own.upstream}))
         code |= {module: code_digest(module) for module in _modules(tasks)}
         memory = max(job.memory_mb for job in shards.jobs.values()) + BASE_MEMORY_MB + tasks.count // 100
         minutes = minutes_for(shards.seconds / 10)
-        studies[name] = StudyPlan(spec, list(shards.jobs), _stage_keys(tasks, shards), memory, minutes)
+        studies[name] = StudyPlan(spec, list(shards.jobs), _stage_keys(tasks, shards), memory, minutes, links)
+        exports[name] = _exports(name, tasks, shards, config.output.absolute())
+    studies = {name: studies[name] for name in config.studies}
     templates = [content_digest(path) for path in sorted(PACKAGE.glob("report/templates/*"))]
     report = digest(
         [(name, study.keys) for name, study in studies.items()],
@@ -82,12 +98,33 @@ def _modules(tasks: StudyTasks) -> Iterator[str]:
     yield from map(module_of, filter(None, [*functions, experiment.summarize, experiment.plot, experiment.export]))
 
 
+def _declaration(tasks: StudyTasks) -> str:
+    return content_digest(PACKAGE.joinpath("experiments", *tasks.spec.experiment.split("."), "__init__.py"))
+
+
+def _exports(study: str, tasks: StudyTasks, shards: Shards, output: Path) -> dict[str, Link]:
+    """By kind. Their key holds all that they depend on, and no name: a renamed study recomputes nothing after it."""
+    spec, experiment = tasks.spec, tasks.experiment
+    if not experiment.offers:
+        return {}
+    values = {name: [tasks.content(name, value) for value in spec.given(name)] for name in [*spec.params, *spec.sweep]}
+    modules = [*map(module_of, (experiment.summarize, str(experiment.export))), _STAGE_MODULES["export"]]
+    key = digest(values, shards.cell_keys, _declaration(tasks), list(map(code_digest, modules)))
+    inputs = [tasks.arguments(None, {"input": value})["input"] for value in spec.given("input") if value]
+    size = round(1e6 * max(map(megabytes, inputs), default=1.0))
+    return {
+        kind: Link(study=study, key=digest(key, kind), path=str(output / study / name), size=size)
+        for kind, name in experiment.offers.items()
+    }
+
+
 def _stage_keys(tasks: StudyTasks, shards: Shards) -> dict[str, str]:
     """Each stage depends on the one before it and on its own code."""
     spec, experiment = tasks.spec, tasks.experiment
     contents = [tasks.contents[path] for path in spec.files.values()]
-    declared = content_digest(PACKAGE.joinpath("experiments", *spec.experiment.split("."), "__init__.py"))
-    basis = [spec.experiment, spec.params, spec.sweep, tasks.seed, contents, shards.cell_keys, declared]
+    contents += [link["key"] for link in tasks.links.values()]
+    contents += [name for members in spec.sets.values() for name in members["passed_over"]]
+    basis = [spec.experiment, spec.params, spec.sweep, tasks.seed, contents, shards.cell_keys, _declaration(tasks)]
     keys = {"collect": digest(basis, code_digest(_STAGE_MODULES["collect"]))}
     for stage, before in (("summarize", "collect"), ("plot", "summarize"), ("export", "summarize")):
         if function := getattr(experiment, stage):

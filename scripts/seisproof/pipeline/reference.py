@@ -14,9 +14,12 @@ from seisproof.experiments import experiment_names, load_experiment
 from seisproof.experiments.declare import MAX_ARRAY, Experiment, field_extra
 from seisproof.experiments.field import FieldParams
 from seisproof.pipeline.computing import load_function
-from seisproof.pipeline.config import EXAMPLE, ConfigModel, StudyModel
+from seisproof.pipeline.config import ConfigModel, StudyModel
 from seisproof.pipeline.grids import MAX_CELLS, Range
+from seisproof.pipeline.sources import EXAMPLE
 from seisproof.pipeline.yaml_text import MAX_BYTES, MAX_DEPTH, MAX_ENTRIES
+from seisproof.survey.inputs import find_files
+from seisproof.survey.learning import learn_reading
 
 _BOUNDS = {"exclusiveMinimum": ">", "minimum": "\u2265", "exclusiveMaximum": "<", "maximum": "\u2264"}
 _TYPES = {
@@ -77,7 +80,9 @@ def _table(model: type[BaseModel], leave_out: tuple[str, ...] = ()) -> str:
 
 def _allowed(entry: dict[str, Any], schema: dict[str, Any]) -> str:
     if "file" in entry:
-        return ", ".join([*(f"`{word}`" for word in entry["file"]), "a file"])
+        return ", ".join(
+            [*(f"`{word}`" for word in entry["file"]), "a file", *(["a study"] if "takes" in entry else [])]
+        )
     if "$ref" in entry:
         return "`{" + ", ".join(schema["$defs"][entry["$ref"].rpartition("/")[2]]["properties"]) + "}`"
     if "anyOf" in entry:
@@ -85,7 +90,7 @@ def _allowed(entry: dict[str, Any], schema: dict[str, Any]) -> str:
     if "enum" in entry or "const" in entry:
         return ", ".join(f"`{choice}`" for choice in entry.get("enum", [entry.get("const")]))
     if isinstance(entry["type"], list):
-        return "header word"
+        return "header word" + (" or a list of them" if "array" in entry["type"] else "")
     bounds = ", ".join(f"{sign} {entry[key]:g}" for key, sign in _BOUNDS.items() if key in entry)
     return f"{_TYPES.get(entry['type'], 'mapping')} {bounds}".strip()
 
@@ -154,8 +159,11 @@ def _starting_values(name: str, experiment: Experiment, path: Path | None) -> di
         return {}
     if path is None:
         return {"input": EXAMPLE + next(iter(experiment.examples))}
-    proposed = load_function(experiment.starter)(path) if experiment.starter else {}
-    return {"input": str(path.absolute()), **proposed}
+    if experiment.starter:
+        return {"input": str(path.absolute()), **load_function(experiment.starter)(path)}
+    survey, keys = learn_reading(find_files(path))
+    proposed = load_function(experiment.learn)(survey) if experiment.learn else {}
+    return {"input": str(path.absolute()), **keys, **proposed}
 
 
 def _commented(experiment: Experiment, key: str, value: Any, active: bool) -> Iterator[str]:

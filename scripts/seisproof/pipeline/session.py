@@ -59,6 +59,10 @@ class Session:
     def job_markers(self, names: list[str]) -> list[str]:
         return [self.marker(self.plan.jobs[name].stage, name) for name in names]
 
+    def job_inputs(self, wildcards: Any) -> list[str]:
+        job = self.plan.jobs[wildcards.job]
+        return [*self.job_markers(job.after), *(self.marker("export", study) for study in job.upstream)]
+
     def study_markers(self, wildcards: Any = None) -> list[str]:
         return [self.marker(stage, name) for name, study in self.plan.studies.items() for stage in study.keys]
 

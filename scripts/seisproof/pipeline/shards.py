@@ -87,7 +87,9 @@ def _add_jobs(
         seconds = sum(item.seconds for item in batch)
         memory = BASE_MEMORY_MB + math.ceil(max(item.memory_mb for item in batch))
         members = [(item.cell, item.part) for item in batch]
-        shards.jobs[name] = Job(stage, study, step.name, members, after, memory, minutes_for(seconds))
+        shards.jobs[name] = Job(
+            stage, study, step.name, members, after, memory, minutes_for(seconds), tasks.upstream(step)
+        )
         shards.entries[name] = [(item.key, item.whole) for item in batch]
         shards.seconds += seconds
         yield name

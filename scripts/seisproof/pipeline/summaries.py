@@ -11,19 +11,33 @@ import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell, as_values
+from seisproof.experiments.field import INDEX
 from seisproof.experiments.study import Selection, Study, Summary
 from seisproof.io.labels import quantity
 from seisproof.io.netcdf import open_result, write_result
 from seisproof.pipeline.collecting import provenance
 from seisproof.pipeline.computing import Computer, load_function
 from seisproof.pipeline.jobs import JobRun
+from seisproof.survey.storing import load_survey
+from seisproof.survey.survey import Survey
 
 
 def summarize(job: JobRun) -> list[Path]:
     computer = Computer(job, job.name)
     summary = load_function(computer.tasks.experiment.summarize)(open_study(computer))
+    if survey := open_input(computer, summary.recommended):
+        summary = replace(summary, findings=[*summary.findings, *(f"Input: {note}" for note in survey.findings)])
     write_result(job.folder / "summary.nc", _as_dataset(summary).assign_attrs(provenance(computer.tasks)))
     return [job.folder / "summary.nc"]
+
+
+def open_input(computer: Computer, selection: Selection) -> Survey | None:
+    """The survey of one cell, for an experiment that reads one."""
+    tasks = computer.tasks
+    if INDEX not in tasks.steps:
+        return None
+    values = tasks.values(0) | dict(selection)
+    return load_survey(computer.arguments(INDEX, values)["input"], computer.entry(tasks.task(INDEX, values)).dataset())
 
 
 def open_study(computer: Computer) -> Study:

@@ -7,19 +7,29 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from seisproof.experiments import load_experiment
 from seisproof.experiments.cell import Values, as_values
 from seisproof.experiments.declare import Step, field_extra
 from seisproof.experiments.field import EXAMPLE_SUFFIX
-from seisproof.pipeline.config import EXAMPLE, StudySpec
 from seisproof.pipeline.digests import code_digest, digest
 from seisproof.pipeline.grids import cell_at, cell_count
+from seisproof.pipeline.sources import EXAMPLE, STUDY, StudySpec
+from seisproof.survey.inputs import FileSet
 
 
 def module_of(function: str) -> str:
     return f"seisproof.experiments.{function.partition(':')[0]}"
+
+
+class Link(TypedDict):
+    """The export of another study, as it is known before it is made."""
+
+    study: str
+    key: str  # of its content: no name or path goes into it
+    path: str  # with no suffix, for a seismic file
+    size: int  # of that study's input, in bytes
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,18 +57,28 @@ class StudyTasks:
     """A key holds the values that a step uses, the seed, the content of its files, its code and the keys
     of the steps that it needs. It holds nothing else: no name, path, grid or batch."""
 
-    def __init__(self, spec: StudySpec, seed: int, contents: Mapping[str, str], cache: Path) -> None:
-        self.spec, self.seed, self.contents, self.cache = spec, seed, contents, cache
+    def __init__(
+        self,
+        spec: StudySpec,
+        seed: int,
+        contents: Mapping[str, str],
+        cache: Path,
+        links: Mapping[str, Link] | None = None,
+    ) -> None:
+        """`links` is by parameter and value, as in "input study:shots"."""
+        self.spec, self.seed, self.contents, self.cache, self.links = spec, seed, contents, cache, links or {}
         self.experiment = load_experiment(spec.experiment)
         names = self.experiment.params.model_fields
         self.file_names = [name for name in names if "file" in field_extra(self.experiment.params, name)]
         self._names = {step: self._used(step) for step in self._walk(*self.examples, self.experiment.cells)}
+        self._unseeded = {name for name in names if field_extra(self.experiment.params, name).get("seeds") is False}
         self._code: dict[Step, str] = {}
+        self._sets = {typed: self._file_set(typed) for typed in spec.sets}
 
     @cached_property
     def examples(self) -> list[Step]:
         """The steps of the example files that the study reads."""
-        typed = [value for name in self.file_names for value in self.spec.sweep.get(name, [self.spec.params.get(name)])]
+        typed = [value for name in self.file_names for value in self.spec.given(name)]
         return [step for name, step in self.experiment.examples.items() if EXAMPLE + name in typed]
 
     @property
@@ -78,14 +98,29 @@ class StudyTasks:
 
     def task(self, step: Step, values: Mapping[str, Any]) -> Task:
         own = {name: values[name] for name in self._names[step]}
-        for name in self.file_names:
-            if own.get(name) in self.spec.files:
-                own[name] = {"content": self.contents[self.spec.files[own[name]]]}
-            elif example := self.example(own.get(name)):
-                own[name] = {"content": example.key}
+        own |= {name: self.content(name, own[name]) for name in self.file_names if name in own}
         needs = [self.task(need, values).key for need in step.needs]
         key = digest(self._step_code(step), self.seed if step.random else None, own, needs)
         return Task(step, values, key, step.parts(self.arguments(step, values)) if step.parts else 1)
+
+    def content(self, name: str, value: Any) -> Any:
+        """A value as a key holds it: a file by its content."""
+        if name not in self.file_names or not isinstance(value, str):
+            return value
+        if value in self._sets:
+            return {"content": self._sets[value][0]}
+        if value in self.spec.files:
+            return {"content": self.contents[self.spec.files[value]]}
+        if link := self.link(name, value):
+            return {"content": link["key"]}
+        return {"content": example.key} if (example := self.example(value)) else value
+
+    def link(self, name: str, value: Any) -> Link | None:
+        return self.links.get(f"{name} {value}") if isinstance(value, str) and value.startswith(STUDY) else None
+
+    def upstream(self, step: Step) -> list[str]:
+        """The studies whose exports a step reads."""
+        return sorted({link["study"] for place, link in self.links.items() if place.split()[0] in self._names[step]})
 
     def example(self, value: Any) -> Task | None:
         step = self.experiment.examples.get(value.removeprefix(EXAMPLE)) if str(value).startswith(EXAMPLE) else None
@@ -97,18 +132,32 @@ class StudyTasks:
     def arguments(self, step: Step | None, values: Mapping[str, Any]) -> Values:
         """The `p` of a step (of all parameters, for None), with files as paths."""
         arguments = Values({name: as_values(values[name]) for name in (self._names[step] if step else values)})
-        for name in self.file_names:
-            if arguments.get(name) in self.spec.files:
-                arguments[name] = Path(self.spec.files[arguments[name]])
-            elif example := self.example(arguments.get(name)):
+        for name in (name for name in self.file_names if isinstance(arguments.get(name), str)):
+            if (value := arguments[name]) in self._sets:
+                arguments[name] = self._sets[value][1]
+            elif value in self.spec.files:
+                arguments[name] = Path(self.spec.files[value])
+            elif link := self.link(name, value):
+                path = Path(link["path"])
+                arguments[name] = path if path.suffix else FileSet(value, (path,), size=link["size"])
+            elif example := self.example(value):
                 arguments[name] = self.example_path(example)
         return arguments
 
     def stream(self, task: Task) -> str | None:
         """What fixes a task's random numbers. Code and files are left out, so edits compare like with like."""
         arguments = self.arguments(task.step, task.values)
-        own = {name: value for name, value in arguments.items() if not isinstance(value, Path)}
+        own = {k: v for k, v in arguments.items() if not isinstance(v, Path | FileSet) and k not in self._unseeded}
         return json.dumps([self.seed, task.step.name, own]) if task.step.random else None
+
+    def _file_set(self, typed: str) -> tuple[str, FileSet]:
+        """Its digest, which for a lone file is that file's, and what a step gets."""
+        members = self.spec.sets[typed]
+        each = [self.contents[path] for path in [*members["paths"], *members["histories"]]]
+        unpacked = {Path(path): self.cache / "unpacked" / self.contents[path] for path in members["packed"]}
+        paths, passed_over = tuple(map(Path, members["paths"])), tuple(members["passed_over"])
+        files = FileSet(members["label"], paths, passed_over, members["size"], unpacked)
+        return each[0] if len(each) == 1 else digest(each), files
 
     def _used(self, step: Step) -> list[str]:
         names = self.experiment.params.model_fields if step.uses is None else step.uses

@@ -68,6 +68,10 @@ def read_section(plan: Plan, name: str) -> Section:
 def _failure(plan: Plan, name: str, stage: str) -> str:
     receipts, study = Receipts(plan), plan.studies[name]
     jobs = [*((plan.jobs[job].stage, job) for job in study.jobs), *((later, name) for later in study.keys)]
+    for upstream in sorted({link["study"] for link in study.links.values()}):
+        stages = [own for own in plan.studies[upstream].keys if own != "plot" and not receipts.holds(own, upstream)]
+        if stages:
+            return f"it needs the export of study '{upstream}', which failed: {_failure(plan, upstream, stages[0])}"
     for job in jobs:
         if message := receipts.failure(*job):
             return message

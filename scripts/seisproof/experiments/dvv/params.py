@@ -51,13 +51,12 @@ class SeriesParams(Embedding, _NoiseFile):
     surrogates: int = setting(10, "1", "iAAFT surrogates that are averaged for one QDV.", ge=1, le=1000)
     repeats: int = setting(100, "1", "Realizations of the noise.", ge=1, le=100_000)
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        if p.samples < least_samples(p):
-            yield "samples", f"{p.samples} leave no room for a set of neighbors. Use {least_samples(p)} or more."
-        if p.noise in ("white", "band"):
-            yield from aliasing(p, p.dt or DT)
-        yield from too_large("repeats", 10 * p.repeats * p.surrogates * max(p.samples, p.steps))
+    def check(self) -> Problems:
+        if self.samples < least_samples(self):
+            yield "samples", f"{self.samples} leave no room for a set of neighbors. Use {least_samples(self)} or more."
+        if self.noise in ("white", "band"):
+            yield from aliasing(self, self.dt or DT)
+        yield from too_large("repeats", 10 * self.repeats * self.surrogates * max(self.samples, self.steps))
 
 
 def aliasing(p: Any, dt: float) -> Problems:

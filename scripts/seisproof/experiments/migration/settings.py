@@ -54,17 +54,21 @@ class MigrationParams(Params):
     group: int = group_setting(1)
     realizations: int = setting(1, "1", "Times that each group is migrated, with other codes.", ge=1, le=4096)
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        low, high = band_of(p)
+    def check(self) -> Problems:
+        low, high = band_of(self)
         if low >= high:
-            name = "frequency_max" if p.frequency_min is None else "frequency_min"
+            name = "frequency_max" if self.frequency_min is None else "frequency_min"
             yield name, f"the band from {low:g} to {high:g} Hz is empty. Set frequency_min below frequency_max."
-        elif low > 3 * p.peak_frequency:
-            yield "peak_frequency", f"{p.peak_frequency:g} Hz leaves nothing above {low:g} Hz. Move it into the band."
-        yield from too_large("realizations", 4 * p.group * p.realizations * p.get("frequencies", 500))
-        if p.velocity in (*MODELS, None):
-            yield from too_large("dx", 20 * p.model_width * p.model_depth / ((p.dx or SPACING) * (p.dz or SPACING)))
+        elif low > 3 * self.peak_frequency:
+            yield (
+                "peak_frequency",
+                f"{self.peak_frequency:g} Hz leaves nothing above {low:g} Hz. Move it into the band.",
+            )
+        yield from too_large("realizations", 4 * self.group * self.realizations * getattr(self, "frequencies", 500))
+        if self.velocity in (*MODELS, None):
+            yield from too_large(
+                "dx", 20 * self.model_width * self.model_depth / ((self.dx or SPACING) * (self.dz or SPACING))
+            )
 
 
 def grid_points(p: Any) -> float:

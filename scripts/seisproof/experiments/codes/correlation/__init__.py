@@ -14,14 +14,13 @@ class CorrelationParams(Params):
     members: int = setting(64, "1", "The most codes of a binary family to correlate in all pairs.", ge=2, le=2049)
     group: int = setting(4, "1", "Codes that encode one group of shots: those of the phase families.", ge=2, le=32)
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        if p.family == "gold_like" and p.degree % 4:
-            yield "degree", f"Gold-like codes need a degree that 4 divides, not {p.degree}. Use the family gold."
-        if p.family == "kasami" and p.degree % 2:
-            yield "degree", f"Kasami codes need an even degree, not {p.degree}. Give them a study of their own."
-        yield from too_large("members", 12 * p.members * 2**p.degree)
-        yield from too_large("group", 12 * p.group**2 * 2**p.degree)
+    def check(self) -> Problems:
+        if self.family == "gold_like" and self.degree % 4:
+            yield "degree", f"Gold-like codes need a degree that 4 divides, not {self.degree}. Use the family gold."
+        if self.family == "kasami" and self.degree % 2:
+            yield "degree", f"Kasami codes need an even degree, not {self.degree}. Give them a study of their own."
+        yield from too_large("members", 12 * self.members * 2**self.degree)
+        yield from too_large("group", 12 * self.group**2 * 2**self.degree)
 
 
 def _seconds(p: Any) -> float:

@@ -26,10 +26,9 @@ class ScanParams(Embedding, FieldParams):
         None, "1", "Named boxes for the paper's field test, as {A: {traces: [first, last], time: [start, end]}}."
     )
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        if p.boxes and len(p.boxes) > 24:
-            yield "boxes", f"has {len(p.boxes)} boxes, and the limit is 24. Split them over several studies."
+    def check(self) -> Problems:
+        if self.boxes and len(self.boxes) > 24:
+            yield "boxes", f"has {len(self.boxes)} boxes, and the limit is 24. Split them over several studies."
 
 
 def _memory(p: Any) -> float:

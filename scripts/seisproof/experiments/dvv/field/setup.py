@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
@@ -39,7 +39,7 @@ def _shots(p: Any, cell: Cell, source: TraceFile) -> xr.Dataset:
         return xr.Dataset(
             {"keys": ("gather", [0]), "order": ("trace", np.arange(len(source))), "edges": ("edge", [0, len(source)])}
         )
-    shots = index_gathers(Values({**p, "key": key}), cell)
+    shots = index_gathers(cast(Any, Values({**p, "key": key})), cell)
     if shots.sizes["gather"] == len(source) > 1:
         raise InputError(
             f"{source.path}: header word '{key}' differs in every trace, so no trace has a neighbor to be compared "

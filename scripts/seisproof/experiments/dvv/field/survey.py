@@ -20,7 +20,7 @@ class Survey:
     def __init__(self, p: Any, cell: Cell) -> None:
         self.p, self.source, self.setup = p, open_traces(p, cell), cell.need("setup")
         self.boxes = {name: p.boxes[name] for name in p.boxes or ()}
-        self.shots = Gathers(*(self.setup[name].values for name in ("keys", "order", "edges")))
+        self.shots = Gathers(self.setup["keys"].values, self.setup["order"].values, self.setup["edges"].values)
         self.windows = Windows(self.source.layout.samples, int(self.setup["length"]))
         self.times = (self.source.time[0] + self.source.dt * self.windows.centers).round(9)
 

@@ -30,12 +30,12 @@ class EncodingParams(MigrationParams):
     spread_end: float | None = setting(None, "m", "The same of the last. Every cell between the two has a receiver.")
     gather_x: float | None = setting(None, "m", "Where the offset gather is taken; by default amid the shots.", ge=0)
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        yield from MigrationParams.check(p)
+    def check(self) -> Problems:
+        yield from MigrationParams.check(self)
         for first, last in (("first_shot", "last_shot"), ("spread_start", "spread_end")):
-            if p[first] is not None and p[last] is not None and p[first] > p[last]:
-                yield first, f"{p[first]:g} m lies beyond {last}, {p[last]:g} m. Swap the two."
+            start, end = getattr(self, first), getattr(self, last)
+            if start is not None and end is not None and start > end:
+                yield first, f"{start:g} m lies beyond {last}, {end:g} m. Swap the two."
 
 
 def _records(p: Any) -> int:

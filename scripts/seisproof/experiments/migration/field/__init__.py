@@ -24,10 +24,9 @@ class FieldMigrationParams(MigrationParams, FieldParams):
         None, "m", "What one unit of sx, sy, gx and gy is, in place of `scalco`.", gt=0, le=1e4
     )
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        yield from MigrationParams.check(p)
-        if p.velocity is None and not p.input.startswith("example:"):
+    def check(self) -> Problems:
+        yield from MigrationParams.check(self)
+        if self.velocity is None and not str(self.input).startswith("example:"):
             yield "velocity", "is missing. Name a file with its `dx` and `dz`, or use `linear` for a first look."
 
 

@@ -29,23 +29,22 @@ class PermParams(Params):
     dx: float = setting(12.5, "m", "Distance between gathers.", ge=0.1, le=200)
     dz: float = setting(10.0, "m", "Depth step.", ge=0.1, le=200)
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        wavelength = p.background_velocity / p.peak_frequency
+    def check(self) -> Problems:
+        wavelength = self.background_velocity / self.peak_frequency
         for name in ("dx", "dz"):
-            if getattr(p, name) > wavelength / 12:
+            if getattr(self, name) > wavelength / 12:
                 yield name, f"the areal image would alias. Use {wavelength / 12:.3g} m at most, or a lower frequency."
-        flat, dipping = gather_depths(p)
+        flat, dipping = gather_depths(self)
         if flat - dipping < wavelength / 2:
             yield "width", "the two reflectors are never well apart. Raise `width`, `dip` or `peak_frequency`."
         elif dipping < wavelength / 2:
             yield "depth", "the dipping reflector lies mostly above the surface. Raise `depth`, or lower `dip`."
-        least = math.ceil(AREAL_BAND * 2 * p.depth / wavelength - 1e-6)
-        if p.frequencies < least:
+        least = math.ceil(AREAL_BAND * 2 * self.depth / wavelength - 1e-6)
+        if self.frequencies < least:
             yield "frequencies", f"the reflectors would wrap around in depth. Use {least} or more."
-        depths, width = grid_shape(p)
-        yield from too_large("width", 10 * depths * width * p.offsets)
-        yield from too_large("realizations", 2 * _pieces(p) * p.realizations * p.frequencies)
+        depths, width = grid_shape(self)
+        yield from too_large("width", 10 * depths * width * self.offsets)
+        yield from too_large("realizations", 2 * _pieces(self) * self.realizations * self.frequencies)
 
 
 def _pieces(p: Any) -> int:

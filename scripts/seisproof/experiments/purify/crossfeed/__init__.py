@@ -22,16 +22,15 @@ class CrossfeedParams(Params):
     peak_frequency: float = setting(25.0, "Hz", "Peak frequency of the Ricker wavelet.", ge=1, le=2000)
     repeats: int = setting(100, "1", "Draws of the traces.", ge=1, le=100_000)
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        if 2 * p.average > p.samples:
-            yield "average", f"{p.average} samples is over half the trace of {p.samples}. Shorten it."
-        if p.peak_frequency * p.dt > 0.25:
+    def check(self) -> Problems:
+        if 2 * self.average > self.samples:
+            yield "average", f"{self.average} samples is over half the trace of {self.samples}. Shorten it."
+        if self.peak_frequency * self.dt > 0.25:
             yield (
                 "peak_frequency",
-                f"{p.peak_frequency:g} Hz would alias at dt = {p.dt:g} s. Use {0.25 / p.dt:g} or less.",
+                f"{self.peak_frequency:g} Hz would alias at dt = {self.dt:g} s. Use {0.25 / self.dt:g} or less.",
             )
-        yield from too_large("samples", 20 * p.samples * p.sources * p.filter_length)
+        yield from too_large("samples", 20 * self.samples * self.sources * self.filter_length)
 
 
 def _seconds(p: Any) -> float:

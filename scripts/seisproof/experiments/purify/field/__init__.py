@@ -62,9 +62,8 @@ class PurifyParams(FieldParams):
     )
     max_shots: int = setting(50, "1", "Most shots to pool, spread through the file. All are corrected.", ge=1, le=5000)
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        if (weights := _sources(p) * p.filter_length) > _MOST_WEIGHTS:
+    def check(self) -> Problems:
+        if (weights := _sources(self) * self.filter_length) > _MOST_WEIGHTS:
             yield (
                 "pairs",
                 f"one victim has {weights} weights (sources x filter_length); the limit is {_MOST_WEIGHTS}. List "

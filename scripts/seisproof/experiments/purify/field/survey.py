@@ -23,7 +23,7 @@ class Survey:
     def __init__(self, p: Any, cell: Cell) -> None:
         index = cell.need("shots")
         self.p, self.source, self.channel = p, open_traces(p, cell), index["channel"].values
-        self.shots = Gathers(*(index[name].values for name in ("keys", "order", "edges")))
+        self.shots = Gathers(index["keys"].values, index["order"].values, index["edges"].values)
         self.grouping, self.numbering = index.attrs["grouping"], index.attrs["numbering"]
         self.channels = np.unique(self.channel[self.channel != UNKNOWN])
         self.window = self._window()

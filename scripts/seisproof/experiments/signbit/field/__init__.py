@@ -35,9 +35,8 @@ class SignParams(FieldParams):
         le=1000,
     )
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        if p.noise == "fitted" and isinstance(p.noise_scale, float):
+    def check(self) -> Problems:
+        if self.noise == "fitted" and isinstance(self.noise_scale, float):
             yield "noise_scale", "a number here is the scale of one law. Name it in `noise`, or use `fitted` for both."
 
 

@@ -1,6 +1,6 @@
 """signbit.recovery: how well the mean of many signs gives back an amplitude."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from seisproof.experiments.declare import Experiment, Params, Problems, Step, file_setting, setting
 from seisproof.experiments.signbit import SCALES, SOURCE, dof_setting
@@ -22,11 +22,10 @@ class RecoveryParams(Params):
     dof: float = dof_setting()
     noise_record: str | None = file_setting(None, "A SEG-Y or SU file of noise alone, for the empirical law.")
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        if p.noise == "empirical" and p.noise_record is None:
+    def check(self) -> Problems:
+        if self.noise == "empirical" and self.noise_record is None:
             yield "noise", "the empirical law comes from a file of noise. Add `noise_record`."
-        if p.fold * p.repeats > _MOST_RECORDS:
+        if self.fold * self.repeats > _MOST_RECORDS:
             yield "repeats", f"fold x repeats passes the limit of {_MOST_RECORDS:,} records. Make one smaller."
 
 

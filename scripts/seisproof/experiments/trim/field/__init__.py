@@ -1,55 +1,49 @@
 """trim.field: trim statics on a file of gathers, with a verdict on each."""
 
-from itertools import pairwise
-from typing import Annotated, Any, Literal
-
-from pydantic import AfterValidator
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 from seisproof.experiments.declare import Experiment, Step, file_setting, setting
-from seisproof.experiments.field import GATHERS, INDEX, FieldParams, HeaderWord, file_parts, megabytes
+from seisproof.experiments.field import GATHERS, INDEX, GatherParams, Moveout, file_parts, megabytes
 from seisproof.experiments.trim import SOURCE
+from seisproof.survey.inputs import FileSet
+
+if TYPE_CHECKING:
+    Pilot = str | Path | FileSet
+else:
+    Pilot = str
 
 
-def _velocity_function(pairs: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    if not pairs:
-        raise ValueError("needs at least one [time, velocity] pair.")
-    for time, velocity in pairs:
-        if not 0 <= time <= 60:
-            raise ValueError(f"{time:g} is not a time in seconds. Each pair is [time in s, velocity in m/s].")
-        if not 50 <= velocity <= 30_000:
-            raise ValueError(f"{velocity:g} is not a velocity in m/s. Each pair is [time in s, velocity in m/s].")
-    if any(later[0] <= earlier[0] for earlier, later in pairwise(pairs)):
-        raise ValueError("the times must increase. Sort the pairs, and give each time once.")
-    return pairs
-
-
-class TrimParams(FieldParams):
-    key: HeaderWord = setting("cdp", "1", "The header word that groups traces into gathers.")
+class TrimParams(GatherParams):
     start: float | None = setting(None, "s", "Start of the correlation window; by default the record's.", le=100)
     window: float | None = setting(None, "s", "Its length; by default to the end of the record.", gt=0, le=100)
     max_shift: float = setting(0.02, "s", "Largest shift allowed.", gt=0, lt=1)
-    pilot: str = file_setting(
+    pilot: Pilot = file_setting(
         "own",
-        "The stack of the gather's other traces, that of the gathers beside it, or a stack file.",
+        "The stack of the gather's other traces, that of the gathers beside it, a stack file, or `study:NAME`.",
         ("own", "neighbors"),
+        takes="stack",
     )
     neighbors: int = setting(2, "1", "Gathers on each side that make a `neighbors` pilot.", ge=1, le=50)
     iterations: int = setting(
         10, "1", "Most passes of picking and restacking. A file's pilot needs just one.", ge=1, le=200
     )
-    nmo: Annotated[list[tuple[float, float]], AfterValidator(_velocity_function)] | None = setting(
-        None, "1", "NMO to apply first, as [[time in s, velocity in m/s], ...]. The output keeps it."
+    nmo: Moveout | None = file_setting(
+        None,
+        "NMO to apply first, which the output keeps: [[time in s, velocity in m/s], ...], a table with columns cdp, "
+        "time and velocity, or `study:NAME`.",
+        takes="velocity",
     )
     stretch_mute: float = setting(0.5, "1", "Largest NMO stretch that is kept; 0.5 is 50%.", gt=0, le=10)
     significance: float = setting(0.01, "1", "Largest p-value of a gather called signal.", ge=0.001, le=0.5)
     apply: Literal["signal", "all", "none"] = setting("signal", "1", "Which gathers are shifted in the exported file.")
 
 
-def _parts(p: Any) -> int:
+def _parts(p: TrimParams) -> int:
     return file_parts(p.input, 50)
 
 
-def _seconds(p: Any) -> float:
+def _seconds(p: TrimParams) -> float:
     return 1 + 0.15 * megabytes(p.input)
 
 
@@ -72,5 +66,6 @@ EXPERIMENT = Experiment(
     source=SOURCE,
     examples={"line": Step("line", "trim.field.example:line", uses=())},
     starter_sweep={"max_shift": [0.008, 0.016, 0.032]},
-    starter="trim.field.example:starter",
+    learn="trim.field.example:learn",
+    offers={"traces": "traces", "stack": "stack"},
 )

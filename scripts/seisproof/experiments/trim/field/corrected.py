@@ -17,20 +17,20 @@ class Corrected:
     def __init__(self, study: Study) -> None:
         self.line = line = Line(*study.open(study.recommended))
         # A sweep over `input` or `key` leaves gaps for the other cells' traces and gathers.
-        self.data = study.at(study.recommended).sel(gather=line.gathers.keys).isel(trace=slice(len(line.source)))
+        self.data = study.at(study.recommended).sel(gather=line.gathers.keys).isel(trace=slice(len(line.survey)))
         self.verdicts = self.data["verdict"].values
-        self.gather_of = np.searchsorted(line.gathers.keys, self.data["trace_gather"].values)
+        self.gather_of = line.gathers.number_of(len(line.survey))
         self.picked = self.data["static"].values
         shifted = (
             self.verdicts == "signal"
             if line.p.apply == "signal"
             else np.full(len(self.verdicts), line.p.apply == "all")
         )
-        self.applied = np.where(shifted[self.gather_of], self.picked, 0.0)
+        self.applied = np.where(shifted[self.gather_of] & line.survey.live, self.picked, 0.0)
 
     def shift(self, traces: NDArray[np.float64], statics: NDArray[np.float64]) -> NDArray[np.float64]:
         """Mutes move with their traces, and stay exactly zero."""
-        lags = statics / self.line.source.dt
+        lags = statics / self.line.survey.dt
         first, last = live_ends(traces != 0)
         source = np.arange(traces.shape[1]) - lags[:, None]
         return np.where((source > first - 1) & (source < last + 1), shift_traces(traces, lags), 0.0)

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Any
+import math
 
 import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell
+from seisproof.experiments.declare import Params
 from seisproof.experiments.indexing import example_file
-from seisproof.io.traces import TraceFile
 from seisproof.io.writing import segy_bytes
 from seisproof.signals.noise import band_noise
 from seisproof.signals.wavelets import ricker
+from seisproof.survey.gathers import likely_key
+from seisproof.survey.survey import Survey
 
 _GATHERS, _FOLD, _SAMPLES, _DT = 60, 24, 600, 0.002
 
 
-def line(p: Any, cell: Cell) -> xr.Dataset:
+def line(p: Params, cell: Cell) -> xr.Dataset:
     """Flat gathers with statics of 6 ms standard deviation. Reflections end halfway along the line."""
     rng, time = cell.rng(), _DT * np.arange(_SAMPLES)
     cdp, channel = np.divmod(np.arange(_GATHERS * _FOLD), _FOLD)
@@ -34,10 +35,11 @@ def line(p: Any, cell: Cell) -> xr.Dataset:
     return example_file(segy_bytes(traces, _DT, {"cdp": cdp + 1, "cdpt": channel + 1, "offset": offset}, text))
 
 
-def starter(path: Path) -> dict[str, Any]:
-    """The first word that is filled in and makes gathers, and the middle half of the record."""
-    source = TraceFile.open(path)
-    words = source.words(["cdp", "fldr", "ep"])
-    key = next((name for name, word in words.items() if word.any() and len(np.unique(word)) <= len(word) / 2), "ns")
-    first, last = source.time[[0, -1]].tolist()
-    return {"key": key, "start": round(first + (last - first) / 4, 3), "window": round((last - first) / 2, 3)}
+def learn(survey: Survey) -> dict[str, object]:
+    """The middle half of the record."""
+    first, last = survey.time[[0, -1]].tolist()
+    start, window = (
+        round(time, 1 - math.floor(math.log10(survey.dt) + 0.5))
+        for time in ((3 * first + last) / 4, (last - first) / 2)
+    )
+    return {"key": likely_key(survey, ("cdp", "fldr", "ep")), "start": start, "window": window}

@@ -5,36 +5,40 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from seisproof.experiments.study import Study
 from seisproof.experiments.trim.field.corrected import Corrected
 from seisproof.io.tables import write_csv
-from seisproof.io.words import set_word
-from seisproof.io.writing import add_static, write_like
+from seisproof.survey.export import write_stack, write_traces
+from seisproof.survey.kinds import KINDS
 from seisproof.trim.windows import STATUS
 
 
 def export(study: Study, folder: Path) -> None:
     corrected, cell = Corrected(study), study.open(study.recommended)[1]
-    line, data = corrected.line, corrected.data
-    source = line.source
-    with write_like(source, folder / f"traces{source.suffix}") as write:
-        for block in cell.progress(source.blocks()):
-            headers = source.headers(block)
-            add_static(source, headers, corrected.applied[block])
-            write(headers, corrected.shift(line.read(block), corrected.applied[block]))
-    with write_like(source, folder / f"stack{source.suffix}") as write:
-        for number in range(len(line.gathers)):
-            headers = source.headers(line.gathers.traces(number)[:1])
-            for word, value in {"trid": 1, "offset": 0, "nhs": len(line.gathers.traces(number))}.items():
-                if word != line.p.key:
-                    set_word(headers, word, source.layout.framing.order, value)
-            write(headers, corrected.stacks(number, corrected.applied)[0][None])
-    write_csv(
-        folder / "statics.csv",
-        ("trace", "gather", "static", "applied", "status", "verdict"),
-        _statics(corrected),
+    line, data, applied = corrected.line, corrected.data, corrected.applied
+    steps = line.steps | ({"statics": "trim"} if applied.any() else {})
+    write_traces(
+        line.survey,
+        folder / "traces",
+        lambda block: corrected.shift(line.read(block), applied[block]),
+        steps,
+        statics=applied,
+        progress=cell.progress,
     )
-    names = ["gather", *(str(name) for name in data.data_vars if data[name].dims == ("gather",))]
+    write_stack(
+        line.survey,
+        line.gathers,
+        line.p.key,
+        folder / "stack",
+        lambda numbers: np.array([corrected.stacks(number, applied)[0] for number in numbers]),
+        steps,
+    )
+    write_csv(
+        folder / "statics.csv", ("trace", "gather", "static", "applied", "status", "verdict"), _statics(corrected)
+    )
+    names = [str(name) for name in (*data.coords, *data.data_vars) if data[name].dims == ("gather",)]
     write_csv(folder / "gathers.csv", names, zip(*(data[name].values.tolist() for name in names), strict=True))
 
 
@@ -42,4 +46,7 @@ def _statics(corrected: Corrected) -> Iterator[tuple[object, ...]]:
     keys, status = corrected.line.gathers.keys, corrected.data["status"].values
     for index, gather in enumerate(corrected.gather_of):
         statics = float(corrected.picked[index]), float(corrected.applied[index])
-        yield index + 1, keys[gather], *statics, STATUS[int(status[index])], corrected.verdicts[gather]
+        if gather < 0:
+            yield index + 1, "", *statics, KINDS[corrected.line.survey.kind[index]], ""
+        else:
+            yield index + 1, keys[gather], *statics, STATUS[int(status[index])], corrected.verdicts[gather]

@@ -48,7 +48,7 @@ def _stacks(corrected: Corrected) -> Plot:
     figure, axes = panels(1, 3, height=4.4, sharex=True, sharey=True)
     clip, keys = clip_of(stacks), line.gathers.keys[numbers]
     for panel, title, stack in zip(axes[0], statics, stacks.transpose(1, 0, 2), strict=True):
-        image = show_traces(panel, stack, line.source.time[shown], clip, np.arange(len(keys)))
+        image = show_traces(panel, stack, line.survey.time[shown], clip, np.arange(len(keys)))
         panel.set(title=title, xlabel=line.p.key)
         panel.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
         panel.xaxis.set_major_formatter(FuncFormatter(lambda x, _: str(keys[int(x)]) if 0 <= x < len(keys) else ""))
@@ -94,13 +94,13 @@ def _gathers(corrected: Corrected) -> Plot:
         before = np.nan_to_num(line.gather(number), posinf=0, neginf=0)
         after = corrected.shift(before, corrected.picked[line.gathers.traces(number)])
         for panel, traces, when in zip(pair, (before, after), ("before", "picked"), strict=True):
-            image = show_traces(panel, unit_rms(traces[:, shown]), line.source.time[shown], 3)
+            image = show_traces(panel, unit_rms(traces[:, shown]), line.survey.time[shown], 3)
             panel.set(
                 xlabel="Trace",
                 title=f"{line.p.key} {line.gathers.keys[number]}, {when}\n({corrected.verdicts[number]})",
             )
             for edge in (line.window.start, line.window.stop - 1):
-                panel.axhline(line.source.time[edge], color="C0", linewidth=1)
+                panel.axhline(line.survey.time[edge], color="C0", linewidth=1)
     axes[0, 0].set_ylabel("Time (s)")
     figure.colorbar(image, ax=axes[0], label="Amplitude over the trace's rms")
     return Plot(
@@ -136,7 +136,7 @@ def _settings(study: Study) -> Plot:
 
 def _safe_parameters(study: Study, corrected: Corrected) -> Plot:
     line, folds = corrected.line, corrected.data["live_fold"].values
-    dt, r = line.source.dt, corrected.data["autocorrelation"].dropna("lag").values
+    dt, r = line.survey.dt, corrected.data["autocorrelation"].dropna("lag").values
     window = dt * (line.window.stop - line.window.start)
     figure, axes = panels(1, 1, height=3.6, width=7)
     tapered = r * np.cos(0.5 * np.pi * np.arange(len(r)) / len(r))  # a cut autocorrelation has negative power

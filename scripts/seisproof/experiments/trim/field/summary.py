@@ -120,8 +120,8 @@ def _warnings(corrected: Corrected) -> Iterator[str]:
             f"{untested} of the unclear gathers could not be tested. That takes two live traces, a live pilot and a "
             "window of several periods. If most are like this, check `key` and `window`."
         )
+    status = status[line.survey.in_spread]
     if left_out := [
         f"{np.sum(status == code)} {name}" for code, name in enumerate(STATUS) if code != LIVE and code in status
     ]:
         yield f"Traces left out and not shifted: {', '.join(left_out)}. statics.csv flags each."
-    yield from (f"Input: {note}" for note in line.source.layout.notes)

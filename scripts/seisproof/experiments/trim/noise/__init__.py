@@ -14,16 +14,15 @@ class NoiseParams(Params):
     dt: float = setting(0.002, "s", "Sample interval.", ge=1e-4, le=0.1)
     repeats: int = setting(10, "1", "Gathers to average over (M).", ge=1, le=100_000)
 
-    @staticmethod
-    def check(p: Any) -> Problems:
-        if p.window < 2 * p.dt:
-            yield "window", f"{p.window:g} s is under two samples of {p.dt:g} s. Lengthen it."
-        if p.wavelet_duration < 8 * p.dt:
+    def check(self) -> Problems:
+        if self.window < 2 * self.dt:
+            yield "window", f"{self.window:g} s is under two samples of {self.dt:g} s. Lengthen it."
+        if self.wavelet_duration < 8 * self.dt:
             yield (
                 "wavelet_duration",
-                f"{p.wavelet_duration:g} s would alias at dt = {p.dt:g} s. Use 8 samples or more.",
+                f"{self.wavelet_duration:g} s would alias at dt = {self.dt:g} s. Use 8 samples or more.",
             )
-        yield from too_large("fold", 4 * p.fold * _samples(p))
+        yield from too_large("fold", 4 * self.fold * _samples(self))
 
 
 def _samples(p: Any) -> float:

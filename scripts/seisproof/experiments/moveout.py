@@ -1,0 +1,51 @@
+"""The parameter `nmo`, applied to the traces of a survey."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from seisproof.errors import InputError
+from seisproof.survey.companions import Velocities, read_velocities
+from seisproof.survey.geometry import Floats
+from seisproof.survey.survey import Indices, Survey
+from seisproof.trim.moveout import nmo
+
+if TYPE_CHECKING:
+    from seisproof.experiments.field import Moveout
+
+
+class Flattened:
+    """`read` gives traces after NMO, if there is any. `steps` says so, for the history of an export."""
+
+    def __init__(self, survey: Survey, given: Moveout | None, stretch_mute: float) -> None:
+        self.survey, self.stretch_mute = survey, stretch_mute
+        self.velocities: Velocities | None = None
+        self.steps: dict[str, str] = {}
+        if given is None:
+            return
+        survey.refuse_after("nmo", "A second NMO would bend the flat events. Remove `nmo`.")
+        self.offsets = survey.offsets(", or remove `nmo` if the gathers are flat already")
+        self.velocities = (
+            read_velocities(given) if isinstance(given, Path) else Velocities(np.zeros(1), [np.array(given)])
+        )
+        cdps, own = self.velocities.cdps, survey.cdp[survey.live]
+        if len(cdps) > 1 and (own.max() < cdps[0] or own.min() > cdps[-1] or not own.any()):
+            raise InputError(
+                f"{given}: has velocities for cdp {cdps[0]:g} to {cdps[-1]:g}, but {survey.name} has cdp {own.min()} "
+                f"to {own.max()}. Number both alike; `bin_size` numbers the traces from their midpoints."
+            )
+        speeds = np.concatenate(self.velocities.functions)[:, 1]
+        self.steps = {"nmo": f"{speeds.min():.0f} to {speeds.max():.0f} m/s, stretch mute {stretch_mute:g}"}
+
+    def read(self, indices: Indices) -> Floats:
+        traces = self.survey.read(indices)
+        if self.velocities is None:
+            return traces
+        cdp = self.survey.cdp[indices] * (len(self.velocities.cdps) > 1)
+        for number in np.unique(cdp):
+            rows, pairs = cdp == number, self.velocities.at(number)
+            traces[rows] = nmo(traces[rows], self.survey.time, self.offsets[indices[rows]], pairs, self.stretch_mute)
+        return traces
