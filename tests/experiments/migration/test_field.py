@@ -4,7 +4,11 @@ import segyio
 
 import seisproof
 from seisproof.errors import InputError
-from seisproof.experiments.migration.field.example import starter
+from seisproof.experiments.migration.field.example import learn
+from seisproof.survey.export import write_traces
+from seisproof.survey.inputs import FileSet
+from seisproof.survey.learning import learn_reading
+from seisproof.survey.opening import read_survey
 from support import rays
 from support.files import write_segy, write_su
 
@@ -100,7 +104,42 @@ def test_bad_traces_are_left_out_and_counted_once_over_jobs(run_study, params, s
         "model: 1. The first is trace 41",
     ):
         assert text in results.findings
-    assert "auxiliary: 1" in results.findings
+    assert results.findings.count("by their code 'trid'") == 1
+
+
+@pytest.mark.parametrize("case", ["units", "component", "geometry", "folder"])
+def test_the_survey_keys_give_the_image_of_the_clean_file(run_study, params, survey, tmp_path, case):
+    wanted, (traces, sx, gx) = image_of(run_study, params), survey
+    path, shot = tmp_path / "other.su", np.unique(sx, return_inverse=True)[1] + 1
+    words = {"sx": (10 * sx).round(), "gx": (10 * gx).round()}
+    if case == "units":
+        write_su(path, traces, DT, scalco=-1000, sx=(sx / 0.3048e-3).round(), gx=(gx / 0.3048e-3).round())
+        keys = {"units": "feet"}
+    elif case == "component":
+        both = {name: np.tile(word, 2) for name, word in words.items()}
+        write_su(path, np.vstack([traces[::-1], traces]), DT, scalco=-10, trid=np.repeat([14, 12], len(sx)), **both)
+        keys = {"component": 12}
+    elif case == "geometry":
+        write_su(path, traces, DT, fldr=shot, tracf=np.arange(len(sx)) + 1)
+        rows = [f"source,{n},{x}" for n, x in enumerate(np.unique(sx), 1)]
+        rows += [f"receiver,{n},{x}" for n, x in enumerate(gx, 1)]
+        (tmp_path / "stations.csv").write_text("\n".join(["kind,station,x", *rows]))
+        keys = {"geometry": "stations.csv"}
+    else:
+        (path := tmp_path / "raw").mkdir()
+        for n in np.unique(shot):
+            own = {name: word[shot == n] for name, word in words.items()}
+            write_su(path / f"shot{n}.su", traces[shot == n], DT, scalco=-10, **own)
+        keys = {}
+    assert_same(image_of(run_study, params, input=path, **keys), wanted, 1e-3)
+
+
+@pytest.mark.parametrize("step", ["nmo", "stack"])
+def test_flattened_or_stacked_traces_are_refused(run_study, params, tmp_path, step):
+    shots = read_survey(params["input"])
+    path = write_traces(shots, tmp_path / "processed", shots.read, {step: "earlier"})
+    with pytest.raises(InputError, match=f"has been through {step}.*from before"):
+        image_of(run_study, params, input=path)
 
 
 def test_one_trace_gives_an_arc(run_study, params, survey, tmp_path):
@@ -137,6 +176,11 @@ def test_a_file_of_dead_traces_is_refused(run_study, params, survey, tmp_path):
     path = write_su(tmp_path / "dead.su", 0 * survey[0], DT, sx=survey[1], gx=survey[2])
     with pytest.raises(InputError, match="nothing was imaged"):
         image_of(run_study, params, input=path)
+
+
+def starter(path):
+    survey, keys = learn_reading(FileSet.of(path))
+    return keys | learn(survey)
 
 
 def test_the_starter_fits_a_file(run_study, params):

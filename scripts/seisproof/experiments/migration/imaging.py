@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -15,32 +15,35 @@ from seisproof.experiments.migration.model import Grid
 from seisproof.experiments.migration.sizes import distinct_realizations
 from seisproof.migration.imaging import BATCH, offset_lags
 from seisproof.migration.pspi import Medium
-from seisproof.migration.survey import Encoding, Survey, migrate_survey
+from seisproof.migration.shots import Encoding, ShotSpectra, migrate_shots
+
+if TYPE_CHECKING:
+    from seisproof.experiments.migration.settings import MigrationParams
 
 
-def encoding_of(p: Any, cell: Cell, shots: int) -> Encoding:
+def encoding_of(p: MigrationParams, cell: Cell, shots: int) -> Encoding:
     return Encoding(p.encoding, p.group, distinct_realizations(p, shots), lambda group: cell.rng("codes", group))
 
 
-def lags_of(p: Any, grid: Grid) -> NDArray[np.int64]:
+def lags_of(p: MigrationParams, grid: Grid) -> NDArray[np.int64]:
     return offset_lags(p.offsets, grid.offset_cells(p))
 
 
-def migrate_share(p: Any, cell: Cell, survey: Survey, encoding: Encoding) -> xr.Dataset:
+def migrate_share(p: MigrationParams, cell: Cell, spectra: ShotSpectra, encoding: Encoding) -> xr.Dataset:
     """Jobs take whole batches, so the batches are the same however many jobs there are."""
-    grid, count = Grid.of(cell), encoding.records(len(survey.positions))
+    grid, count = Grid.of(cell), encoding.records(len(spectra.positions))
     own, lags, aperture = cell.share(math.ceil(count / BATCH)), lags_of(p, grid), grid.aperture_cells(p)
     if not own:
         return xr.Dataset()
     medium = Medium.of(grid.velocity, grid.dx, grid.dz, p.references)
     records = range(count)[BATCH * own.start : BATCH * own.stop]
-    gathers = migrate_survey(medium, survey, encoding, lags, aperture, records, cell.report)
+    gathers = migrate_shots(medium, spectra, encoding, lags, aperture, records, cell.report)
     lit = np.flatnonzero(gathers.any(axis=(0, 2)))
     first, stop = (int(lit[0]), int(lit[-1]) + 1) if len(lit) else (0, 0)
     return xr.Dataset({"gathers": (("z", "x", "h"), gathers[:, first:stop])}, attrs={"first": first})
 
 
-def sum_shares(p: Any, grid: Grid, parts: Iterable[xr.Dataset]) -> NDArray[np.float32]:
+def sum_shares(p: MigrationParams, grid: Grid, parts: Iterable[xr.Dataset]) -> NDArray[np.float32]:
     gathers = np.zeros((*grid.velocity.shape, p.offsets), np.float32)
     for part in parts:
         if "gathers" in part:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -21,10 +21,13 @@ from seisproof.io.labels import quantity
 from seisproof.io.velocity import VelocityModel, read_velocity
 from seisproof.signals.velocity import faulted_model, resample
 
+if TYPE_CHECKING:
+    from seisproof.experiments.migration.settings import MigrationParams
+
 _MOST_POINTS = 20_000_000
 
 
-def build_model(p: Any, cell: Cell) -> xr.Dataset:
+def build_model(p: MigrationParams, cell: Cell) -> xr.Dataset:
     given = _given_model(p)
     wavelength = float(np.percentile(given.values, 10)) / p.peak_frequency
     from_file = isinstance(p.velocity, Path)
@@ -43,9 +46,9 @@ def build_model(p: Any, cell: Cell) -> xr.Dataset:
     return xr.Dataset({"velocity": (("z", "x"), values)}, attrs={"dx": dx, "dz": dz, "notes": json.dumps(notes)})
 
 
-def _given_model(p: Any) -> VelocityModel:
+def _given_model(p: MigrationParams) -> VelocityModel:
     if isinstance(p.velocity, Path):
-        options = {name: p[f"velocity_{name}"] for name in ("axes", "depths", "variable", "units")}
+        options = {name: getattr(p, f"velocity_{name}") for name in ("axes", "depths", "variable", "units")}
         return read_velocity(p.velocity, p.dx, p.dz, **options)
     dx, dz = p.dx or SPACING, p.dz or SPACING
     if p.velocity != "linear":
@@ -96,7 +99,7 @@ class Grid:
         """Seconds straight down to the bottom and back, where that takes longest."""
         return 2 * self.dz * float((1 / self.velocity).sum(axis=0).max())
 
-    def offset_cells(self, p: Any) -> int:
+    def offset_cells(self, p: MigrationParams) -> int:
         """The step between subsurface offsets, once it is sure that the gathers fit."""
         step = (p.offset_step or self.dx) / self.dx
         if abs(step - round(step)) > 1e-3 * step:
@@ -111,7 +114,7 @@ class Grid:
             )
         return round(step)
 
-    def aperture_cells(self, p: Any) -> float | None:
+    def aperture_cells(self, p: MigrationParams) -> float | None:
         if p.aperture is not None and p.aperture < 4 * self.dx:
             raise InputError(f"aperture: {p.aperture:g} m is under four cells of {self.dx:g} m. It is in meters.")
         return p.aperture and p.aperture / self.dx

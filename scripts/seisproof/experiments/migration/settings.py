@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from seisproof.experiments.declare import Params, Problems, Step, file_setting, setting, too_large
 from seisproof.experiments.migration.sizes import SPACING, band_of
+
+if TYPE_CHECKING:
+    Velocity = str | Path  # a step gets a file as a path
+else:
+    Velocity = str
 
 MODELS = ("faulted", "linear")
 Encodings = Literal["none", "random", "gold", "annealed", "orthogonal"]
@@ -18,7 +23,9 @@ MODEL_NAMES = (
 
 def velocity_setting(default: str | None) -> Any:
     files = "A .npy, .npz, NetCDF, SEG-Y, SU, raw float32 or text file that starts at x = 0 and z = 0"
-    return file_setting(default, f"{files}; or `faulted` or `linear`, which are made in code.", MODELS)
+    return file_setting(
+        default, f"{files}; or `faulted` or `linear`, which are made in code.", MODELS, takes="velocity"
+    )
 
 
 def group_setting(default: int) -> Any:
@@ -26,7 +33,7 @@ def group_setting(default: int) -> Any:
 
 
 class MigrationParams(Params):
-    velocity: str | None = velocity_setting(None)
+    velocity: Velocity | None = velocity_setting(None)
     dx: float | None = setting(None, "m", f"The model's spacing in x; {SPACING} if made in code.", ge=0.05, le=5000)
     dz: float | None = setting(None, "m", "The same in depth.", ge=0.05, le=5000)
     velocity_axes: Literal["auto", "zx", "xz"] = setting("auto", "1", "The file's axes; with xz, depth runs fastest.")
@@ -71,7 +78,7 @@ class MigrationParams(Params):
             )
 
 
-def grid_points(p: Any) -> float:
+def grid_points(p: MigrationParams) -> float:
     """A guess at the size of the migration grid, for batching. A file is not opened to plan a run."""
     dx, dz = p.dx or p.image_dx or SPACING, p.dz or p.image_dz or SPACING
     cell = (p.image_dx or dx) * (p.image_dz or dz)
@@ -80,12 +87,12 @@ def grid_points(p: Any) -> float:
     return float(p.model_width * p.model_depth / cell)
 
 
-def record_seconds(p: Any, frequencies: float) -> float:
-    return float(grid_points(p) * frequencies * (6e-9 * p.references + 3e-10 * p.get("offsets", 1)))
+def record_seconds(p: MigrationParams, frequencies: float) -> float:
+    return float(grid_points(p) * frequencies * (6e-9 * p.references + 3e-10 * getattr(p, "offsets", 1)))
 
 
-def job_memory(p: Any) -> float:
-    return float(400 + 2e-5 * grid_points(p) * p.get("offsets", 1))
+def job_memory(p: MigrationParams) -> float:
+    return float(400 + 2e-5 * grid_points(p) * getattr(p, "offsets", 1))
 
 
 MODEL = Step("model", "migration.model:build_model", uses=MODEL_NAMES, random=False, seconds=lambda p: 0.1)

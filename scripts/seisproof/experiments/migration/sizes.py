@@ -1,18 +1,23 @@
 """Defaults that follow from other parameters. Planning reads these too, so nothing heavy is imported."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from seisproof.experiments.migration.settings import MigrationParams
 
 SPACING = 12.5  # m, of a model made in code
 JOB_RECORDS = 32  # shots or encoded records in one part of a synthetic survey
 
 
-def band_of(p: Any, nyquist: float = math.inf) -> tuple[float, float]:
+def band_of(p: MigrationParams, nyquist: float = math.inf) -> tuple[float, float]:
     """The lowest and highest frequency in Hz."""
     low = p.peak_frequency / 5 if p.frequency_min is None else p.frequency_min
     return low, min(2.5 * p.peak_frequency, nyquist) if p.frequency_max is None else p.frequency_max
 
 
-def distinct_realizations(p: Any, shots: float = math.inf) -> int:
+def distinct_realizations(p: MigrationParams, shots: float = math.inf) -> int:
     """With no codes, or one shot to a record, every realization is the same and one is enough."""
-    return 1 if p.encoding == "none" or min(p.group, shots) == 1 else int(p.realizations)
+    return 1 if p.encoding == "none" or min(p.group, shots) == 1 else p.realizations

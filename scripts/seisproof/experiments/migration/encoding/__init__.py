@@ -1,7 +1,6 @@
 """migration.encoding: the crosstalk of phase-encoded shots, and what it saves."""
 
 import math
-from typing import Any
 
 from seisproof.experiments.declare import Experiment, Problems, Step, setting
 from seisproof.experiments.migration import SOURCE
@@ -10,6 +9,7 @@ from seisproof.experiments.migration.settings import (
     MODEL_NAMES,
     Encodings,
     MigrationParams,
+    Velocity,
     group_setting,
     job_memory,
     record_seconds,
@@ -19,7 +19,7 @@ from seisproof.experiments.migration.sizes import JOB_RECORDS, distinct_realizat
 
 
 class EncodingParams(MigrationParams):
-    velocity: str = velocity_setting("faulted")
+    velocity: Velocity = velocity_setting("faulted")
     encoding: Encodings = setting("random", "1", "The phase codes. `none` sums each group's shots as they are.")
     group: int = group_setting(4)
     shots: int = setting(32, "1", "Shots, evenly spaced.", ge=1, le=100_000)
@@ -38,16 +38,16 @@ class EncodingParams(MigrationParams):
                 yield first, f"{start:g} m lies beyond {last}, {end:g} m. Swap the two."
 
 
-def _records(p: Any) -> int:
+def _records(p: EncodingParams) -> int:
     """With one shot to a group there are none to migrate: the image is the reference."""
     return math.ceil(p.shots / p.group) * distinct_realizations(p) if min(p.group, p.shots) > 1 else 0
 
 
-def _shot_parts(p: Any) -> int:
+def _shot_parts(p: EncodingParams) -> int:
     return math.ceil(p.shots / JOB_RECORDS)
 
 
-def _shot_seconds(p: Any) -> float:
+def _shot_seconds(p: EncodingParams) -> float:
     return float(p.shots * record_seconds(p, p.frequencies))
 
 

@@ -3,42 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from seisproof.experiments.cell import Cell
-from seisproof.experiments.migration.encoding.shots import check_inside, survey_of
+from seisproof.experiments.migration.encoding.shots import check_inside, spectra_of
 from seisproof.experiments.migration.imaging import encoding_of, lags_of, migrate_share, sum_shares
 from seisproof.experiments.migration.model import Grid
 from seisproof.io.labels import quantity
-from seisproof.migration.survey import Encoding
+from seisproof.migration.shots import Encoding
+
+if TYPE_CHECKING:
+    from seisproof.experiments.migration.encoding import EncodingParams
 
 _STRIPS = 8  # few and wide, since an arc of crosstalk ties narrow strips together
 
 
-def reference_part(p: Any, cell: Cell) -> xr.Dataset:
-    return migrate_share(p, cell, survey_of(p, cell), Encoding())
+def reference_part(p: EncodingParams, cell: Cell) -> xr.Dataset:
+    return migrate_share(p, cell, spectra_of(p, cell), Encoding())
 
 
-def join_reference(p: Any, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
+def join_reference(p: EncodingParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
     return xr.Dataset({"gathers": (("z", "x", "h"), sum_shares(p, Grid.of(cell), parts))})
 
 
-def encoded_part(p: Any, cell: Cell) -> xr.Dataset:
+def encoded_part(p: EncodingParams, cell: Cell) -> xr.Dataset:
     check_inside(p, Grid.of(cell), "gather_x")
     if min(p.group, p.shots) == 1:
         return xr.Dataset()
-    return migrate_share(p, cell, survey_of(p, cell), encoding_of(p, cell, p.shots))
+    return migrate_share(p, cell, spectra_of(p, cell), encoding_of(p, cell, p.shots))
 
 
-def join_encoded(p: Any, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
-    grid, survey, reference = Grid.of(cell), survey_of(p, cell), cell.need("reference")["gathers"].values
+def join_encoded(p: EncodingParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
+    grid, spectra, reference = Grid.of(cell), spectra_of(p, cell), cell.need("reference")["gathers"].values
     gathers = reference if min(p.group, p.shots) == 1 else sum_shares(p, grid, parts)
     error, power, zero = _energy(gathers - reference), _energy(reference), p.offsets // 2
-    middle = (survey.positions.mean() + survey.ends.mean()) / 2 if p.gather_x is None else p.gather_x / grid.dx
+    middle = (spectra.positions.mean() + spectra.ends.mean()) / 2 if p.gather_x is None else p.gather_x / grid.dx
     column = int(np.clip(round(middle), 0, grid.width - 1))
     crosstalk, in_gathers = np.sqrt(error[:, zero].sum() / power[:, zero].sum()), np.sqrt(error.sum() / power.sum())
     cost = encoding_of(p, cell, p.shots).records(p.shots) / p.shots

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -16,12 +16,15 @@ from seisproof.experiments.migration.sizes import JOB_RECORDS, band_of
 from seisproof.migration.geometry import source_spectrum
 from seisproof.migration.imaging import Spectra
 from seisproof.migration.modeling import born_shots
-from seisproof.migration.survey import Survey
+from seisproof.migration.shots import ShotSpectra
+
+if TYPE_CHECKING:
+    from seisproof.experiments.migration.encoding import EncodingParams
 
 _MOST_VALUES = 1_500_000  # frequencies times columns of one shot
 
 
-def survey_of(p: Any, cell: Cell) -> Survey:
+def spectra_of(p: EncodingParams, cell: Cell) -> ShotSpectra:
     """Its wavelet holds the frequency step, so the image keeps its scale when the frequencies are swept."""
     grid, (low, high) = Grid.of(cell), band_of(p)
     if p.frequencies * grid.width > _MOST_VALUES:
@@ -39,31 +42,31 @@ def survey_of(p: Any, cell: Cell) -> Survey:
 
     wavelet = np.sqrt(step) * source_spectrum(hertz, p.peak_frequency, (low, high))
     ends = _spreads(p, grid, positions)
-    return Survey(hertz, wavelet, positions, ends, lambda shot: part(shot // JOB_RECORDS)[shot % JOB_RECORDS])
+    return ShotSpectra(hertz, wavelet, positions, ends, lambda shot: part(shot // JOB_RECORDS)[shot % JOB_RECORDS])
 
 
-def model_shots(p: Any, cell: Cell) -> xr.Dataset:
-    grid, survey = Grid.of(cell), survey_of(p, cell)
+def model_shots(p: EncodingParams, cell: Cell) -> xr.Dataset:
+    grid, spectra = Grid.of(cell), spectra_of(p, cell)
     if not np.ptp(grid.velocity, axis=0).any():
         raise InputError(f"{p.velocity}: does not change with depth, so nothing reflects. Use a layered model.")
     own, x = slice(JOB_RECORDS * cell.part, JOB_RECORDS * (cell.part + 1)), np.arange(grid.width)
     data = born_shots(
-        grid.velocity, grid.dx, grid.dz, p.references, survey.frequencies, survey.wavelet, survey.positions[own]
+        grid.velocity, grid.dx, grid.dz, p.references, spectra.frequencies, spectra.wavelet, spectra.positions[own]
     )
-    data *= ((x >= survey.ends[own, :1]) & (x <= survey.ends[own, 1:]))[:, None]
+    data *= ((x >= spectra.ends[own, :1]) & (x <= spectra.ends[own, 1:]))[:, None]
     return xr.Dataset({"data": (("shot", "frequency", "x"), data)})
 
 
-def check_inside(p: Any, grid: Grid, *names: str) -> None:
+def check_inside(p: EncodingParams, grid: Grid, *names: str) -> None:
     for name in names:
-        if p[name] is not None and p[name] > grid.length + 1e-6:
+        if (x := getattr(p, name)) is not None and x > grid.length + 1e-6:
             raise InputError(
-                f"{name}: {p[name]:g} m is off the model {p.velocity}, which spans 0 to {grid.length:g} m. Move it "
+                f"{name}: {x:g} m is off the model {p.velocity}, which spans 0 to {grid.length:g} m. Move it "
                 "inside, or check `dx` and `velocity_axes`."
             )
 
 
-def _positions(p: Any, grid: Grid) -> NDArray[np.float64]:
+def _positions(p: EncodingParams, grid: Grid) -> NDArray[np.float64]:
     check_inside(p, grid, "first_shot", "last_shot")
     first = min(0.1 * grid.length, p.last_shot if p.last_shot is not None else np.inf)
     first = first if p.first_shot is None else p.first_shot
@@ -71,7 +74,7 @@ def _positions(p: Any, grid: Grid) -> NDArray[np.float64]:
     return (np.linspace(first, last, p.shots) if p.shots > 1 else np.array([(first + last) / 2])) / grid.dx
 
 
-def _spreads(p: Any, grid: Grid, positions: NDArray[np.float64]) -> NDArray[np.float64]:
+def _spreads(p: EncodingParams, grid: Grid, positions: NDArray[np.float64]) -> NDArray[np.float64]:
     start = -np.inf if p.spread_start is None else p.spread_start / grid.dx
     end = np.inf if p.spread_end is None else p.spread_end / grid.dx
     first = np.maximum(np.ceil(positions + start - 1e-6), 0)

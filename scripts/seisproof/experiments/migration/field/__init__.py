@@ -1,7 +1,6 @@
-"""migration.field: prestack depth migration of a file of shots."""
+"""migration.field: prestack depth migration of a line of shots."""
 
 import math
-from typing import Any
 
 from seisproof.experiments.declare import Experiment, Problems, Step, setting
 from seisproof.experiments.field import INDEX, READING, FieldParams, megabytes
@@ -20,6 +19,7 @@ class FieldMigrationParams(MigrationParams, FieldParams):
     azimuth: float | None = setting(
         None, "degrees", "Direction of the model's x, clockwise from north; by default fitted.", ge=-360, le=360
     )
+    # Unlike the shared key, this one is part of the random stream.
     coordinate_scale: float | None = setting(
         None, "m", "What one unit of sx, sy, gx and gy is, in place of `scalco`.", gt=0, le=1e4
     )
@@ -30,14 +30,14 @@ class FieldMigrationParams(MigrationParams, FieldParams):
             yield "velocity", "is missing. Name a file with its `dx` and `dz`, or use `linear` for a first look."
 
 
-def _migrated_megabytes(p: Any) -> float:
-    return float(megabytes(p.input) * distinct_realizations(p) / p.group)
+def _migrated_megabytes(p: FieldMigrationParams) -> float:
+    return megabytes(p.input) * distinct_realizations(p) / p.group
 
 
 GEOMETRY = Step(
     "geometry",
-    "migration.field.geometry:read_geometry",
-    uses=(*READING, "origin_x", "origin_y", "azimuth", "coordinate_scale"),
+    "migration.field.shots:find_shots",
+    uses=(*READING, "origin_x", "origin_y", "azimuth"),
     needs=(INDEX,),
     random=False,
     seconds=lambda p: 0.003 * megabytes(p.input),
@@ -62,5 +62,5 @@ EXPERIMENT = Experiment(
     export="migration.field.export:export",
     source=SOURCE,
     examples={"shots": Step("shots", "migration.field.example:shots", uses=(), seconds=lambda p: 2.0)},
-    starter="migration.field.example:starter",
+    learn="migration.field.example:learn",
 )

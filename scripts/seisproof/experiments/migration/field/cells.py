@@ -1,9 +1,9 @@
-"""Migrating a file's shots, a few batches to a job."""
+"""Migrating a survey's shots, a few batches to a job."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -14,14 +14,17 @@ from seisproof.experiments.migration.field.shots import LEFT_OUT, FieldShots
 from seisproof.experiments.migration.imaging import encoding_of, lags_of, migrate_share, sum_shares
 from seisproof.io.labels import quantity
 
+if TYPE_CHECKING:
+    from seisproof.experiments.migration.field import FieldMigrationParams
 
-def migrate_part(p: Any, cell: Cell) -> xr.Dataset:
+
+def migrate_part(p: FieldMigrationParams, cell: Cell) -> xr.Dataset:
     shots = FieldShots(p, cell)
-    share = migrate_share(p, cell, shots.survey, encoding_of(p, cell, len(shots.positions)))
+    share = migrate_share(p, cell, shots.spectra(), encoding_of(p, cell, len(shots.positions)))
     return share.assign_attrs({reason: list(found.items()) for reason, found in shots.left_out.items()})
 
 
-def join_parts(p: Any, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
+def join_parts(p: FieldMigrationParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
     shots = FieldShots(p, cell)
     grid, count = shots.grid, len(shots.positions)
 

@@ -3,32 +3,31 @@
 from __future__ import annotations
 
 import math
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
+from seisproof.experiments.declare import Params
 from seisproof.experiments.indexing import example_file
-from seisproof.experiments.migration.field.geometry import coordinates, line_through, stretch
+from seisproof.experiments.migration.field.shots import check_unstacked
 from seisproof.experiments.migration.sizes import SPACING
-from seisproof.io.traces import TraceFile
-from seisproof.io.words import scale_factor
 from seisproof.io.writing import segy_bytes
 from seisproof.migration.geometry import source_spectrum, spread
 from seisproof.migration.modeling import born_shots
 from seisproof.signals.noise import band_noise
 from seisproof.signals.velocity import faulted_model
+from seisproof.survey.line import fit_line, live_stations
+from seisproof.survey.survey import Survey
 
 _SHOTS, _CHANNELS, _SAMPLES, _PERIOD, _DT = 24, 72, 200, 256, 0.008
 _LONGEST_LINE = 900_000  # m
 _PEAK, _BAND = 15.0, (3.0, 38.0)
-_SURFACE, _GRADIENT = 1800.0, 0.5  # the starter's velocity, in m/s and 1/s
+_SURFACE, _GRADIENT = 1800.0, 0.5  # the guessed velocity, in m/s and 1/s
 
 
-def shots(p: Any, cell: Cell) -> xr.Dataset:
+def shots(p: Params, cell: Cell) -> xr.Dataset:
     """A split spread that rolls along uneven stations, with noise and a few dead traces."""
     rng, velocity, hertz = cell.rng(), faulted_model(SPACING, SPACING), np.fft.rfftfreq(_PERIOD, _DT)
     sx = np.linspace(300, 2700, _SHOTS) + rng.uniform(-20, 20, _SHOTS)
@@ -48,21 +47,18 @@ def shots(p: Any, cell: Cell) -> xr.Dataset:
     return example_file(segy_bytes(traces, _DT, words, ["SYNTHETIC SHOTS OVER THE FAULTED MODEL: PRIMARIES AND NOISE"]))
 
 
-def starter(path: Path) -> dict[str, Any]:
+def learn(survey: Survey) -> dict[str, object]:
     """A guessed velocity that grows with depth, on a grid that holds the survey, and the traces' own peak frequency."""
-    source = TraceFile.open(path)
-    scale = _coordinate_scale(source)
-    traces, sources, receivers, _ = coordinates(source, scale)
-    points = np.vstack([sources, receivers])
-    origin, direction = line_through(points, None, None, None, source)
-    along, peak = (points - origin) @ direction, _peak_frequency(source, traces)
+    check_unstacked(survey)
+    line, peak = fit_line(survey), _peak_frequency(survey)
+    along = line.along(live_stations(survey))
     if np.ptp(along) > _LONGEST_LINE:
         raise InputError(
-            f"{path}: sx, sy, gx and gy span {np.ptp(along) / 1000:,.0f} km, which is no seismic line. Mend 'scalco', "
-            "or run `seisproof init migration.field` with no file and set `input` and `coordinate_scale` there."
+            f"{survey.name}: the stations span {np.ptp(along) / 1000:,.0f} km, which is no seismic line. Mend "
+            "'scalco', or run `seisproof init migration.field` with no file and set `input` and `coordinate_scale`."
         )
-    east, north = origin + along.min() * direction
-    reach = _SURFACE * math.expm1(_GRADIENT * min(max(source.time[-1], 0), 4) / 2) / _GRADIENT
+    east, north = line.on_map(along.min())
+    reach = _SURFACE * math.expm1(_GRADIENT * min(max(survey.time[-1], 0), 4) / 2) / _GRADIENT
     spacing = float(f"{max(_SURFACE / peak / 8, np.ptp(along) / 2000, reach / 400, 0.05):.2g}")
     return {
         "velocity": "linear",
@@ -75,22 +71,14 @@ def starter(path: Path) -> dict[str, Any]:
         "peak_frequency": peak,
         "origin_x": round(float(east), 2),
         "origin_y": round(float(north), 2) + 0.0,
-    } | ({"coordinate_scale": scale} if scale else {})
+    }
 
 
-def _coordinate_scale(source: TraceFile) -> float | None:
-    """The unit that makes the coordinates agree with the offsets, if `scalco` does not."""
-    traces, sources, receivers, _ = coordinates(source, None)
-    words = {name: word[traces] for name, word in source.words(["offset", "scalco"]).items()}
-    ratio = stretch(np.linalg.norm(receivers - sources, axis=1), words["offset"])
-    # Feet against meters is not a fault of `scalco`.
-    return float(f"{scale_factor(words['scalco'])[0] / ratio:.2g}") if ratio and not 0.2 < ratio < 5 else None
-
-
-def _peak_frequency(source: TraceFile, traces: np.ndarray) -> float:
+def _peak_frequency(survey: Survey) -> float:
     """The median frequency of a sample of balanced traces, which a spike of hum moves less than it does the peak."""
-    samples = np.nan_to_num(source.read(traces[:: max(len(traces) // 200, 1)]), posinf=0, neginf=0)
+    traces = np.flatnonzero(survey.live)
+    samples = np.nan_to_num(survey.read(traces[:: max(len(traces) // 200, 1)]), posinf=0, neginf=0)
     power = np.abs(np.fft.rfft(samples - samples.mean(axis=1, keepdims=True))) ** 2
     total = np.cumsum((power / power.sum(axis=1, keepdims=True).clip(1e-300)).sum(axis=0))
-    median = np.fft.rfftfreq(samples.shape[1], source.dt)[np.searchsorted(total, total[-1] / 2)]
-    return float(f"{np.clip(median, 1, 0.2 / source.dt):.2g}")
+    median = np.fft.rfftfreq(samples.shape[1], survey.dt)[np.searchsorted(total, total[-1] / 2)]
+    return float(f"{np.clip(median, 1, 0.2 / survey.dt):.2g}")

@@ -18,7 +18,7 @@ def export(study: Study, folder: Path) -> None:
     shots = FieldShots(*study.open(study.recommended))
     grid, data = shots.grid, study.at(study.recommended)
     image, gathers = (on_own_grid(data[name]) for name in ("image", "gathers"))
-    east, north = shots.map_position(image["x"].values)
+    east, north = shots.layout.line.on_map(image["x"].values)
     result = xr.Dataset(
         {"image": image, "gathers": gathers, "model": quantity(("z", "x"), grid.velocity, "m/s", "velocity")},
         {"easting": quantity("x", east, "m", "easting"), "northing": quantity("x", north, "m", "northing")},

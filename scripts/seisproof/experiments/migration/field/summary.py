@@ -67,14 +67,14 @@ def _crosstalk_rank(study: Study, at: Selection) -> tuple[bool, float]:
 
 
 def _extent(data: xr.Dataset, shots: FieldShots) -> str:
-    x, p, count = shots.grid.dx * shots.positions, shots.p, len(shots.positions)
+    x, p, count = shots.layout.source_x, shots.p, len(shots.positions)
     where = f"{count:,} shots from x = {x[0]:.0f} to {x[-1]:.0f} m" if count > 1 else f"One shot at x = {x[0]:.0f} m"
     how = "one by one"
     if min(p.group, count) > 1:
         codes = "with no codes" if p.encoding == "none" else f"with {p.encoding} codes"
         how = f"in groups of {p.group} {codes}, at {float(data['cost']):.0%} of the cost of one by one"
     return (
-        f"{where}, with {len(shots.traces):,} traces, migrated {how}. "
+        f"{where}, with {len(shots.layout.receiver_x):,} traces, migrated {how}. "
         f"The band is {shots.band[0]:g} to {shots.band[1]:g} Hz, in {len(shots.bins)} frequencies."
     )
 
@@ -106,10 +106,9 @@ def _cautions(data: xr.Dataset, shots: FieldShots) -> Iterator[str]:
     for reason, words in LEFT_OUT.items():
         if count := int(data[f"{reason}_traces"]):
             yield f"Traces left out because they {words}: {count:,}. The first is trace {int(data[f'{reason}_first'])}."
-    fullest = int(np.diff(shots.edges).argmax())
-    gaps = np.diff(np.unique(shots.receivers[shots.edges[fullest] : shots.edges[fullest + 1]]))
+    gaps = np.diff(np.unique(shots.layout.receivers(int(shots.layout.gathers.folds.argmax()))))
     if len(gaps):
-        spacing = shots.grid.dx * float(np.median(gaps))
+        spacing = float(np.median(gaps))
         if (aliased := float(shots.grid.velocity[0].min()) / (2 * spacing)) < shots.p.peak_frequency:
             yield f"Receivers {spacing:.3g} m apart alias steep arrivals above {aliased:.0f} Hz, which leaves arcs."
-    yield from (*shots.notes, *shots.grid.notes, *(f"Input: {note}" for note in shots.source.layout.notes))
+    yield from (*shots.layout.notes, *shots.grid.notes)

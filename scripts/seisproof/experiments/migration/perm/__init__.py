@@ -1,7 +1,7 @@
 """migration.perm: areal shots modeled from the gathers of two intersecting reflectors."""
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 from seisproof.experiments.declare import Experiment, Params, Problems, Step, setting, too_large
 from seisproof.experiments.migration import SOURCE
@@ -47,24 +47,24 @@ class PermParams(Params):
         yield from too_large("realizations", 2 * _pieces(self) * self.realizations * self.frequencies)
 
 
-def _pieces(p: Any) -> int:
+def _pieces(p: PermParams) -> int:
     depths, width = grid_shape(p)
     return width * (depths if p.depth_code == "sample" else 2)
 
 
-def _seconds(p: Any, shots: float) -> float:
+def _seconds(p: PermParams, shots: float) -> float:
     """To model and migrate so many shots."""
     depths, width = grid_shape(p)
     return math.ceil(shots / 16) * depths * p.frequencies * (width + 90) * (2e-7 + 3e-9 * p.offsets)
 
 
-def _cell_seconds(p: Any) -> float:
+def _cell_seconds(p: PermParams) -> float:
     alone = min(_pieces(p), grid_shape(p)[1] * p.realizations)
     annealing = (0.2 * p.spacing + 4e-3 * _pieces(p)) * p.realizations if p.encoding == "annealed" else 0
     return _seconds(p, alone + 3 * p.spacing * p.realizations) + annealing
 
 
-def _memory(p: Any) -> float:
+def _memory(p: PermParams) -> float:
     return 1.5e-4 * math.prod(grid_shape(p)) * p.offsets + 2e-3 * p.frequencies * grid_shape(p)[1]
 
 

@@ -8,7 +8,7 @@ type 2    the combined gathers, less each gather alone: crosstalk between gather
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -22,6 +22,9 @@ from seisproof.io.labels import quantity
 from seisproof.migration.perm import fewest_codes, migrate_areal, model_areal, piece_codes
 from seisproof.migration.perm_gathers import Pieces, rotate_for_dip, split_dips, split_evenly, split_events
 
+if TYPE_CHECKING:
+    from seisproof.experiments.migration.perm import PermParams
+
 Cube = NDArray[np.float32]
 
 
@@ -29,18 +32,18 @@ Cube = NDArray[np.float32]
 class Explosion:
     """Gathers that were migrated at `ratio` times the true velocity, ready to be modeled at it."""
 
-    p: Any
+    p: PermParams
     ratio: float
     initial: Cube
     pieces: Pieces
 
     @classmethod
-    def of(cls, p: Any, fans: Cube, pieces: Pieces, ratio: float = 1.0) -> Explosion:
+    def of(cls, p: PermParams, fans: Cube, pieces: Pieces, ratio: float = 1.0) -> Explosion:
         initial = [rotate_for_dip(fan, p.dx, p.dz) if p.rotate else [fan, fan] for fan in fans]
         return cls(p, ratio, np.array(initial), pieces)
 
     @classmethod
-    def to_encode(cls, p: Any, gathers: Cube, ratio: float = 1.0) -> Explosion:
+    def to_encode(cls, p: PermParams, gathers: Cube, ratio: float = 1.0) -> Explosion:
         """The pieces come from the gathers alone: nothing here knows where the reflectors are."""
         if p.depth_code == "sample":
             return cls.of(p, gathers[None], split_evenly(gathers[None], 1), ratio)
@@ -63,7 +66,7 @@ class Explosion:
         return images
 
 
-def alone(p: Any, cell: Cell) -> xr.Dataset:
+def alone(p: PermParams, cell: Cell) -> xr.Dataset:
     """The two images that need no codes and combine no gathers."""
     reflectors = cell.need("perm_shots")["true"].values
     explosion = Explosion.of(p, reflectors, split_evenly(reflectors, reflectors.shape[1]))
@@ -72,7 +75,7 @@ def alone(p: Any, cell: Cell) -> xr.Dataset:
     return xr.Dataset({"clean": (CUBE, clean), "single": (CUBE, single)})
 
 
-def cell(p: Any, cell: Cell) -> xr.Dataset:
+def cell(p: PermParams, cell: Cell) -> xr.Dataset:
     shots, apart = cell.need("perm_shots"), cell.need("perm_alone")
     explosion = Explosion.to_encode(p, shots["true"].values.sum(axis=0))
     gather, clean = explosion.pieces.gather, apart["clean"].values
@@ -111,11 +114,11 @@ def _projection(image: Cube, pattern: Cube) -> float:
     return float(np.sum(image * pattern, dtype=float) / power) if power else np.nan
 
 
-def _gather(p: Any, cube: Cube, what: str) -> xr.Variable:
+def _gather(p: PermParams, cube: Cube, what: str) -> xr.Variable:
     return quantity(("z", "h"), cube[:, gather_column(p)], "1", f"subsurface-offset gather of {what}")
 
 
-def _views(p: Any, prefix: str, cube: Cube, what: str) -> dict[str, xr.Variable]:
+def _views(p: PermParams, prefix: str, cube: Cube, what: str) -> dict[str, xr.Variable]:
     section = quantity(("z", "x"), cube[:, :, p.offsets // 2], "1", f"zero-offset image of {what}")
     return {f"{prefix}image": section, f"{prefix}gather": _gather(p, cube, what)}
 

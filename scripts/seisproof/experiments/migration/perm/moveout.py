@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -13,11 +13,14 @@ from seisproof.experiments.migration.perm.scene import gather_column, gather_dep
 from seisproof.io.labels import quantity
 from seisproof.migration.perm_moveout import angle_gather, pick_depths, residual_depths
 
+if TYPE_CHECKING:
+    from seisproof.experiments.migration.perm import PermParams
+
 _ANGLES = np.arange(-30.0, 31.0, 5.0)
 _LEAST_OFFSETS = 9  # fewer do not resolve angles
 
 
-def moveouts(p: Any, shots: np.ndarray, areal: np.ndarray, corrected: np.ndarray) -> xr.Dataset:
+def moveouts(p: PermParams, shots: np.ndarray, areal: np.ndarray, corrected: np.ndarray) -> xr.Dataset:
     """From gathers at the wrong velocity, and from their areal data migrated at that and at the true velocity."""
     curves = {
         "moveout_shots": (_picks(p, shots, p.velocity_ratio), "depth in the shots' gather at the wrong velocity"),
@@ -35,12 +38,12 @@ def moveouts(p: Any, shots: np.ndarray, areal: np.ndarray, corrected: np.ndarray
     )
 
 
-def _theory(p: Any, ratio: float) -> NDArray[np.float64]:
+def _theory(p: PermParams, ratio: float) -> NDArray[np.float64]:
     pairs = zip(gather_depths(p), (0.0, p.dip), strict=True)
     return np.array([residual_depths(depth, dip, ratio, _ANGLES) for depth, dip in pairs])
 
 
-def _picks(p: Any, gathers: np.ndarray, ratio: float) -> NDArray[np.float64]:
+def _picks(p: PermParams, gathers: np.ndarray, ratio: float) -> NDArray[np.float64]:
     """Each reflector is sought on its own side of the depth midway between the two."""
     picks = np.full((2, len(_ANGLES)), np.nan)
     if p.offsets < _LEAST_OFFSETS:

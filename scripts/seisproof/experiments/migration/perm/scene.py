@@ -1,25 +1,34 @@
 """Where the two reflectors and the gather on display lie. Planning reads this, so it loads nothing heavy."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from seisproof.experiments.migration.perm import PermParams
+
+X = TypeVar("X", float, "np.ndarray")
 
 AREAL_BAND = 5.0  # the top of the areal data's band, in peak frequencies of the shots
 _FLAT, _CROSSING, _GATHER = 0.6, 0.62, 0.3  # in shares of the depth and the width
 
 
-def grid_shape(p: Any) -> tuple[int, int]:
+def grid_shape(p: PermParams) -> tuple[int, int]:
     return round(p.depth / p.dz) + 1, round(p.width / p.dx) + 1
 
 
-def reflector_depths(p: Any, x: Any) -> tuple[Any, Any]:
+def reflector_depths(p: PermParams, x: X) -> tuple[X, X]:
     """Of the flat and the dipping reflector at `x`, in m."""
     return _FLAT * p.depth + 0 * x, _FLAT * p.depth + (x - _CROSSING * p.width) * math.tan(math.radians(p.dip))
 
 
-def gather_column(p: Any) -> int:
+def gather_column(p: PermParams) -> int:
     """Up dip of the crossing, where both reflectors are lit from both sides."""
     return round(_GATHER * p.width / p.dx)
 
 
-def gather_depths(p: Any) -> tuple[float, float]:
+def gather_depths(p: PermParams) -> tuple[float, float]:
     return reflector_depths(p, p.dx * gather_column(p))

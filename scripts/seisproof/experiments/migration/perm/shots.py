@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -14,20 +14,23 @@ from seisproof.io.labels import quantity
 from seisproof.migration.imaging import BATCH, batches, born, migrate, offset_lags
 from seisproof.migration.pspi import Medium
 
+if TYPE_CHECKING:
+    from seisproof.experiments.migration.perm import PermParams
+
 CUBE = ("z", "x", "h")
 SHOT_STEP = 2  # cells between shots
 
 
-def medium_of(p: Any, ratio: float = 1.0) -> Medium:
+def medium_of(p: PermParams, ratio: float = 1.0) -> Medium:
     return Medium.of(np.full(grid_shape(p), ratio * p.background_velocity), p.dx, p.dz, references=1)
 
 
-def areal_frequencies(p: Any) -> NDArray[np.float64]:
+def areal_frequencies(p: PermParams) -> NDArray[np.float64]:
     """In Hz. The shots have half of each."""
     return AREAL_BAND * p.peak_frequency * np.arange(1, p.frequencies + 1) / p.frequencies
 
 
-def migrate_shots(p: Any, cell: Cell) -> xr.Dataset:
+def migrate_shots(p: PermParams, cell: Cell) -> xr.Dataset:
     true, wrong, hertz = medium_of(p), medium_of(p, p.velocity_ratio), areal_frequencies(p) / 2
     depths, width = true.shape
     x, places = p.dx * np.arange(width), np.arange(0, width, SHOT_STEP)

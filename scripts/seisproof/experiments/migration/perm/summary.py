@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -44,7 +43,7 @@ def summarize(study: Study) -> Summary:
     return Summary([*_findings(study, summary, chosen)], summary, claims, chosen)
 
 
-def _table(study: Study, summary: xr.Dataset) -> Any:
+def _table(study: Study, summary: xr.Dataset) -> np.ndarray:
     """A row for each cell, with its parameters and its scalars."""
     data, rows = study.data.merge(summary), []
     for kind in _TYPES:
@@ -58,17 +57,20 @@ def _table(study: Study, summary: xr.Dataset) -> Any:
     return np.rec.fromrecords([tuple(row.values()) for row in rows], formats=None, names=list(rows[0]))
 
 
-def _crosstalk_claims(cells: Any) -> Iterator[Claim]:
+def _crosstalk_claims(cells: np.ndarray) -> Iterator[Claim]:
     """Each is measured as its range over the cells that it speaks of."""
-    both = cells[(cells.unencoded_type1 > _NONE_TO_CUT) & (cells.other2 > _NONE_TO_CUT)]
+    both = cells[(cells["unencoded_type1"] > _NONE_TO_CUT) & (cells["other2"] > _NONE_TO_CUT)]
     if len(both):
         text = "Unencoded, type {} is most of the crosstalk {} (share of its power)"
-        at_zero, elsewhere = both.zero1 / (both.zero1 + both.zero2), both.other2 / (both.other1 + both.other2)
+        at_zero, elsewhere = (
+            both["zero1"] / (both["zero1"] + both["zero2"]),
+            both["other2"] / (both["other1"] + both["other2"]),
+        )
         yield Claim(text.format(1, "at zero offset"), math.nan, span(at_zero), (0.5, math.inf))
         yield Claim(text.format(2, "at other offsets"), math.nan, span(elsewhere), (0.5, math.inf))
-    drafts = cells[np.isin(cells.encoding, _DRAFTS)]
+    drafts = cells[np.isin(cells["encoding"], _DRAFTS)]
     for depth_code, words in _DEPTH_CODES.items():
-        four = drafts[(drafts.realizations == 4) & (drafts.depth_code == depth_code)]
+        four = drafts[(drafts["realizations"] == 4) & (drafts["depth_code"] == depth_code)]
         for kind in _TYPES:
             if len(left := four[f"left_type{kind}"][np.isfinite(four[f"left_type{kind}"])]):
                 text = f"Four realizations, with {words}, halve type {kind} crosstalk (share left)"
@@ -76,9 +78,9 @@ def _crosstalk_claims(cells: Any) -> Iterator[Claim]:
     if coherent := [abs(cell[f"coherent_type{k}"]) for cell in drafts for k in _TYPES if cell[f"left_type{k}"] > 0]:
         text = "Encoding scatters the false events into speckle (share of their amplitude left)"
         yield Claim(text, math.nan, span(coherent), (-math.inf, 0.1))
-    sampled = drafts[(drafts.depth_code == "sample") & np.isfinite(drafts.left_type2)]
+    sampled = drafts[(drafts["depth_code"] == "sample") & np.isfinite(drafts["left_type2"])]
     if len(sampled):
-        scaled = sampled.left_type2 * np.sqrt(sampled.frequencies * sampled.depths * sampled.realizations)
+        scaled = sampled["left_type2"] * np.sqrt(sampled["frequencies"] * sampled["depths"] * sampled["realizations"])
         text = "A code for each depth sample cuts crosstalk by 1 / sqrt(frequencies x depths) (type 2 over that)"
         yield Claim(text, 1.0, span(scaled), (-math.inf, 2.0))
 
@@ -91,13 +93,16 @@ def _gold_claim(study: Study) -> Iterator[Claim]:
         yield Claim(text, 1.0, span(ratios[np.isfinite(ratios)]), (0.8, 1.2))
 
 
-def _moveout_claim(cells: Any) -> Iterator[Claim]:
+def _moveout_claim(cells: np.ndarray) -> Iterator[Claim]:
     kept = cells[
-        (cells.encoding != "none") & cells.rotate & (cells.realizations >= 4) & np.isfinite(cells.theory_misfit)
+        (cells["encoding"] != "none")
+        & cells["rotate"]
+        & (cells["realizations"] >= 4)
+        & np.isfinite(cells["theory_misfit"])
     ]
     if len(kept):
         # A reflector that cannot be picked in the areal gather has not kept its moveout.
-        misfits = np.nan_to_num(kept.moveout_misfit / kept.dz, nan=math.inf)
+        misfits = np.nan_to_num(kept["moveout_misfit"] / kept["dz"], nan=math.inf)
         text = "Encoded areal data keep the shots' residual moveout (rms misfit in depth steps)"
         yield Claim(text, math.nan, span(misfits), (-math.inf, 0.5))
 

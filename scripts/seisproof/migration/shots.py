@@ -1,4 +1,4 @@
-"""Migrating a survey of any size: groups of neighboring shots are encoded, summed and migrated a batch at a time."""
+"""Migrating any number of shots: groups of neighboring shots are encoded, summed and migrated a batch at a time."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _MARGIN = 8  # cells beyond the outermost receiver
 
 
 @dataclass(frozen=True)
-class Survey:
+class ShotSpectra:
     """Shots in order along the line. Positions are in cells from the model's first column."""
 
     frequencies: NDArray[np.float64]  # Hz
@@ -43,9 +43,9 @@ class Encoding:
         return math.ceil(shots / self.group) * self.realizations
 
 
-def migrate_survey(
+def migrate_shots(
     medium: Medium,
-    survey: Survey,
+    spectra: ShotSpectra,
     encoding: Encoding,
     lags: NDArray[np.int64],
     aperture: float | None = None,
@@ -56,17 +56,17 @@ def migrate_survey(
 
     `aperture` is the width in cells that each shot images. A group images whatever any of its shots does.
     """
-    records = range(encoding.records(len(survey.positions))) if records is None else records
+    records = range(encoding.records(len(spectra.positions))) if records is None else records
     gathers = np.zeros((*medium.shape, len(lags)), np.float32)
     for run in batches(len(records), BATCH):
-        groups = list(_groups(survey, encoding, records[run]))
-        columns, weights = _window(medium, survey, groups, aperture, int(np.abs(lags).max()))
-        part, count = medium.window(columns), len(survey.frequencies)
+        groups = list(_groups(spectra, encoding, records[run]))
+        columns, weights = _window(medium, spectra, groups, aperture, int(np.abs(lags).max()))
+        part, count = medium.window(columns), len(spectra.frequencies)
         for band in batches(count, max(_BATCH_VALUES // (BATCH * part.shape[1]), 1)):
-            sources, data = _encoded(survey, groups, band, columns, medium.shape[1])
+            sources, data = _encoded(spectra, groups, band, columns, medium.shape[1])
             done = (run.start + (run.stop - run.start) * np.array([band.start, band.stop]) / count) / len(records)
             progress = partial(_report_within, report, *done)
-            gathers[:, columns] += migrate(part, survey.frequencies[band], sources, data, lags, weights, progress)
+            gathers[:, columns] += migrate(part, spectra.frequencies[band], sources, data, lags, weights, progress)
     gathers /= encoding.realizations
     return gathers
 
@@ -74,12 +74,12 @@ def migrate_survey(
 Group = tuple[range, Spectra]  # its shots, and the codes (record, shot, frequency) of its records in this batch
 
 
-def _groups(survey: Survey, encoding: Encoding, records: range) -> Iterator[Group]:
+def _groups(spectra: ShotSpectra, encoding: Encoding, records: range) -> Iterator[Group]:
     size, count = encoding.group, encoding.realizations
     for number in range(records[0] // count, records[-1] // count + 1):
-        shots = range(len(survey.positions))[number * size : (number + 1) * size]
+        shots = range(len(spectra.positions))[number * size : (number + 1) * size]
         name, rng = encoding.name if len(shots) > 1 else "none", encoding.rng(number)
-        codes = phase_codes(name, len(shots), len(survey.frequencies), count, rng)
+        codes = phase_codes(name, len(shots), len(spectra.frequencies), count, rng)
         if name == "gold":
             # With real codes, the two crosstalk terms of a pair of close shots add in phase. A constant phase for
             # each code parts them, and leaves the size of every correlation as it was.
@@ -88,30 +88,32 @@ def _groups(survey: Survey, encoding: Encoding, records: range) -> Iterator[Grou
 
 
 def _window(
-    medium: Medium, survey: Survey, groups: list[Group], aperture: float | None, reach: int
+    medium: Medium, spectra: ShotSpectra, groups: list[Group], aperture: float | None, reach: int
 ) -> tuple[slice, NDArray[np.float64] | None]:
     """The columns that hold the batch's apertures and receivers, and each record's weights on them."""
     width = medium.shape[1]
     if aperture is None:
         return slice(0, width), None
     members = slice(groups[0][0].start, groups[-1][0].stop)
-    shots, ends = survey.positions[members], survey.ends[members]
+    shots, ends = spectra.positions[members], spectra.ends[members]
     first = min(shots.min() - aperture / 2 - reach, ends.min()) - _MARGIN
     last = max(shots.max() + aperture / 2 + reach, ends.max()) + _MARGIN
     columns = slice(max(math.floor(first), 0), min(math.ceil(last) + 1, width))
-    weights = [aperture_weights(survey.positions[own], width, aperture)[columns] for own, _ in groups]
+    weights = [aperture_weights(spectra.positions[own], width, aperture)[columns] for own, _ in groups]
     return columns, np.repeat(weights, [len(codes) for _, codes in groups], axis=0)
 
 
-def _encoded(survey: Survey, groups: list[Group], band: slice, columns: slice, width: int) -> tuple[Spectra, Spectra]:
+def _encoded(
+    spectra: ShotSpectra, groups: list[Group], band: slice, columns: slice, width: int
+) -> tuple[Spectra, Spectra]:
     """The sums over each group of code times source, and of code times data."""
     shape = sum(len(codes) for _, codes in groups), band.stop - band.start, columns.stop - columns.start
     sources, data, first = np.zeros(shape, np.complex64), np.zeros(shape, np.complex64), 0
     for shots, codes in groups:
-        own, points = slice(first, first + len(codes)), spread(survey.positions[shots], width)[:, columns].toarray()
-        sources[own] = (codes[:, :, band] * survey.wavelet[band].astype(np.complex64)).transpose(0, 2, 1) @ points
+        own, points = slice(first, first + len(codes)), spread(spectra.positions[shots], width)[:, columns].toarray()
+        sources[own] = (codes[:, :, band] * spectra.wavelet[band].astype(np.complex64)).transpose(0, 2, 1) @ points
         for member, shot in enumerate(shots):
-            data[own] += codes[:, member, band, None] * survey.data(shot)[band, columns]
+            data[own] += codes[:, member, band, None] * spectra.data(shot)[band, columns]
         first = own.stop
     return sources, data
 

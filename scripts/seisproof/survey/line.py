@@ -1,0 +1,129 @@
+"""A survey as shots along one straight line, for a method that works in two dimensions."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from seisproof.errors import InputError
+from seisproof.survey.gathers import Gathers
+from seisproof.survey.geometry import Floats, direction_of
+from seisproof.survey.storing import load_gathers, store_gathers
+from seisproof.survey.survey import Survey
+
+_MOST_FOLD = 50_000
+_MOST_SCATTER = 0.3  # of the stations across the line, over that along it
+
+
+@dataclass(frozen=True)
+class Line:
+    """The easting and northing of x = 0 in meters, and the unit vector of x."""
+
+    origin: Floats
+    direction: Floats
+
+    @property
+    def azimuth(self) -> float:
+        """Degrees clockwise from north."""
+        return math.degrees(math.atan2(*self.direction)) % 360
+
+    def along(self, points: Floats) -> Floats:
+        """The x of points (..., 2) on the map."""
+        return (points - self.origin) @ self.direction
+
+    def on_map(self, x: Floats | float) -> Floats:
+        """Easting and northing (2, ...) of distances along the line."""
+        return np.asarray((self.origin + np.multiply.outer(x, self.direction)).T)
+
+
+@dataclass(frozen=True)
+class LineShots:
+    """Shots in order along the line. Lengths are meters."""
+
+    line: Line
+    gathers: Gathers
+    source_x: Floats  # (shot)
+    receiver_x: Floats  # for each of `gathers.order`
+    notes: list[str]  # what the line leaves out of account
+
+    def receivers(self, shot: int) -> Floats:
+        """The x of each of `gathers.traces(shot)`."""
+        return self.receiver_x[self.gathers.edges[shot] : self.gathers.edges[shot + 1]]
+
+    def stored(self) -> xr.Dataset:
+        index = store_gathers(self.gathers)
+        index = index.assign(source_x=("gather", self.source_x), receiver_x=("member", self.receiver_x))
+        return index.assign_attrs(vars(self.line), notes=json.dumps(self.notes))
+
+    @classmethod
+    def restored(cls, index: xr.Dataset) -> LineShots:
+        line, notes = Line(np.array(index.attrs["origin"]), np.array(index.attrs["direction"])), index.attrs["notes"]
+        return cls(line, load_gathers(index), index["source_x"].values, index["receiver_x"].values, json.loads(notes))
+
+
+def live_stations(survey: Survey) -> Floats:
+    """(point, 2): the source of each live trace, then the receiver of each."""
+    geometry, live = survey.positions(), survey.live
+    return np.vstack([geometry.source[live], geometry.receiver[live]])
+
+
+def fit_line(survey: Survey, x: float | None = None, y: float | None = None, azimuth: float | None = None) -> Line:
+    """The line through the stations, but for what is given of its origin (`x`, `y`) and its `azimuth` in degrees.
+
+    With no origin, x = 0 is where the line crosses the map's axis of zero easting, or of zero northing if it runs
+    nearer to north.
+    """
+    points = live_stations(survey)
+    if azimuth is None:
+        direction = direction_of(points)
+    else:
+        direction = np.array([math.sin(math.radians(azimuth)), math.cos(math.radians(azimuth))]).round(15)
+    if x is not None and y is not None:
+        return Line(np.array([x, y]), direction)
+    center = points.mean(axis=0)
+    axis, value = (0, x) if x is not None else (1, y) if y is not None else (int(np.abs(direction).argmax()), 0.0)
+    if abs(direction[axis]) < 0.1:
+        raise InputError(
+            f"{survey.name}: the line runs at azimuth {Line(center, direction).azimuth:.0f}, so `origin_{'xy'[axis]}` "
+            "alone does not fix a point on it. Give both `origin_x` and `origin_y`."
+        )
+    return Line(center + direction * (value - center[axis]) / direction[axis], direction)
+
+
+def shots_by_source_position(survey: Survey, line: Line) -> LineShots:
+    """A shot is the live traces whose sources fall on the same millimeter of the line, in any file order."""
+    geometry, live = survey.positions(), survey.live
+    notes, number = list(_departures(survey, line)), np.zeros(len(survey), np.int32)
+    places, number[live] = np.unique(line.along(geometry.source[live]).round(3), return_inverse=True)
+    shots = Gathers.of(number, live)
+    if shots.folds.max() > _MOST_FOLD:
+        raise InputError(f"{survey.name}: over {_MOST_FOLD:,} traces share one source position. Check sx and sy.")
+    if len(shots) == len(shots.order) > 1:
+        notes.append("No two traces share a source position, so each is taken as a shot. Check sx and sy.")
+    return LineShots(line, shots, places, line.along(geometry.receiver[shots.order]), notes)
+
+
+def _departures(survey: Survey, line: Line) -> Iterator[str]:
+    """How the stations depart from a straight line at zero depth. Those of an areal survey are refused."""
+    geometry, live, points = survey.positions(), survey.live, live_stations(survey)
+    aside = (points - points.mean(axis=0)) @ [-line.direction[1], line.direction[0]]
+    if aside.std() > _MOST_SCATTER * line.along(points).std():
+        raise InputError(
+            f"{survey.name}: the coordinates scatter {aside.std():.0f} m across a line at azimuth "
+            f"{line.azimuth:.1f}, too far for 2-D migration. Take one line of the survey, or check `azimuth`."
+        )
+    heights = {
+        "source elevations": geometry.source_elevation,
+        "receiver elevations": geometry.receiver_elevation,
+        "source depths": geometry.source_depth,
+    }
+    unused = [name for name, values in heights.items() if values[live].any()]
+    if unused and "datum" not in survey.history.steps:
+        yield f"All stations are taken to lie at z = 0; {', '.join(unused)} go unused. Correct to a flat datum."
+    if np.abs(aside).max() > max(0.02 * geometry.distance[live].max(), 2):
+        yield f"Stations lie up to {np.abs(aside).max():.0f} m off a straight line, and are projected onto it."
