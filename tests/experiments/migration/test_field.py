@@ -5,12 +5,14 @@ import segyio
 import seisproof
 from seisproof.errors import InputError
 from seisproof.experiments.migration.field.example import learn
+from seisproof.pipeline.config import load_config
 from seisproof.survey.export import write_traces
 from seisproof.survey.inputs import FileSet
 from seisproof.survey.learning import learn_reading
 from seisproof.survey.opening import read_survey
 from support import rays
 from support.files import write_segy, write_su
+from support.studies import Results, run_config, write_config
 
 DT, DX, DZ = 0.008, 16.0, 12.0
 IMAGE_ONLY = {"stages": ("collect",)}
@@ -200,3 +202,16 @@ def test_the_starter_mends_a_nonsense_scalco(public_data):
 def test_the_example_shows_the_sea_floor(run_study):
     image = image_of(run_study, {"input": "example:shots", "offsets": 1})
     assert np.abs(12.5 * image[:13, 40:200].argmax(axis=0) - 96).max() < 12.5
+
+
+def test_another_study_can_be_the_input(run_study, params, tmp_path):
+    wanted = image_of(run_study, params)
+    studies = {
+        "kept": {"experiment": "trim.field", "params": {"input": params["input"], "key": "sx", "apply": "none"}},
+        "depth": {"experiment": "migration.field", "params": params | {"input": "study:kept"}},
+    }
+    run_config(
+        load_config(write_config(tmp_path / "chain.yaml", studies, output=tmp_path / "chain")),
+        ("collect", "summarize", "export"),
+    )
+    assert_same(Results(tmp_path / "chain/depth").data["image"].values, wanted, 1e-5)
