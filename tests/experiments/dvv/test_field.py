@@ -41,7 +41,8 @@ def test_the_signal_is_found_and_exported(run_study, shots):
     assert data["score"].sel(trace=21).isnull().all()
     with segyio.open(results.folder / "traces.sgy", ignore_geometry=True) as written:
         np.testing.assert_allclose(written.trace.raw[:][:16, 300:], traces[:16, 300:], rtol=1e-6)
-        assert np.sum(written.trace.raw[:][16:] ** 2) < 0.05 * np.sum(traces[16:] ** 2)
+        np.testing.assert_array_equal(written.trace.raw[:][20], traces[20])  # marked dead
+        assert np.sum(np.delete(written.trace.raw[:], 20, 0)[16:] ** 2) < 0.05 * np.sum(traces[16:] ** 2)
         assert written.attributes(segyio.su.fldr)[:].tolist() == [9] * 16 + [4] * 16
     table = [float(row["lqdv"]) for row in results.table("boxes.csv") if row["box"] == "$x^$"]
     np.testing.assert_allclose(table, lqdv(traces[2:9, 325:426], 6), rtol=1e-6)

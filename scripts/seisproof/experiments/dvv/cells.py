@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
@@ -11,7 +9,7 @@ from seisproof.dvv.cao import cao_dimension
 from seisproof.dvv.roc import roc_area
 from seisproof.dvv.scatter import deviation, dvv_scatter, ldvv_scatter, mean_curve
 from seisproof.experiments.cell import Cell
-from seisproof.experiments.dvv.params import curve_options
+from seisproof.experiments.dvv.params import SeriesParams, curve_options
 from seisproof.experiments.dvv.series import Series, draw_noise, mixed, wavelet
 from seisproof.io.labels import quantity
 
@@ -24,7 +22,7 @@ _CURVES = {
 }
 
 
-def stability_cell(p: Any, cell: Cell) -> xr.Dataset:
+def stability_cell(p: SeriesParams, cell: Cell) -> xr.Dataset:
     """Each repeat analyzes the same series anew."""
     noise, dt = draw_noise(p, cell.rng("noise"), 1)
     clean, rng = wavelet(p, dt), cell.rng()
@@ -32,7 +30,7 @@ def stability_cell(p: Any, cell: Cell) -> xr.Dataset:
     return _joined({name: _measure(p, rng, np.tile(x, (p.repeats, 1))) for name, x in series.items()}, dt)
 
 
-def unmixed_step(p: Any, cell: Cell) -> xr.Dataset:
+def unmixed_step(p: SeriesParams, cell: Cell) -> xr.Dataset:
     """What every SNR shares: the wavelet and pure noise, measured, and other draws of noise to mix with."""
     noise, dt = draw_noise(p, cell.rng("noise"), 2 * p.repeats)
     clean, rng = np.tile(wavelet(p, dt), (p.repeats, 1)), cell.rng()
@@ -40,7 +38,7 @@ def unmixed_step(p: Any, cell: Cell) -> xr.Dataset:
     return _joined(measured, dt).assign(spare=(("repeat", "sample"), noise[1::2]))
 
 
-def snr_cell(p: Any, cell: Cell) -> xr.Dataset:
+def snr_cell(p: SeriesParams, cell: Cell) -> xr.Dataset:
     shared = cell.need("unmixed")
     clean, noise = (shared.sel(series=name) for name in ("clean", "noise"))
     noisy = _measure(p, cell.rng(), mixed(clean["waveform"].values, shared["spare"].values, p.snr_db))
@@ -59,7 +57,7 @@ def snr_cell(p: Any, cell: Cell) -> xr.Dataset:
     return data
 
 
-def _measure(p: Any, rng: np.random.Generator, rows: Series) -> xr.Dataset:
+def _measure(p: SeriesParams, rng: np.random.Generator, rows: Series) -> xr.Dataset:
     """With `dimension: auto`, each series gets its own."""
     dimensions = np.array([cao_dimension(x, lag=p.lag) if p.dimension == "auto" else p.dimension for x in rows])
     curves, options = np.empty((len(_CURVES), len(rows), p.steps)), curve_options(p)

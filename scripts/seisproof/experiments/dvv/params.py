@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, create_model
 
 from seisproof.experiments.declare import Params, Problems, file_setting, setting, too_large
-from seisproof.experiments.field import READING, Box, FieldParams
+from seisproof.experiments.field import Box, FieldParams
 
 CAO_DIMENSIONS = 11  # the most that Cao's method embeds in
 DT = 0.001
@@ -21,18 +21,19 @@ class Embedding(Params):
     min_neighbors: int = setting(30, "1", "Fewest delay vectors in a set that counts.", ge=2, le=10_000)
 
 
-def least_samples(p: Any) -> int:
+def least_samples(p: Embedding) -> int:
     """The shortest series with room for a set of neighbors, and so for a curve."""
     return (CAO_DIMENSIONS if p.dimension == "auto" else p.dimension) * p.lag + p.min_neighbors + 4
 
 
-def curve_options(p: Any) -> dict[str, Any]:
-    return {name: p[name] for name in Embedding.model_fields if name != "dimension"}
+def curve_options(p: Embedding) -> dict[str, Any]:
+    return {name: getattr(p, name) for name in Embedding.model_fields if name != "dimension"}
 
 
-# A noise file is read with the same options as any other input.
+# A noise file is read with the same options as any other input, but for those of its geometry.
+_READING = ("allow_truncated", "file_format", "byte_order", "sample_format", "component")
 _reading: dict[str, Any] = {
-    name: (info.annotation, info) for name, info in FieldParams.model_fields.items() if name in READING[2:]
+    name: (info.annotation, info) for name, info in FieldParams.model_fields.items() if name in _READING
 }
 _NoiseFile: Any = create_model("NoiseFile", __base__=Params, **_reading)
 
@@ -59,7 +60,7 @@ class SeriesParams(Embedding, _NoiseFile):
         yield from too_large("repeats", 10 * self.repeats * self.surrogates * max(self.samples, self.steps))
 
 
-def aliasing(p: Any, dt: float) -> Problems:
+def aliasing(p: SeriesParams, dt: float) -> Problems:
     nyquist = 0.5 / dt
     if p.peak_frequency > nyquist / 2:
         yield "peak_frequency", f"{p.peak_frequency:g} Hz would alias at dt = {dt:g} s. Use {nyquist / 2:g} or less."
@@ -67,11 +68,11 @@ def aliasing(p: Any, dt: float) -> Problems:
         yield "bandwidth", f"the band ends above the Nyquist frequency, {nyquist:g} Hz. Narrow it, or lower `dt`."
 
 
-def series_seconds(p: Any) -> float:
+def series_seconds(p: SeriesParams) -> float:
     """The cost of measuring one series `repeats` times."""
     each = (p.surrogates + 2) * (2e-9 * p.samples**2 + 1e-6 * p.samples)
     return p.repeats * (each + (3e-5 * p.samples if p.dimension == "auto" else 0))
 
 
-def series_memory(p: Any) -> float:
+def series_memory(p: SeriesParams) -> float:
     return 1e-4 * p.repeats * p.surrogates * p.samples + 1e-4 * p.samples * p.steps

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from pathlib import Path
+from typing import cast
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,17 +11,19 @@ from numpy.typing import NDArray
 
 from seisproof.dvv.windows import Windows
 from seisproof.errors import InputError
-from seisproof.experiments.dvv.params import DT, aliasing
-from seisproof.experiments.dvv.reading import box_extent, read_live
-from seisproof.io.detect import Overrides
-from seisproof.io.traces import TraceFile
+from seisproof.experiments.dvv.params import DT, SeriesParams, aliasing
+from seisproof.experiments.field import FieldParams
+from seisproof.experiments.indexing import overrides_of
 from seisproof.signals.noise import band_noise
 from seisproof.signals.wavelets import ricker
+from seisproof.survey.noise import noise_alone
+from seisproof.survey.shots import box_extent
+from seisproof.survey.survey import Survey
 
 Series = NDArray[np.float64]
 
 
-def wavelet(p: Any, dt: float) -> Series:
+def wavelet(p: SeriesParams, dt: float) -> Series:
     """A Ricker wavelet in the middle of the series."""
     for name, problem in aliasing(p, dt):  # a file's interval is not known until it is read
         raise InputError(f"{p.noise}: `{name}`: {problem}")
@@ -33,7 +36,7 @@ def mixed(signal: Series, noise: Series, snr_db: float) -> Series:
     return signal + ratio * 10 ** (-snr_db / 20) * noise
 
 
-def draw_noise(p: Any, rng: np.random.Generator, count: int) -> tuple[Series, float]:
+def draw_noise(p: SeriesParams, rng: np.random.Generator, count: int) -> tuple[Series, float]:
     """`count` series of noise with unit rms, and their sample interval."""
     dt, shape = p.dt or DT, (count, p.samples)
     if p.noise == "white":
@@ -41,28 +44,26 @@ def draw_noise(p: Any, rng: np.random.Generator, count: int) -> tuple[Series, fl
     elif p.noise == "band":
         noise = band_noise(rng, shape, dt, (p.low_frequency, p.low_frequency + p.bandwidth))
     else:
-        source = TraceFile.open(
-            p.noise, Overrides(p.dt, p.allow_truncated, p.file_format, p.byte_order, p.sample_format)
-        )
-        noise, dt = _cut_noise(p, source, rng, count), source.dt
+        survey = noise_alone(Path(p.noise), overrides_of(cast("FieldParams", p)), p.component)
+        noise, dt = _cut_noise(p, survey, rng, count), survey.dt
     return noise / np.sqrt(np.mean(noise**2, axis=-1, keepdims=True)), dt
 
 
-def _cut_noise(p: Any, source: TraceFile, rng: np.random.Generator, count: int) -> Series:
+def _cut_noise(p: SeriesParams, survey: Survey, rng: np.random.Generator, count: int) -> Series:
     """Live stretches at random places, less their means. No trace is used twice until all have been."""
-    indices, span = np.arange(len(source)), slice(0, source.layout.samples)
+    indices, span = np.arange(len(survey)), slice(0, survey.samples)
     if p.noise_box is not None:
-        indices, span = box_extent(source, p.noise_box, "`noise_box`")
+        indices, span = box_extent(survey, p.noise_box.traces, p.noise_box.time, "`noise_box`")
     if span.stop - span.start < p.samples:
         raise InputError(
-            f"{source.path}: the noise is {span.stop - span.start} samples long, and `samples` is {p.samples}. "
+            f"{survey.name}: the noise is {span.stop - span.start} samples long, and `samples` is {p.samples}. "
             "Lower `samples`, or give a longer `noise_box`."
         )
-    windows = Windows(source.layout.samples, p.samples)
+    windows = Windows(survey.samples, p.samples)
     stretches: list[Series] = []
     while len(stretches) < count:
-        for index in rng.permutation(indices):
-            trace = read_live(source, np.array([index]))
+        for index in rng.permutation(indices[survey.in_spread[indices]]):
+            trace = survey.read(np.array([index]))
             starts = np.flatnonzero(sliding_window_view(windows.live_samples(trace)[0, span], p.samples).all(axis=-1))
             if len(starts):
                 stretches.append(trace[0, span][rng.choice(starts) :][: p.samples].copy())
@@ -70,7 +71,7 @@ def _cut_noise(p: Any, source: TraceFile, rng: np.random.Generator, count: int) 
                 break
         if not stretches:
             raise InputError(
-                f"{source.path}: the noise has no {p.samples} live samples in a row; it is dead, muted or NaN. "
+                f"{survey.name}: the noise has no {p.samples} live samples in a row; it is dead, muted or NaN. "
                 "Move `noise_box`, or lower `samples`."
             )
     return stretches - np.mean(stretches, axis=-1, keepdims=True)

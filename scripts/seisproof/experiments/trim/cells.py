@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -14,6 +14,10 @@ from seisproof.trim.laws import empirical_ccc, noise_ccc
 from seisproof.trim.measures import realignment, stack_measures
 from seisproof.trim.synthetic import paper_wavelet, trim_trial, wavelet_autocorrelation
 
+if TYPE_CHECKING:
+    from seisproof.experiments.trim.mixture import MixtureParams
+    from seisproof.experiments.trim.noise import NoiseParams
+
 _MEASURES = {
     "ccc": "correlation of the trimmed stack with the pilot",
     "amplitude_ratio": "power of the stack over that of the pilot (Eq. 3)",
@@ -22,20 +26,20 @@ _MEASURES = {
 }
 
 
-def noise_cell(p: Any, cell: Cell) -> xr.Dataset:
+def noise_cell(p: NoiseParams, cell: Cell) -> xr.Dataset:
     return _dataset(p, _measure(p, cell, 0.0, 0.0)[:, :3])
 
 
-def mixture_cell(p: Any, cell: Cell) -> xr.Dataset:
+def mixture_cell(p: MixtureParams, cell: Cell) -> xr.Dataset:
     return _dataset(p, _measure(p, cell, p.signal_fraction, p.statics_width))
 
 
-def in_samples(p: Any) -> tuple[int, int]:
+def in_samples(p: NoiseParams) -> tuple[int, int]:
     """The window and the max shift."""
     return round(p.window / p.dt), round(p.max_shift / p.dt)
 
 
-def _measure(p: Any, cell: Cell, signal_fraction: float, statics_width: float) -> NDArray[np.float64]:
+def _measure(p: NoiseParams, cell: Cell, signal_fraction: float, statics_width: float) -> NDArray[np.float64]:
     rng, wavelet, (window, max_lag) = cell.rng(), paper_wavelet(p.wavelet_duration, p.dt), in_samples(p)
     rows = []
     for _ in cell.progress(range(p.repeats)):
@@ -45,7 +49,7 @@ def _measure(p: Any, cell: Cell, signal_fraction: float, statics_width: float) -
     return np.array(rows)
 
 
-def _dataset(p: Any, rows: NDArray[np.float64]) -> xr.Dataset:
+def _dataset(p: NoiseParams, rows: NDArray[np.float64]) -> xr.Dataset:
     means = rows.mean(axis=0)
     errors = rows.std(axis=0, ddof=1) / np.sqrt(len(rows)) if len(rows) > 1 else means * np.nan
     values: dict[str, tuple[Any, str]] = {}

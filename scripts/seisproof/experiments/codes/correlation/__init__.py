@@ -1,6 +1,6 @@
 """codes.correlation: the correlations of each family of codes, beside what the draft says of them."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from seisproof.experiments.declare import Experiment, Params, Problems, Step, setting, too_large
 from seisproof.experiments.migration import SOURCE
@@ -23,7 +23,7 @@ class CorrelationParams(Params):
         yield from too_large("group", 12 * self.group**2 * 2**self.degree)
 
 
-def _seconds(p: Any) -> float:
+def _seconds(p: CorrelationParams) -> float:
     pairs = {"gold": p.members**2, "gold_like": p.members**2, "annealed": 1000 * p.group, "orthogonal": p.group**3}
     return 0.02 + 2e-8 * 2**p.degree * pairs.get(p.family, 1000)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -16,8 +16,11 @@ from seisproof.experiments.cell import Cell
 from seisproof.experiments.codes.correlation.draft import draft_measures, m_pair
 from seisproof.io.labels import quantity
 
+if TYPE_CHECKING:
+    from seisproof.experiments.codes.correlation import CorrelationParams
 
-def cell(p: Any, cell: Cell) -> xr.Dataset:
+
+def cell(p: CorrelationParams, cell: Cell) -> xr.Dataset:
     codes = _codes(p, cell.rng("codes"))
     group, length = codes[0, -p.group :], codes.shape[2]
     # The last two, since a family starts with its m-sequences.
@@ -41,7 +44,7 @@ def cell(p: Any, cell: Cell) -> xr.Dataset:
     return _all_pairs(codes, cell).assign(variables).assign(draft.data_vars).assign_coords(lags)
 
 
-def _codes(p: Any, rng: np.random.Generator) -> NDArray[np.number]:
+def _codes(p: CorrelationParams, rng: np.random.Generator) -> NDArray[np.number]:
     """(realization, code, chip). Only orthogonal codes have more than one realization."""
     if p.family in ("random", "annealed", "orthogonal"):
         return phase_codes(p.family, p.group, 2**p.degree - 1, p.group if p.family == "orthogonal" else 1, rng)

@@ -1,16 +1,14 @@
 """dvv.field: where a file of shot records holds signal."""
 
-from typing import Any
-
 from seisproof.experiments.declare import Experiment, Problems, Step, setting
 from seisproof.experiments.dvv import SOURCE
 from seisproof.experiments.dvv.params import Embedding
-from seisproof.experiments.field import INDEX, Box, FieldParams, HeaderWord, file_parts, megabytes
+from seisproof.experiments.field import INDEX, Box, FieldParams, GatherKey, file_parts, megabytes
 
 
 class ScanParams(Embedding, FieldParams):
-    key: HeaderWord | None = setting(
-        None, "1", "The header word that groups traces into shots; by default fldr, or none if that is blank."
+    key: GatherKey | None = setting(
+        None, "1", "The header word, or a list, that makes shots; by default fldr, or none if that is blank."
     )
     window: float | None = setting(
         None, "s", "Length of the sliding window; by default 0.2, kept between 50 and 200 samples.", gt=0, le=10
@@ -31,7 +29,7 @@ class ScanParams(Embedding, FieldParams):
             yield "boxes", f"has {len(self.boxes)} boxes, and the limit is 24. Split them over several studies."
 
 
-def _memory(p: Any) -> float:
+def _memory(p: ScanParams) -> float:
     return 500 + 2 * megabytes(p.input)  # one panel, and the maps
 
 
@@ -55,4 +53,6 @@ EXPERIMENT = Experiment(
     export="dvv.field.export:export",
     source=SOURCE,
     examples={"shot": Step("shot", "dvv.field.example:shot", uses=())},
+    learn="dvv.field.example:learn",
+    offers={"traces": "traces"},
 )

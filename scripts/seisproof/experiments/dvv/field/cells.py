@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from seisproof.dvv.detector import detect, raised_by_noise
 from seisproof.dvv.scatter import lqdv
 from seisproof.experiments.cell import Cell
-from seisproof.experiments.dvv.field.survey import Survey
+from seisproof.experiments.dvv.field.scan import Scan
 from seisproof.experiments.dvv.params import curve_options
-from seisproof.experiments.dvv.reading import read_live
 from seisproof.io.labels import quantity
+from seisproof.survey.mapping import Column, join_gathers, map_gathers
+
+if TYPE_CHECKING:
+    from seisproof.experiments.dvv.field import ScanParams
 
 _MAPS = {
     "lqdv": "L-QDV of the window as recorded",
@@ -26,54 +29,44 @@ _MAPS = {
     "score_without_lqdv": "the score from coherence and likeness alone",
     "score": "evidence of signal; higher is more likely signal",
 }
-_PER_WINDOW = {**dict.fromkeys(_MAPS, np.float32), "eligible": bool}
-_PER_TRACE = {"threshold": np.float32, "noise_median": np.float32, "invalid": bool}
+_PLANE = ("trace", "time")
+_COLUMNS = {
+    **{name: Column(_PLANE, "1", meaning, np.float32, np.nan) for name, meaning in _MAPS.items()},
+    "eligible": Column(_PLANE, "1", "the window shares in the coherence around it", bool),
+    "threshold": Column(("trace",), "1", "the threshold from surrogates alone", np.float32, np.nan),
+    "noise_median": Column(("trace",), "1", "median score of the surrogates", np.float32, np.nan),
+    "invalid": Column(("trace",), "1", "the trace has NaN or infinite samples", bool),
+}
 
 
-def scan_part(p: Any, cell: Cell) -> xr.Dataset:
-    survey = Survey(p, cell)
-    panels = survey.panels()
-    own = [panels[number] for number in cell.share(len(panels))]
-    rows = np.concatenate([np.zeros(0, np.int64), *(indices for _, _, indices in own)])
-    arrays, done = _blank(len(rows), len(survey.times)), 0
-    measure = partial(lqdv, dimension=int(survey.setup["embedding"]), **curve_options(p))
-    for key, number, indices in cell.progress(own):
-        traces, rng = read_live(survey.source, indices), cell.rng(key, number)
-        found = detect(traces, survey.windows, measure, float(survey.setup["dip"]), p.false_alarm, rng)
-        for name, values in (found._asdict() | {"invalid": ~np.isfinite(traces).all(axis=1)}).items():
-            arrays[name][done : done + len(indices)] = values
-        done += len(indices)
-    variables = {name: (("trace", "time")[: values.ndim], values) for name, values in arrays.items()}
-    return xr.Dataset(variables | {"rows": ("trace", rows)})
+def scan_part(p: ScanParams, cell: Cell) -> xr.Dataset:
+    scan = Scan(p, cell)
+    measure, keys = partial(lqdv, dimension=int(scan.setup["embedding"]), **curve_options(p)), scan.panels.keys
+
+    def work(panel: int) -> dict[str, ArrayLike]:
+        traces = scan.survey.read(scan.panels.traces(panel))
+        rng = cell.rng(int(keys[panel]), panel - int(np.searchsorted(keys, keys[panel])))
+        found = detect(traces, scan.windows, measure, float(scan.setup["dip"]), p.false_alarm, rng)._asdict()
+        levels = {name: np.full(len(traces), found[name]) for name in ("threshold", "noise_median")}
+        return found | levels | {"invalid": ~np.isfinite(traces).all(axis=1)}
+
+    return map_gathers(work, cell.progress(cell.share(len(scan.panels))), _COLUMNS)
 
 
-def join_parts(p: Any, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
-    survey = Survey(p, cell)
-    arrays, shots = _blank(len(survey.source), len(survey.times)), survey.shots
-    for part in parts:
-        for name, values in arrays.items():
-            values[part["rows"].values] = part[name].values
-    score, eligible, threshold = arrays["score"], arrays["eligible"], arrays["threshold"]
+def join_parts(p: ScanParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
+    scan = Scan(p, cell)
+    joined = join_gathers(parts, scan.panels, len(scan.survey), _COLUMNS)
+    score, signal, threshold, median = (joined[n].values for n in ("score", "eligible", "threshold", "noise_median"))
     if p.noise is not None:
-        box = survey.windows_of(p.noise)
-        threshold = raised_by_noise(threshold, score[box], eligible[box], arrays["noise_median"][box[0]], p.false_alarm)
-    keys = np.repeat(shots.keys, np.diff(shots.edges))[np.argsort(shots.order)]
-    plane = ("trace", "time")
-    variables = {name: quantity(plane, arrays[name], "1", meaning) for name, meaning in _MAPS.items()} | {
-        "signal": quantity(plane, eligible & (score > threshold[:, None]), "1", "the window is called signal"),
-        "threshold": quantity("trace", threshold, "1", "score that a signal window exceeds"),
-        "surrogate_threshold": quantity("trace", arrays["threshold"], "1", "the threshold from surrogates alone"),
-        "invalid": quantity("trace", arrays["invalid"], "1", "the trace has NaN or infinite samples"),
-        "shot": quantity("trace", keys, "1", "value of the key word"),
-        "embedding": quantity((), survey.setup["embedding"].values, "1", "dimension used"),
-    }
-    coords = {
-        "trace": quantity("trace", np.arange(len(keys)) + 1, "1", "trace number in the file"),
-        "time": quantity("time", survey.times, "s", "center of the window"),
-    }
-    return xr.Dataset(variables, coords).merge(survey.setup[[name for name in survey.setup if "box" in str(name)]])
-
-
-def _blank(traces: int, times: int) -> dict[str, NDArray[Any]]:
-    maps = {name: np.zeros((traces, times), kind) for name, kind in _PER_WINDOW.items()}
-    return maps | {name: np.zeros(traces, kind) for name, kind in _PER_TRACE.items()}
+        box = scan.windows_of(p.noise)
+        threshold = raised_by_noise(threshold, score[box], signal[box], median[box[0]], p.false_alarm)
+    signal &= score > threshold[:, None]
+    data = joined[[*_MAPS, "invalid"]].assign(
+        signal=quantity(_PLANE, signal, "1", "the window is called signal"),
+        threshold=quantity("trace", threshold, "1", "score that a signal window exceeds"),
+        surrogate_threshold=joined["threshold"],
+        shot=quantity("trace", scan.shots.key_of(len(scan.survey)), "1", "value of the key word"),
+        embedding=quantity((), scan.setup["embedding"].values, "1", "dimension used"),
+    )
+    data.update(scan.setup[[name for name in scan.setup if str(name).startswith("box_")]])
+    return data.assign_coords(time=quantity("time", scan.times, "s", "center of the window"))

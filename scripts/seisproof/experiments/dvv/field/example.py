@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell
+from seisproof.experiments.declare import Params
 from seisproof.experiments.indexing import example_file
 from seisproof.io.writing import segy_bytes
 from seisproof.signals.noise import band_noise
 from seisproof.signals.wavelets import ricker
+from seisproof.survey.gathers import likely_key
+from seisproof.survey.survey import Survey
 
 _TRACES, _SAMPLES, _DT, _SPACING = 168, 6000, 0.001, 30
 _UNPLANTED = [103, 108, 109, 113]  # geophones that record noise alone
 
 
-def shot(p: Any, cell: Cell) -> xr.Dataset:
+def shot(p: Params, cell: Cell) -> xr.Dataset:
     """A split spread. Reflections every 0.2 s fade into the noise, and there are none after 4.2 s at zero offset."""
     rng, time = cell.rng(), _DT * np.arange(_SAMPLES)
     channel = np.arange(1, _TRACES + 1)
@@ -30,3 +31,8 @@ def shot(p: Any, cell: Cell) -> xr.Dataset:
     noise = 0.8 * band_noise(rng, signal.shape, _DT, (3, 150)) + 0.6 * rng.standard_normal(signal.shape)
     text = ["SYNTHETIC SHOT RECORD", "REFLECTIONS FADE WITH TIME. NOISE ALONE AFTER 4.5 S"]
     return example_file(segy_bytes(signal + noise, _DT, {"fldr": 1, "tracf": channel, "offset": offset}, text))
+
+
+def learn(survey: Survey) -> dict[str, object]:
+    """The word that makes shots."""
+    return {"key": likely_key(survey, ("fldr", "ep"))}

@@ -9,17 +9,18 @@ import numpy as np
 from seisproof.experiments.dvv.field.scanned import Scanned
 from seisproof.experiments.study import Study
 from seisproof.io.tables import write_csv
-from seisproof.io.writing import write_like
+from seisproof.survey.export import write_traces
 
 
 def export(study: Study, folder: Path) -> None:
     scanned = Scanned(study, study.recommended)
-    source, shots = scanned.source, scanned.shots
-    with write_like(source, folder / f"traces{source.suffix}") as write:
-        for block in source.blocks():
-            write(source.headers(block), scanned.extract(block))
-    rows = zip(shots.keys.tolist(), np.diff(shots.edges).tolist(), scanned.shares_by_shot(), strict=True)
-    write_csv(folder / "shots.csv", ("shot", "traces", "signal_share"), rows)
+    shots, progress = scanned.shots, study.open(study.recommended)[1].progress
+    steps = {"mask": f"DVV, at a false-alarm rate of {scanned.p.false_alarm:g}"}
+    write_traces(scanned.survey, folder / "traces", scanned.extract, steps, progress=progress)
+    columns = {"shot": shots.keys, **shots.words, "traces": shots.folds, "signal_share": scanned.shares_by_shot()}
+    write_csv(
+        folder / "shots.csv", list(columns), zip(*(np.asarray(own).tolist() for own in columns.values()), strict=True)
+    )
     if scanned.boxes:
         table = [
             (name, trace, float(value))

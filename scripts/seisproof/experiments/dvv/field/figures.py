@@ -16,8 +16,8 @@ from seisproof.dvv.detector import gain
 from seisproof.experiments.drawing import clip_of, extent_of, panels, show_traces, spread, wiggles
 from seisproof.experiments.dvv.diagrams import literal, scatter_diagram
 from seisproof.experiments.dvv.field.scanned import INGREDIENTS, Scanned
-from seisproof.experiments.dvv.reading import box_extent, read_live
 from seisproof.experiments.study import Plot, Study, describe
+from seisproof.survey.shots import box_extent
 
 _CLIP, _ROWS = 2.5, 1200  # rms, and the most samples of a trace that are drawn
 
@@ -43,15 +43,17 @@ class _Shot:
         p, self.scanned = scanned.p, scanned
         self.boxes = [*scanned.boxes.items(), *([("noise", p.noise)] if p.noise else [])]
         wanted = self.boxes[0][1].traces[0] - 1 if self.boxes else -1
-        key, _, self.rows = max(scanned.panels(), key=lambda one: (wanted in one[2], scanned.live[one[2]].sum()))
+        rows = scanned.panels.traces
+        panel = max(range(len(scanned.panels)), key=lambda n: (wanted in rows(n), scanned.live[rows(n)].sum()))
+        key, self.rows = scanned.panels.keys[panel], rows(panel)
         self.name = f"Shot {key}" if len(scanned.shots) > 1 else "The record"
-        self.in_file_order = np.ptp(self.rows) == len(self.rows) - 1
+        self.in_file_order = (np.diff(self.rows) == 1).all()
         self.across = self.rows + 1 if self.in_file_order else np.arange(len(self.rows)) + 1
-        traces = read_live(scanned.source, self.rows)
+        traces = scanned.survey.read(self.rows)
         self.gained = gain(traces, scanned.windows.live_samples(traces), 2 * scanned.windows.length)
 
-    def draw(self, axes: Axes, weights: Any = 1.0) -> AxesImage:
-        step, time = -(-self.gained.shape[1] // _ROWS), self.scanned.source.time
+    def draw(self, axes: Axes, weights: np.ndarray | float = 1.0) -> AxesImage:
+        step, time = -(-self.gained.shape[1] // _ROWS), self.scanned.survey.time
         starts = np.arange(0, len(time), step)
         shown = np.add.reduceat(self.gained * weights, starts, axis=1) / step
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
@@ -65,7 +67,7 @@ class _Shot:
             if len(self.scanned.times) > 1
             else (*limits["xlim"], *limits["ylim"])
         )
-        image = axes.imshow(values[self.rows].T, extent=extent, aspect="auto", interpolation="nearest", **style)
+        image = axes.imshow(values.T, extent=extent, aspect="auto", interpolation="nearest", **style)
         axes.set(**limits)
         return image
 
@@ -81,12 +83,13 @@ class _Shot:
 def _record(scanned: Scanned, shot: _Shot) -> Plot:
     figure, axes = panels(1, 3, height=5.6, sharex=True, sharey=True)
     weights = scanned.windows.taper(scanned.signal[shot.rows])
-    for panel, title, part in zip(
-        axes[0], (shot.name, "Extracted", "Left behind"), (1.0, weights, 1 - weights), strict=True
-    ):
+    parts = np.ones_like(weights), weights, 1 - weights
+    for panel, title, part in zip(axes[0], (shot.name, "Extracted", "Left behind"), parts, strict=True):
         image = shot.draw(panel, part)
         panel.set_title(title)
-    shot.overlay(axes[0, 0], np.where(scanned.signal, 1, np.nan), cmap=ListedColormap(["#E69F00"]), alpha=0.3)
+    shot.overlay(
+        axes[0, 0], np.where(scanned.signal[shot.rows], 1, np.nan), cmap=ListedColormap(["#E69F00"]), alpha=0.3
+    )
     shot.outline_boxes(axes[0, 0])
     axes[0, 0].set_ylabel("Time (s)")
     figure.colorbar(image, ax=axes[0], label="Amplitude over the local rms")
@@ -98,7 +101,10 @@ def _record(scanned: Scanned, shot: _Shot) -> Plot:
 def _maps(scanned: Scanned, shot: _Shot) -> Plot:
     figure, axes = panels(2, 3, height=4, sharex=True, sharey=True)
     for panel, (name, title) in zip(axes.flat, INGREDIENTS.items(), strict=True):
-        values, colors = scanned.data[name].values, "viridis_r" if name in ("lqdv", "whitened_lqdv") else "viridis"
+        values, colors = (
+            scanned.data[name].values[shot.rows],
+            "viridis_r" if name in ("lqdv", "whitened_lqdv") else "viridis",
+        )
         scale = scanned.data["score" if "score" in name else name].values[shot.rows]
         low, high = np.nanpercentile(scale, [1, 99]) if np.isfinite(scale).any() else (0, 1)
         shot.draw(panel)
@@ -113,9 +119,9 @@ def _zooms(scanned: Scanned) -> Plot:
     boxes = scanned.boxes
     figure, axes = panels(-(-len(boxes) // 4), min(len(boxes), 4), width=1 + 2.15 * min(len(boxes), 4))
     for panel, (name, box) in zip(axes.flat, boxes.items(), strict=False):
-        indices, span = box_extent(scanned.source, box, name)
-        traces = np.nan_to_num(read_live(scanned.source, indices[:40])[:, span], posinf=0, neginf=0)
-        wiggles(panel, traces, scanned.source.time[span], clip_of(traces), box.traces[0])
+        indices, span = box_extent(scanned.survey, box.traces, box.time, name)
+        traces = np.nan_to_num(scanned.survey.read(indices[:40])[:, span], posinf=0, neginf=0)
+        wiggles(panel, traces, scanned.survey.time[span], clip_of(traces), box.traces[0])
         panel.set(title=literal(name), xlabel="Trace")
         panel.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     for panel in axes.flat[len(boxes) :]:
@@ -144,7 +150,9 @@ def _shots(scanned: Scanned) -> Plot:
     figure, axes = panels(1, 1, height=2.6)
     axes[0, 0].plot(scanned.shots.keys, scanned.shares_by_shot(), "o")
     axes[0, 0].axhline(scanned.p.false_alarm, color="k", linewidth=0.6)
-    axes[0, 0].set(xlabel=f"Shot ({scanned.p.key or 'fldr'})", ylabel="Share called signal", ylim=(-0.03, 1.03))
+    axes[0, 0].set(
+        xlabel=f"Shot ({(scanned.p.key or 'fldr').rstrip(',')})", ylabel="Share called signal", ylim=(-0.03, 1.03)
+    )
     axes[0, 0].ticklabel_format(axis="x", useOffset=False, style="plain")
     axes[0, 0].xaxis.set_major_locator(MaxNLocator(integer=True))
     return Plot("shots", figure, "Each shot's share of signal. The line is the false-alarm rate.")

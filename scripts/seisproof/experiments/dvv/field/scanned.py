@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from types import EllipsisType
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seisproof.experiments.dvv.field.survey import Survey
+from seisproof.experiments.dvv.field.scan import Scan
 from seisproof.experiments.study import Selection, Study
 
 INGREDIENTS = {
@@ -20,23 +20,23 @@ INGREDIENTS = {
 }
 
 
-class Scanned(Survey):
+class Scanned(Scan):
     def __init__(self, study: Study, selection: Selection) -> None:
         super().__init__(*study.open(selection))
-        self.data = study.at(selection).isel(trace=slice(len(self.source)))
+        self.data = study.at(selection).isel(trace=slice(len(self.survey)))
         if self.data.sizes["time"] != len(self.times):  # the other cells of a sweep have other windows
             self.data = self.data.sel(time=self.times)
         self.signal, self.live = self.data["signal"].values, np.isfinite(self.data["score"].values)
 
     def extract(self, indices: NDArray[np.int64]) -> NDArray[np.float64]:
         """The traces under the tapered mask."""
-        traces = np.nan_to_num(self.source.read(indices), posinf=0, neginf=0)
+        traces = np.nan_to_num(self.survey.read(indices), posinf=0, neginf=0)
         return traces * self.windows.taper(self.signal[indices])
 
-    def share(self, where: Any = ...) -> float:
+    def share(self, where: EllipsisType | NDArray[np.intp] | tuple[NDArray[np.intp], ...] = ...) -> float:
         """The share of the live windows that is called signal."""
         live = np.sum(self.live[where])
         return float(np.sum(self.signal[where]) / live) if live else np.nan
 
-    def shares_by_shot(self) -> list[float]:
-        return [self.share(self.shots.traces(shot)) for shot in range(len(self.shots))]
+    def shares_by_shot(self) -> NDArray[np.float64]:
+        return np.array([self.share(self.shots.traces(shot)) for shot in range(len(self.shots))])

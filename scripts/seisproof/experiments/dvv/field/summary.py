@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -13,8 +13,10 @@ from seisproof.dvv.roc import roc_area
 from seisproof.experiments.claims import Claim, Estimate
 from seisproof.experiments.dvv.field.scanned import INGREDIENTS, Scanned
 from seisproof.experiments.dvv.paper import TABLE_3, listed
+from seisproof.experiments.field import Box
 from seisproof.experiments.study import Selection, Study, Summary, describe
 from seisproof.io.labels import quantity
+from seisproof.survey.survey import Indices
 
 
 def summarize(study: Study) -> Summary:
@@ -34,7 +36,7 @@ def summarize(study: Study) -> Summary:
     if scanned.boxes:
         findings.append(_table(scanned))
     if scanned.boxes and scanned.p.noise:
-        data["separation"] = _separation(scanned)
+        data["separation"] = _separation(scanned, scanned.p.noise)
         findings += [_separated(data["separation"].sel(box=name), name) for name in scanned.boxes]
     return Summary([*findings, *_warnings(scanned)], data, [*_claims(scanned)], chosen)
 
@@ -47,12 +49,12 @@ def _recommend(study: Study, shares: np.ndarray) -> Selection:
 def _mask(scanned: Scanned) -> Iterator[str]:
     p, share, shots = scanned.p, scanned.share(), len(scanned.shots)
     if math.isnan(share):
-        yield "No window is live: every trace is dead, constant, padded or NaN. The exported traces are zero."
+        yield "No window is live: every trace is dead, constant, padded or NaN. Nothing is extracted."
         return
     yield (
         f"{share:.1%} of the live windows of {shots} shot{'s' * (shots != 1)} are signal, at a false-alarm rate of "
         f"{100 * p.false_alarm:g}%.{' That is no more than noise can give.' * (share <= p.false_alarm)} Windows are "
-        f"{scanned.windows.length * scanned.source.dt:g} s long, and the dimension is {int(scanned.data['embedding'])}."
+        f"{scanned.windows.length * scanned.survey.dt:g} s long, and the dimension is {int(scanned.data['embedding'])}."
     )
     if p.noise is None:
         yield (
@@ -70,12 +72,20 @@ def _mask(scanned: Scanned) -> Iterator[str]:
 
 
 def _lqdv_part(scanned: Scanned) -> Iterator[str]:
-    score, without = scanned.data["score"], scanned.data["score_without_lqdv"]
-    if scanned.live.any() and (spread := float(score.std())) > 0:
+    score, without = scanned.data["score"].values, scanned.data["score_without_lqdv"].values
+    if scanned.live.any() and (spread := _spread(scanned, lambda rows: score[rows])) > 0:
+        moved = _spread(scanned, lambda rows: score[rows] - without[rows])
         yield (
-            f"Whitened L-QDV moves the score by {float((score - without).std()) / spread:.0%} of its standard "
-            "deviation. The rest is coherence between traces and likeness of spectrum."
+            f"Whitened L-QDV moves the score by {moved / spread:.0%} "
+            "of its standard deviation. The rest is coherence between traces and likeness of spectrum."
         )
+
+
+def _spread(scanned: Scanned, values: Callable[[Indices], np.ndarray]) -> float:
+    """The standard deviation of a map over its live windows, in blocks so that no map is copied."""
+    blocks = (values(rows)[scanned.live[rows]].astype(float) for rows in scanned.survey.blocks())
+    count, total, squares = np.sum([(len(x), x.sum(), x @ x) for x in blocks], axis=0)
+    return math.sqrt(max(squares / count - (total / count) ** 2, 0))
 
 
 def _box_means(scanned: Scanned) -> dict[str, Estimate]:
@@ -103,8 +113,8 @@ def _claims(scanned: Scanned) -> Iterator[Claim]:
         yield Claim(text, TABLE_3[second] - TABLE_3[first], Estimate(rise, rise - margin, rise + margin), (0, math.inf))
 
 
-def _separation(scanned: Scanned) -> xr.DataArray:
-    noise, areas = scanned.windows_of(scanned.p.noise), []
+def _separation(scanned: Scanned, quiet: Box) -> xr.DataArray:
+    noise, areas = scanned.windows_of(quiet), []
     for name in INGREDIENTS:
         values, sign = scanned.data[name].values, -1 if name in ("lqdv", "whitened_lqdv") else 1
         boxes = map(scanned.windows_of, scanned.boxes.values())
@@ -122,15 +132,15 @@ def _separated(areas: xr.DataArray, name: str) -> str:
 
 
 def _warnings(scanned: Scanned) -> Iterator[str]:
-    if dead := int(np.sum(~scanned.live)):
-        yield f"{dead:,} of {scanned.live.size:,} windows are dead, constant, padded or NaN, and never signal."
+    windows = len(scanned.shots.order) * len(scanned.times)
+    if dead := windows - np.count_nonzero(scanned.live):
+        yield f"{dead:,} of {windows:,} windows are dead, constant, padded or NaN, and never signal."
     if len(invalid := np.flatnonzero(scanned.data["invalid"].values)):
         yield (
             f"Traces with NaN or infinite samples: {len(invalid)}, the first being trace {invalid[0] + 1}. "
             "Those samples are exported as zero."
         )
-    if lone := int(np.sum(np.diff(scanned.shots.edges) == 1)):
+    if lone := int(np.sum(scanned.shots.folds == 1)):
         yield f"Shots of one trace: {lone}. They have an L-QDV, but with no neighbor they are never called signal."
-    if not scanned.shots.keys.any() and len(scanned.source) > 1:
+    if not scanned.shots.keys.any() and len(scanned.shots.order) > 1:
         yield "Header word 'fldr' is zero in every trace, so the file is taken as one shot. If it is not, set `key`."
-    yield from (f"Input: {note}" for note in scanned.source.layout.notes)

@@ -1,7 +1,5 @@
 """purify.crossfeed: where simplicity finds a known crossfeed, and where it fails."""
 
-from typing import Any
-
 from seisproof.experiments.declare import Experiment, Params, Problems, Step, setting, too_large
 from seisproof.experiments.purify import SOURCE, FilterLength, Measure
 
@@ -33,7 +31,7 @@ class CrossfeedParams(Params):
         yield from too_large("samples", 20 * self.samples * self.sources * self.filter_length)
 
 
-def _seconds(p: Any) -> float:
+def _seconds(p: CrossfeedParams) -> float:
     weights = p.sources * p.filter_length
     return p.repeats * (1e-3 + 1e-6 * p.samples) * (1 if weights == 1 else 5 + weights)
 

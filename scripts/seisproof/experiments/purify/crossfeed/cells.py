@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -14,15 +14,18 @@ from seisproof.io.labels import quantity
 from seisproof.purify.estimate import estimate_crossfeed
 from seisproof.purify.synthetic import Draw, Recipe, draw
 
+if TYPE_CHECKING:
+    from seisproof.experiments.purify.crossfeed import CrossfeedParams
+
 TOLERANCE = 0.05
 
 
-def draws(p: Any, cell: Cell) -> Iterator[Draw]:
-    shared, recipe = int(cell.need("paper")["seed"]), Recipe(*(p[name] for name in Recipe._fields))
+def draws(p: CrossfeedParams, cell: Cell) -> Iterator[Draw]:
+    shared, recipe = int(cell.need("paper")["seed"]), Recipe(*(getattr(p, name) for name in Recipe._fields))
     return (draw(np.random.default_rng([shared, number]), recipe) for number in cell.progress(range(p.repeats)))
 
 
-def estimates(p: Any, cell: Cell) -> xr.Dataset:
+def estimates(p: CrossfeedParams, cell: Cell) -> xr.Dataset:
     rows = []
     for traces in draws(p, cell):
         taps, back = traces.solve(p.measure, p.average)
@@ -41,7 +44,7 @@ def estimates(p: Any, cell: Cell) -> xr.Dataset:
     return xr.Dataset(variables | dict(cell.need("flags").variables.items()), coords)
 
 
-def flags(p: Any, cell: Cell) -> xr.Dataset:
+def flags(p: CrossfeedParams, cell: Cell) -> xr.Dataset:
     """With the defaults of purify.field, so `measure` and `average` play no part."""
     reliable, right = [], []
     for traces in draws(p, cell):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,6 +18,9 @@ from seisproof.experiments.study import Plot, Study, describe
 from seisproof.purify.angles import simplicity_curve
 from seisproof.purify.leaks import leak_of
 from seisproof.purify.synthetic import Draw, Recipe
+
+if TYPE_CHECKING:
+    from seisproof.experiments.purify.crossfeed import CrossfeedParams
 
 _USUAL = {**Recipe._field_defaults, "average": 9}
 _AXES = {
@@ -59,7 +62,7 @@ def _nearest(name: str, values: list[Any]) -> Any:
     return min(values, key=lambda value: (name == "crossfeed" and not value, abs(value - _USUAL[name])))
 
 
-def _traces(traces: Draw, p: Any, where: str) -> Plot:
+def _traces(traces: Draw, p: CrossfeedParams, where: str) -> Plot:
     figure, axes = panels(1, 4, 5.2, sharey=True, width_ratios=(2, 1.2, 1.2, 1.2))
     time, clip = p.dt * np.arange(p.samples), 2 * np.abs(traces.near).max()
     wiggles(axes[0, 0], [traces.near, traces.far[0], traces.x, traces.y[0]], time, clip)
@@ -79,7 +82,7 @@ def _traces(traces: Draw, p: Any, where: str) -> Plot:
     return Plot("figures_1_3_5", figure, caption + where)
 
 
-def _curves(traces: Draw, p: Any, where: str) -> Plot:
+def _curves(traces: Draw, p: CrossfeedParams, where: str) -> Plot:
     figure, axes = panels(1, 2, sharey=True)
     truths = np.degrees([np.arctan(-p.crossfeed), np.arctan2(1, -p.crossfeed_back)])
     close = np.linspace(-1, 1, 81)

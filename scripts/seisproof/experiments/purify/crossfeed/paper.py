@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell
+from seisproof.experiments.declare import Params
 from seisproof.purify.angles import newton, separate
 from seisproof.purify.synthetic import Recipe, draw
 
@@ -15,7 +16,7 @@ LENGTHS = (5, 9, 17, 33)
 _DRAWS, _HARDER_DRAWS = 100, 15
 
 
-def measure_claims(p: Any, cell: Cell) -> xr.Dataset:
+def measure_claims(p: Params, cell: Cell) -> xr.Dataset:
     """Errors are relative to the crossfeed of 0.15, with their sign where there is one weight.
 
     Every cell draws from the `seed` given here, so that measures and settings are compared on the same reflections.

@@ -1,12 +1,12 @@
 """purify.field: crossfeed between the channels of a file, removed where the estimate can be trusted."""
 
 from collections import Counter
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import AfterValidator
 
 from seisproof.experiments.declare import Experiment, Problems, Step, setting
-from seisproof.experiments.field import INDEX, READING, FieldParams, HeaderWord, file_parts, megabytes
+from seisproof.experiments.field import INDEX, READING, FieldParams, GatherKey, HeaderWord, file_parts, megabytes
 from seisproof.experiments.purify import SOURCE, FilterLength, Measure
 
 _MOST_WEIGHTS = 100
@@ -52,13 +52,13 @@ class PurifyParams(FieldParams):
     whiten: bool = setting(True, "1", "Also fit the whitened traces, and keep the fit with the smaller error.")
     start: float | None = setting(None, "s", "Start of the window to estimate in; by default the record's.", le=100)
     window: float | None = setting(None, "s", "Its length; by default to the end of the record.", gt=0, le=100)
-    key: HeaderWord | None = setting(
-        None, "1", "The header word that groups traces into shots; by default fldr, else ep, else each run of tracf."
+    key: GatherKey | None = setting(
+        None, "1", "The header word, or a list, that makes shots; by default fldr, else ep, else each run of tracf."
     )
     channel: HeaderWord | None = setting(
         None,
         "1",
-        "The header word that numbers channels; by default their place in the shot, or tracf if shots differ.",
+        "The header word that numbers channels; by default their place in the shot, or tracf if that misleads.",
     )
     max_shots: int = setting(50, "1", "Most shots to pool, spread through the file. All are corrected.", ge=1, le=5000)
 
@@ -71,22 +71,22 @@ class PurifyParams(FieldParams):
             )
 
 
-def _sources(p: Any) -> int:
+def _sources(p: PurifyParams) -> int:
     return max(Counter(victim for victim, _ in p.pairs).values()) if p.pairs else 1
 
 
-def _parts(p: Any) -> int:
+def _parts(p: PurifyParams) -> int:
     return min(file_parts(p.input, 20), len({victim for victim, _ in p.pairs}) if p.pairs else 16, 16)
 
 
-def _seconds(p: Any) -> float:
+def _seconds(p: PurifyParams) -> float:
     shots = min(megabytes(p.input), p.max_shots)
     return 1 + 0.02 * shots * p.filter_length * (len(p.pairs) if p.pairs else 100)
 
 
 SHOTS = Step(
     "shots",
-    "purify.field.shots:index_shots",
+    "purify.field.spread:index_shots",
     uses=(*READING, "key", "channel"),
     needs=(INDEX,),
     random=False,
@@ -112,4 +112,5 @@ EXPERIMENT = Experiment(
     export="purify.field.export:export",
     source=SOURCE,
     examples={"shots": Step("crossfed", "purify.field.example:shots", uses=())},
+    offers={"traces": "traces"},
 )

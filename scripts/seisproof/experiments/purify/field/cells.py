@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell
-from seisproof.experiments.purify.field.survey import Survey
+from seisproof.experiments.purify.field.spread import Spread
 from seisproof.io.labels import quantity
 from seisproof.purify.estimate import Leak, estimate_crossfeed
+
+if TYPE_CHECKING:
+    from seisproof.experiments.purify.field import PurifyParams
 
 # The variable, the field of `Leak` that it holds, its type and its meaning.
 _PER_PAIR = (
@@ -25,14 +28,14 @@ _PER_PAIR = (
 )
 
 
-def estimate_part(p: Any, cell: Cell) -> xr.Dataset:
-    survey = Survey(p, cell)
-    pairs, found = survey.pairs(), dict[int, Leak]()
+def estimate_part(p: PurifyParams, cell: Cell) -> xr.Dataset:
+    spread = Spread(p, cell)
+    pairs, found = spread.pairs(), dict[int, Leak]()
     victims = sorted({victim for victim, _ in pairs})
     for number in cell.progress(cell.share(len(victims))):
         # In order of channel, so that the order of the list cannot matter.
         own = sorted((source, row) for row, (victim, source) in enumerate(pairs) if victim == victims[number])
-        traces = survey.pooled([victims[number], *(source for source, _ in own)], p.max_shots)
+        traces = spread.pooled([victims[number], *(source for source, _ in own)], p.max_shots)
         leaks = estimate_crossfeed(
             traces[0], traces[1:], p.measure, p.average, p.filter_length, p.tolerance, p.whiten, p.max_crossfeed
         )
@@ -43,7 +46,7 @@ def estimate_part(p: Any, cell: Cell) -> xr.Dataset:
     }
     taps = np.reshape([leak.taps for leak in found.values()], (-1, p.filter_length))
     variables["taps"] = quantity(("pair", "lag"), taps, "1", "weight of the source delayed by the lag")
-    lags = np.round(survey.source.dt * (np.arange(p.filter_length) - p.filter_length // 2), 12)
+    lags = np.round(spread.survey.dt * (np.arange(p.filter_length) - p.filter_length // 2), 15)
     rows = np.array(list(found), int)
     channels = np.array(pairs)[rows]
     coords = {
@@ -55,5 +58,5 @@ def estimate_part(p: Any, cell: Cell) -> xr.Dataset:
     return xr.Dataset(variables, coords)
 
 
-def join_parts(p: Any, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
+def join_parts(p: PurifyParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
     return xr.concat([part for part in parts if part.sizes["pair"]], "pair").sortby("pair")

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell
+from seisproof.experiments.declare import Params
 from seisproof.experiments.indexing import example_file
 from seisproof.io.writing import segy_bytes
 from seisproof.purify.leaks import leak_of
@@ -18,7 +17,7 @@ _SHOTS, _CHANNELS, _SAMPLES, _DT, _EVENTS = 3, 24, 500, 0.004, 40
 _LEAKS = {(24, 1): [0.15], (23, 1): [-0.06], (23, 4): [0.1], (22, 2): [0, 0, 0, 0.12, 0.06]}
 
 
-def shots(p: Any, cell: Cell) -> xr.Dataset:
+def shots(p: Params, cell: Cell) -> xr.Dataset:
     """An end-on spread. Far channels are quiet until their first breaks, while the near ones are loud."""
     rng, time, offset = cell.rng(), _DT * np.arange(_SAMPLES), 100.0 * np.arange(1, _CHANNELS + 1)
     traces = 0.002 * band_noise(rng, (_SHOTS * _CHANNELS, _SAMPLES), _DT, (5, 70)).reshape(_SHOTS, _CHANNELS, -1)

@@ -69,14 +69,14 @@ def _examples(purified: Purified, rows: list[int]) -> Plot:
 
 
 def _example(purified: Purified, row: int, upper: Axes, lower: Axes) -> None:
-    survey, own, (victim, source) = purified.survey, purified.data.isel(pair=row), purified.pairs[row]
-    x, y = survey.pooled([victim, source], min(_CURVE_SHOTS, survey.p.max_shots))
+    shots, own, (victim, source) = purified.spread, purified.data.isel(pair=row), purified.pairs[row]
+    x, y = shots.pooled([victim, source], min(_CURVE_SHOTS, shots.p.max_shots))
     finite = np.nan_to_num([x, y], posinf=0, neginf=0)
     recorded, leaking = finite[:, np.count_nonzero(finite.all(axis=0), axis=1).argmax()]
     leak = leak_of([leaking], [own["taps"].values])
     clip = 2 * max(clip_of(leak, percentile=99.5) * leak.any(), 0.2 * clip_of(recorded))
     traces = np.clip([leak, recorded, recorded - leak * (recorded != 0)], -0.48 * clip, 0.48 * clip)
-    wiggles(upper, traces, survey.source.time[survey.window], clip)
+    wiggles(upper, traces, shots.survey.time[shots.window], clip)
     upper.set_xticks([1, 2, 3], ["Leak", "Victim", "Less leak"])
     upper.set(title=f"{source} into {victim}: {own['status'].item()}", xlim=(0.4, 3.6))
     size = float(own["crossfeed"])
@@ -84,7 +84,7 @@ def _example(purified: Purified, row: int, upper: Axes, lower: Axes) -> None:
         y = leak_of([y], [own["taps"].values / size])
     reach = max(2 * abs(size), 5 * np.nan_to_num(float(own["crossfeed_error"]), posinf=0))
     weights = size + (reach or 0.05) * np.linspace(-1, 1, 201)
-    measure = "envelope" if survey.p.measure == "envelope" else "average"
+    measure = "envelope" if shots.p.measure == "envelope" else "average"
     lower.plot(weights, simplicity_curve(x, y, np.arctan(-weights), measure, int(own["average_used"])))
     lower.axvline(size, color=_COLORS[own["status"].item()], linestyle="--", linewidth=1)
     lower.set_xlabel("Weight")

@@ -9,7 +9,6 @@ import numpy as np
 import xarray as xr
 
 from seisproof.experiments.purify.field.purified import Purified
-from seisproof.experiments.purify.field.shots import UNKNOWN
 from seisproof.experiments.study import Study, Summary, describe
 from seisproof.io.labels import quantity
 
@@ -77,15 +76,14 @@ def _left(purified: Purified) -> Iterator[str]:
 
 
 def _reading(purified: Purified) -> Iterator[str]:
-    survey = purified.survey
-    shots, used = len(survey.shots), int(purified.data["shots_used"].max())
-    grouping = f"as {shots} shots {survey.grouping}, with up to {used} pooled" if shots > 1 else "as one record"
-    yield f"The file is read {grouping}. Channels are numbered by {survey.numbering}."
-    if survey.p.pairs is None:
+    index = purified.spread.index
+    shots, used = len(index.shots), int(purified.data["shots_used"].max())
+    grouping = f"as {shots} shots {index.grouping}, with up to {used} pooled" if shots > 1 else "as one record"
+    yield f"The file is read {grouping}. Channels are numbered by {index.numbering}."
+    if purified.spread.p.pairs is None:
         yield f"No `pairs` were given, so only the loudest channel, {purified.pairs[0][1]}, was tried as a source."
-    if unplaced := int(np.sum(survey.channel == UNKNOWN)):
+    if unplaced := index.unplaced:
         yield (
             f"Traces left as they are, in shots of an unusual size: {unplaced}. Their channels are unknown; set "
             "`channel` to the header word that numbers them."
         )
-    yield from (f"Input: {note}" for note in survey.source.layout.notes)

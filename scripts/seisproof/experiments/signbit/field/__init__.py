@@ -1,16 +1,25 @@
 """signbit.field: amplitudes from repeated records of signs."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from seisproof.experiments.declare import Experiment, Problems, Step, file_setting, setting
-from seisproof.experiments.field import GATHERS, INDEX, READING, FieldParams, HeaderWord, file_parts, megabytes
+from seisproof.experiments.field import (
+    GATHERS,
+    INDEX,
+    READING,
+    FileInput,
+    GatherKey,
+    GatherParams,
+    file_parts,
+    megabytes,
+)
 from seisproof.experiments.signbit import SCALES, SOURCE, dof_setting
 
 
-class SignParams(FieldParams):
-    key: HeaderWord = setting("tracf", "1", "The header word that is the same in all repeats of a trace.")
+class SignParams(GatherParams):
+    key: GatherKey = setting("tracf", "1", "The header word, or a list, that is the same in all repeats of a trace.")
     noise: Literal["gaussian", "uniform", "laplace", "student", "empirical", "fitted"] = setting(
         "gaussian",
         "1",
@@ -23,7 +32,7 @@ class SignParams(FieldParams):
         f"The scale of that law: {SCALES}. `fitted` measures it. Without it, the result is in units of this scale.",
     )
     dof: float = dof_setting()
-    noise_record: str | None = file_setting(None, "A SEG-Y or SU file of noise alone, in full amplitudes.")
+    noise_record: FileInput | None = file_setting(None, "A seismic file of noise alone, in full amplitudes.")
     coding: Literal["auto", "signs", "bits", "full"] = setting(
         "auto", "1", "What the samples are, if the content misleads: +-1, 0/1 or amplitudes."
     )
@@ -40,11 +49,11 @@ class SignParams(FieldParams):
             yield "noise_scale", "a number here is the scale of one law. Name it in `noise`, or use `fitted` for both."
 
 
-def _seconds(p: Any) -> float:
+def _seconds(p: SignParams) -> float:
     return 0.2 + 0.02 * megabytes(p.input)
 
 
-def _memory(p: Any) -> float:
+def _memory(p: SignParams) -> float:
     """The stack is at most half the size of the file, and has a limit of its own."""
     return 150 + min(4 * megabytes(p.input), 2000)
 
@@ -81,5 +90,6 @@ EXPERIMENT = Experiment(
         "bits": Step("bits", "signbit.field.example:bits", uses=()),
         "repeats": Step("repeats", "signbit.field.example:repeats", uses=()),
     },
-    starter="signbit.field.example:starter",
+    learn="signbit.field.example:learn",
+    offers={"traces": "traces"},
 )

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell
-from seisproof.experiments.indexing import open_gathers, open_traces
+from seisproof.experiments.indexing import open_gathers, open_survey
 from seisproof.experiments.signbit.field.noise import Noise
 from seisproof.experiments.signbit.field.stacks import COUNTS
 from seisproof.io.labels import quantity
 from seisproof.signbit.inversion import recover
 from seisproof.signbit.stacking import per_record
+from seisproof.survey.mapping import gather_coords
+
+if TYPE_CHECKING:
+    from seisproof.experiments.signbit.field import SignParams
 
 _BLOCK_SAMPLES = 250_000
 _RESULTS = {
@@ -23,7 +27,7 @@ _RESULTS = {
 }
 
 
-def invert_stack(p: Any, cell: Cell) -> xr.Dataset:
+def invert_stack(p: SignParams, cell: Cell) -> xr.Dataset:
     stack, noise = cell.need("stack"), Noise(p, cell)
     votes, fold, factors = stack["votes"].values, stack["fold"].values, noise.factors[:, None]
     results, sign_mean = np.zeros((3, *votes.shape), np.float32), np.zeros(votes.shape, np.float32)
@@ -47,8 +51,5 @@ def invert_stack(p: Any, cell: Cell) -> xr.Dataset:
     }
     if "plain" in stack:
         variables["plain"] = quantity(dims, stack["plain"].values, "amplitude", "mean of the live full amplitudes")
-    coords = {
-        "gather": quantity("gather", open_gathers(cell).keys, "1", "value of the key word"),
-        "time": quantity("time", open_traces(p, cell).time, "s", "recorded time"),
-    }
-    return xr.Dataset(variables, coords)
+    time = quantity("time", open_survey(p, cell).time, "s", "recorded time")
+    return xr.Dataset(variables, gather_coords(open_gathers(cell)) | {"time": time})

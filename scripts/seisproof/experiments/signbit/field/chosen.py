@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from seisproof.experiments.indexing import open_gathers, open_traces
+from seisproof.experiments.indexing import open_gathers, open_survey
 from seisproof.experiments.signbit.field.noise import Noise
 from seisproof.experiments.signbit.field.stacks import open_coding
 from seisproof.experiments.study import Selection, Study
@@ -14,12 +14,12 @@ from seisproof.experiments.study import Selection, Study
 class Chosen:
     def __init__(self, study: Study, selection: Selection) -> None:
         self.p, cell = study.open(selection)
-        self.source, self.gathers, self.coding = open_traces(self.p, cell), open_gathers(cell), open_coding(cell)
+        self.survey, self.gathers, self.coding = open_survey(self.p, cell), open_gathers(cell), open_coding(cell)
         self.noise = Noise(self.p, cell)
         self.data = study.at(selection)
         # Other cells of a sweep may have other gathers or times.
-        if self.data["fold"].shape != (len(self.gathers), self.source.layout.samples):
-            self.data = self.data.sel(gather=self.gathers.keys, time=self.source.time)
+        if self.data["fold"].shape != (len(self.gathers), self.survey.samples):
+            self.data = self.data.sel(gather=self.gathers.keys, time=self.survey.time)
         self.fold = self.data["fold"].values
 
     @property

@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell
+from seisproof.experiments.declare import Params
 from seisproof.experiments.indexing import example_file
-from seisproof.io.traces import TraceFile
 from seisproof.io.writing import segy_bytes
 from seisproof.signals.wavelets import ricker
 from seisproof.signbit.laws import Floats, Gaussian, Laplace
+from seisproof.survey.gathers import likely_key
+from seisproof.survey.survey import Survey
 
+_KEYS = ("tracf", "cdp", "offset")
 _SHOTS, _CHANNELS, _DT = 100, 24, 0.004
 _TIME, _OFFSET = _DT * np.arange(250), 40 * np.arange(1, _CHANNELS + 1)
 # Zero-offset time in s, velocity in m/s, amplitude.
 _REFLECTIONS = ((0.25, 1800, 7.0), (0.45, 2100, -3.0), (0.62, 2400, 2.0), (0.8, 2800, 1.0))
 
 
-def bits(p: Any, cell: Cell) -> xr.Dataset:
+def bits(p: Params, cell: Cell) -> xr.Dataset:
     records = _signal() + Gaussian(2).draw(cell.rng(), (_SHOTS, _CHANNELS, len(_TIME)))
     return _file((records > 0).astype(float), "0/1 SIGN BITS. GAUSSIAN NOISE OF STANDARD DEVIATION 2")
 
 
-def repeats(p: Any, cell: Cell) -> xr.Dataset:
+def repeats(p: Params, cell: Cell) -> xr.Dataset:
     records = _signal() + Laplace(2).draw(cell.rng(), (_SHOTS, _CHANNELS, len(_TIME)))
     return _file(records, "FULL AMPLITUDES. LAPLACE NOISE OF MEAN ABSOLUTE VALUE 2")
 
@@ -43,9 +43,9 @@ def _file(records: Floats, what: str) -> xr.Dataset:
     return example_file(segy_bytes(muted, _DT, words, [f"ONE SYNTHETIC SHOT, FIRED {_SHOTS} TIMES", what]))
 
 
-def starter(path: Path) -> dict[str, Any]:
-    """The first word whose values repeat often; failing that, the whole file as one gather."""
-    for name, word in TraceFile.open(path).words(["tracf", "cdp", "offset"]).items():
-        if word.any() and 8 * len(np.unique(word)) <= len(word):
+def learn(survey: Survey) -> dict[str, object]:
+    """The first word whose values repeat often, or else at all; failing that, the whole file as one gather."""
+    for name, word in survey.words(_KEYS).items():
+        if (own := word[survey.in_spread]).any() and 8 * len(np.unique(own)) <= len(own):
             return {"key": name}
-    return {"key": "ns"}
+    return {"key": likely_key(survey, ("tracf",))}

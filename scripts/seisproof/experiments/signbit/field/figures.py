@@ -29,7 +29,7 @@ def _label(chosen: Chosen) -> str:
 
 
 def _section(chosen: Chosen) -> Plot:
-    rows, time, plain = spread(list(range(len(chosen.gathers))), _MOST_SHOWN), chosen.source.time, chosen.plain
+    rows, time, plain = spread(list(range(len(chosen.gathers))), _MOST_SHOWN), chosen.survey.time, chosen.plain
     stacks = {"Sign-bit stack": chosen.data["amplitude"].values[rows]}
     stacks |= {} if plain is None else {"Plain stack": plain[rows]}
     figure, (axes,) = panels(1, len(stacks) + 1, height=4.4, sharex=True, sharey=True)
@@ -45,7 +45,7 @@ def _section(chosen: Chosen) -> Plot:
     axes[-1].set_title("Live fold")
     figure.colorbar(fold, ax=axes[-1], label="Records")
     for panel in axes:
-        panel.set_xlabel(chosen.p.key)
+        panel.set_xlabel("Gather" if chosen.gathers.words else chosen.p.key)
     axes[0].set_ylabel("Time (s)")
     axes[0].xaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes[0].xaxis.set_major_formatter(FuncFormatter(lambda x, _: dict(enumerate(keys.tolist())).get(round(x), "")))
@@ -55,7 +55,7 @@ def _section(chosen: Chosen) -> Plot:
 
 
 def _trace(chosen: Chosen) -> Plot:
-    row, time = int(np.argmax(chosen.significant.sum(axis=1) + (chosen.fold > 0).any(axis=1))), chosen.source.time
+    row, time = int(np.argmax(chosen.significant.sum(axis=1) + (chosen.fold > 0).any(axis=1))), chosen.survey.time
     data, plain = chosen.data.isel(gather=row), chosen.plain
     amplitude, saturated = data["amplitude"].values, data["saturated"].values
     reach = 1.4 * clip_of(amplitude, [] if plain is None else plain[row], percentile=100)
@@ -69,7 +69,8 @@ def _trace(chosen: Chosen) -> Plot:
         axes.plot(time[saturated], amplitude[saturated], "o", color="C4", label="saturated")
     axes.set(xlabel="Time (s)", ylabel=_label(chosen), ylim=(-reach, reach))
     figure.legend(loc="outside upper center", ncols=4)
-    caption = f"{chosen.p.key} {chosen.gathers.keys[row]}: the trace with the most samples that stand out of the noise."
+    name = chosen.gathers.describe(chosen.p.key, row)
+    caption = f"{name}: the trace with the most samples that stand out of the noise."
     return Plot("trace", figure, caption)
 
 

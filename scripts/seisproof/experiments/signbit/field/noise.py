@@ -3,29 +3,34 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
+from seisproof.experiments.indexing import overrides_of
 from seisproof.experiments.signbit.noise_record import read_noise
 from seisproof.io.labels import quantity
 from seisproof.signbit.fitting import fit_laws, misfit, noise_size, scale_per_size
 from seisproof.signbit.laws import LEAST_NOISE_SAMPLES, Empirical, Floats, NoiseLaw, noise_law
+from seisproof.survey.noise import noise_beside
+
+if TYPE_CHECKING:
+    from seisproof.experiments.signbit.field import SignParams
 
 
 class Noise:
     """`samples` are in units of their gather's `sizes`. They come from the noise record, or else from the input."""
 
-    def __init__(self, p: Any, cell: Cell) -> None:
+    def __init__(self, p: SignParams, cell: Cell) -> None:
         stack = cell.need("stack")
         self.p, self.samples, self.sizes = p, stack["noise"].values, stack["size"].values
         folds = stack["fold"].values
         self.fold = float(np.median(folds[folds > 1])) if len(self.samples) else math.inf
         if p.noise_record:
-            record = read_noise(p.noise_record)
+            record = read_noise(noise_beside(p.noise_record, overrides_of(p), p.component))
             size = noise_size(record)
             self.samples, self.sizes, self.fold = record / size, np.full(len(self.sizes), size), math.inf
         self.fits = fit_laws(self.samples, self.fold) if len(self.samples) >= LEAST_NOISE_SAMPLES else []

@@ -6,7 +6,7 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -14,13 +14,17 @@ from numpy.typing import NDArray
 
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
-from seisproof.experiments.indexing import Gathers, open_gathers, open_traces
-from seisproof.experiments.signbit.records import probe, read_records
-from seisproof.io.traces import TraceFile
+from seisproof.experiments.indexing import open_gathers, open_survey
 from seisproof.signbit.coding import Coding, Mask, find_coding
 from seisproof.signbit.fitting import drift, noise_size
 from seisproof.signbit.laws import Floats
 from seisproof.signbit.stacking import SignStack
+from seisproof.survey.gathers import Gathers
+from seisproof.survey.mutes import probe, read_with_blanks
+from seisproof.survey.survey import Survey
+
+if TYPE_CHECKING:
+    from seisproof.experiments.signbit.field import SignParams
 
 COUNTS = {
     "records": "traces that were stacked",
@@ -35,10 +39,10 @@ _NOISE_OF_GATHER, _NOISE_OF_FILE = 100_000, 400_000  # samples kept to measure i
 _LONG_TRACE = 64  # a shorter one can keep one sign by chance
 
 
-def _read_coding(p: Any, source: TraceFile, gathers: Gathers) -> Coding:
+def _read_coding(p: SignParams, survey: Survey, gathers: Gathers) -> Coding:
     """From the same traces in every part, so that all read the file alike."""
-    run = None if p.mute_length is None else math.ceil(round(p.mute_length / source.dt, 6)) or 1
-    traces, blank = probe(source, gathers.order)
+    run = None if p.mute_length is None else math.ceil(round(p.mute_length / survey.dt, 6)) or 1
+    traces, blank = probe(survey, gathers.order)
     coding = find_coding(traces, blank, p.coding, run)
     if p.coding == "auto" and coding.kind == "full" and not (traces < 0).any():
         raise InputError(
@@ -52,17 +56,17 @@ def open_coding(cell: Cell) -> Coding:
     return Coding(**json.loads(cell.need("stack").attrs["coding"]))
 
 
-def _check_gathers(p: Any, source: TraceFile, gathers: Gathers) -> None:
-    if len(source) == 1:
+def _check_gathers(p: SignParams, survey: Survey, gathers: Gathers) -> None:
+    if len(gathers.order) == 1:
         raise InputError(f"{p.input}: holds one trace, and amplitudes come only from repeats. Join them in one file.")
-    if len(gathers) == len(source):
+    if len(gathers) == len(gathers.order):
         raise InputError(
-            f"{p.input}: no two traces share a value of header word '{p.key}', and amplitudes come only from "
-            "repeats. Set `key` to the word that repeats share; `key: ns` takes the whole file as one gather."
+            f"{p.input}: no two traces share a value of header word '{p.key.rstrip(',')}', and amplitudes come "
+            "only from repeats. Set `key` to the word that repeats share; `key: ns` takes the file as one gather."
         )
-    if len(gathers) * source.layout.samples > MOST_SAMPLES:
+    if len(gathers) * survey.samples > MOST_SAMPLES:
         raise InputError(
-            f"{p.input}: {len(gathers):,} gathers of {source.layout.samples:,} samples pass the limit of "
+            f"{p.input}: {len(gathers):,} gathers of {survey.samples:,} samples pass the limit of "
             f"{MOST_SAMPLES:,} stacked samples. Check `key`, or split the file."
         )
 
@@ -70,13 +74,13 @@ def _check_gathers(p: Any, source: TraceFile, gathers: Gathers) -> None:
 class _Gather:
     """The stack of some traces, what was wrong with them, and a few of them kept to measure the noise."""
 
-    def __init__(self, source: TraceFile, coding: Coding, indices: NDArray[np.int64]) -> None:
-        self.source, self.coding = source, coding
+    def __init__(self, survey: Survey, coding: Coding, indices: NDArray[np.int64]) -> None:
+        self.survey, self.coding = survey, coding
         self.counts: dict[str, Any] = dict.fromkeys(COUNTS, 0)
-        self.stack, self.stuck = (SignStack(source.layout.samples, coding) for _ in range(2))
+        self.stack, self.stuck = (SignStack(survey.samples, coding) for _ in range(2))
         self.kept: list[tuple[Floats, Mask]] = []
-        self.chosen = indices[:: math.ceil(len(indices) * source.layout.samples / _NOISE_OF_GATHER)]
-        for block in source.blocks(indices):
+        self.chosen = indices[:: math.ceil(len(indices) * survey.samples / _NOISE_OF_GATHER)]
+        for block in survey.blocks(indices):
             self._add(block)
         # A few constant traces are stuck. If most are, the gather is saturated, and must show it.
         if self.stuck.records >= self.stack.records:
@@ -85,7 +89,7 @@ class _Gather:
         self.counts |= {"records": self.stack.records, "dead": len(indices) - self.stack.records}
 
     def _add(self, block: NDArray[np.int64]) -> None:
-        traces, blank = read_records(self.source, block)
+        traces, blank = read_with_blanks(self.survey, block)
         finite, live = np.isfinite(traces), self.coding.live(traces, blank)
         self.counts["invalid"] += finite.size - np.count_nonzero(finite)
         if self.coding.kind == "bits":
@@ -109,8 +113,8 @@ class _Gather:
         if foreign.any():
             row, sample = np.argwhere(foreign)[0]
             raise InputError(
-                f"{self.source.path}: is read as bits, 0 and {self.coding.bit:g}, but trace {block[row] + 1} has "
-                f"{traces[row, sample]:g} at {self.source.time[sample]:g} s. Remove that trace or mark it dead "
+                f"{self.survey.name}: is read as bits, 0 and {self.coding.bit:g}, but trace {block[row] + 1} has "
+                f"{traces[row, sample]:g} at {self.survey.time[sample]:g} s. Remove that trace or mark it dead "
                 "(`trid` 2), or set `coding` to what the file holds."
             )
 
@@ -126,15 +130,15 @@ class _Gather:
         return math.nan, math.nan, np.zeros(0)
 
 
-def stack_part(p: Any, cell: Cell) -> xr.Dataset:
-    source, gathers = open_traces(p, cell), open_gathers(cell)
-    _check_gathers(p, source, gathers)
-    coding, share = _read_coding(p, source, gathers), cell.share(len(gathers))
-    votes, fold = np.zeros((2, len(share), source.layout.samples), np.int32)
+def stack_part(p: SignParams, cell: Cell) -> xr.Dataset:
+    survey, gathers = open_survey(p, cell), open_gathers(cell)
+    _check_gathers(p, survey, gathers)
+    coding, share = _read_coding(p, survey, gathers), cell.share(len(gathers))
+    votes, fold = np.zeros((2, len(share), survey.samples), np.int32)
     plain, counts = np.zeros(votes.shape, np.float32), np.zeros((len(share), len(COUNTS)), np.int64)
     (sizes, drifts), noise = np.zeros((2, len(share))), [np.zeros(0)]
     for row, number in enumerate(cell.progress(share)):
-        gather = _Gather(source, coding, gathers.traces(number))
+        gather = _Gather(survey, coding, gathers.traces(number))
         votes[row], fold[row], plain[row] = gather.stack.votes, gather.stack.fold, gather.stack.plain
         counts[row] = list(gather.counts.values())
         sizes[row], drifts[row], samples = gather.noise(max(_NOISE_OF_FILE // len(gathers), 1))
@@ -148,9 +152,6 @@ def stack_part(p: Any, cell: Cell) -> xr.Dataset:
     )
 
 
-def join_parts(p: Any, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
-    loaded = list(parts)
-    return xr.Dataset(
-        {name: (own.dims, np.concatenate([part[name].values for part in loaded])) for name, own in loaded[0].items()},
-        attrs=loaded[0].attrs,
-    )
+def join_parts(p: SignParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
+    noise = np.concatenate([part["noise"].values for part in parts])
+    return xr.concat([part.drop_vars("noise") for part in parts], "gather").assign(noise=("sample", noise))

@@ -94,7 +94,7 @@ def _reading(chosen: Chosen) -> Iterator[str]:
     text = f"The samples are read as {held}."
     if coding.inner:
         text += (
-            f" A run of zeros is taken for a mute from {coding.inner * chosen.source.dt:g} s on, or less at the ends "
+            f" A run of zeros is taken for a mute from {coding.inner * chosen.survey.dt:g} s on, or less at the ends "
             f"of a trace; that leaves out {int(data['guessed'].sum()):,} samples. `mute_length` sets the length."
         )
     else:
@@ -116,5 +116,5 @@ def _faults(chosen: Chosen) -> Iterator[str]:
     }
     for what, counts in faults.items():
         if counts.any():
-            yield f"{what}: {int(counts.sum()):,}, the first in {key} {chosen.gathers.keys[np.flatnonzero(counts)[0]]}."
-    yield from (f"Input: {note}" for note in chosen.source.layout.notes)
+            first = chosen.gathers.describe(key, int(np.flatnonzero(counts)[0]))
+            yield f"{what}: {int(counts.sum()):,}, the first in {first}."

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -15,9 +16,13 @@ from seisproof.signbit.fitting import scale_per_size
 from seisproof.signbit.inversion import best_ratio, cramer_rao, estimate, recover
 from seisproof.signbit.laws import NAMED_LAWS, Empirical, Floats, NoiseLaw, noise_law
 from seisproof.signbit.synthetic import X, damped_sinc, gain, stack_records
+from seisproof.survey.noise import noise_beside
+
+if TYPE_CHECKING:
+    from seisproof.experiments.signbit.recovery import RecoveryParams
 
 
-def recovery_cell(p: Any, cell: Cell) -> xr.Dataset:
+def recovery_cell(p: RecoveryParams, cell: Cell) -> xr.Dataset:
     law, signal = _law(p), p.amplitude * damped_sinc(X)
     mean, plain = stack_records(cell.rng(), law, p.amplitude, p.fold, p.repeats, p.jitter)
     found, bound, peak = recover(mean, p.fold, law), cramer_rao(signal, p.fold, law), len(X) // 2
@@ -53,9 +58,9 @@ def recovery_cell(p: Any, cell: Cell) -> xr.Dataset:
     return xr.Dataset({k: quantity(dims, *v) for dims, table in tables.items() for k, v in table.items()}, coords)
 
 
-def _law(p: Any) -> NoiseLaw:
-    if p.noise == "empirical":
-        return Empirical.of(read_noise(p.noise_record)).scaled(p.noise_scale)
+def _law(p: RecoveryParams) -> NoiseLaw:
+    if p.noise == "empirical" and p.noise_record is not None:
+        return Empirical.of(read_noise(noise_beside(Path(p.noise_record)))).scaled(p.noise_scale)
     return noise_law(p.noise, p.noise_scale, p.dof)
 
 

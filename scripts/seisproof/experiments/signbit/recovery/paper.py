@@ -10,6 +10,7 @@ import xarray as xr
 from scipy.special import erf
 
 from seisproof.experiments.cell import Cell
+from seisproof.experiments.declare import Params
 from seisproof.signbit.inversion import estimate
 from seisproof.signbit.laws import NAMED_LAWS, Floats, Gaussian, NoiseLaw, Uniform, noise_law
 from seisproof.signbit.synthetic import X, damped_sinc, gain, stack_records
@@ -19,7 +20,7 @@ RATIO_FOLD, _RATIOS = 2000, np.arange(2, 51) / 20
 _TRIALS, _BATCHES, _RATIO_TRIALS = 120, 40, 50
 
 
-def paper_tests(p: Any, cell: Cell) -> xr.Dataset:
+def paper_tests(p: Params, cell: Cell) -> xr.Dataset:
     squares = [_squared_errors(cell.rng("ratio", name), noise_law(name)) for name in NAMED_LAWS]
     variables: dict[str, Any] = {name: ("x", trace) for name, trace in _traces(cell.rng("figures"))}
     variables |= {name: (f"{name}_trial", values) for name, values in _trials(cell.rng("claims"))}

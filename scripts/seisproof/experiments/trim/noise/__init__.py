@@ -1,7 +1,5 @@
 """trim.noise: how closely trim statics shape pure noise into the pilot."""
 
-from typing import Any
-
 from seisproof.experiments.declare import Experiment, Params, Problems, Step, setting, too_large
 from seisproof.experiments.trim import SOURCE
 
@@ -25,15 +23,15 @@ class NoiseParams(Params):
         yield from too_large("fold", 4 * self.fold * _samples(self))
 
 
-def _samples(p: Any) -> float:
+def _samples(p: NoiseParams) -> float:
     return (p.window + 2 * p.max_shift + p.wavelet_duration) / p.dt
 
 
-def cell_seconds(p: Any) -> float:
+def cell_seconds(p: NoiseParams) -> float:
     return p.repeats * (3e-4 + p.fold * (2.5e-8 * _samples(p) + 6e-11 * p.window * p.max_shift / p.dt**2))
 
 
-def cell_memory(p: Any) -> float:
+def cell_memory(p: NoiseParams) -> float:
     return 6e-5 * p.fold * _samples(p)
 
 
