@@ -115,9 +115,12 @@ class FieldParams(Params):
     )
     dt: float | None = setting(None, "s", "Sample interval, in place of the one in the headers.", gt=0, le=0.1)
     allow_truncated: bool = setting(False, "1", "Use the whole traces of a file that ends inside a trace.")
-    file_format: Literal["auto", "segy", "su"] = setting("auto", "1", "File format, if the content misleads.")
+    file_format: Literal["auto", "segy", "su", "seg2"] = setting("auto", "1", "File format, if the content misleads.")
     byte_order: Literal["auto", "big", "little"] = setting("auto", "1", "Byte order, if the content misleads.")
-    sample_format: SampleFormat = setting("auto", "1", "SEG-Y sample format, in place of the declared one.")
+    sample_format: SampleFormat = setting("auto", "1", "SEG-Y or SU sample format, in place of the declared one.")
+    trace_samples: int | None = setting(
+        None, "1", "Samples in each SEG-Y or SU trace, in place of the declared count.", seeds=False, gt=0, le=10**7
+    )
     units: Literal["auto", "meters", "feet"] = setting(
         "auto", "1", "The unit of offsets, coordinates and elevations; by default the file's, else meters.", seeds=False
     )

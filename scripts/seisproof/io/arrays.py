@@ -9,7 +9,6 @@ import xarray as xr
 from seisproof.io.detect import Overrides
 from seisproof.io.labels import quantity
 from seisproof.io.layout import missing_interval
-from seisproof.io.samples import FORMATS
 from seisproof.io.traces import TraceFile
 from seisproof.io.words import LAST_COMMON_BYTE, WORDS
 
@@ -24,35 +23,52 @@ def read(
     file_format: str = "auto",
     byte_order: str = "auto",
     sample_format: str = "auto",
+    trace_samples: int | None = None,
 ) -> xr.DataArray:
-    """Read a SEG-Y or SU file as (trace, time), finding its format from its content.
+    """Read a SEG-Y, SU or SEG-2 file as (trace, time), finding its format from its content.
 
     `trace` counts from 1 and `time` is seconds of recorded time. The usual header words, and all
     others that are not zero throughout, are coordinates, unscaled, under their SU names. A file with
     no sample interval gives a warning and no `time` coordinate. The options override the headers.
     """
-    overrides = Overrides(dt, allow_truncated, file_format, byte_order, sample_format)
-    source = TraceFile.open(path, overrides)
+    overrides = Overrides(dt, allow_truncated, file_format, byte_order, sample_format, trace_samples)
+    return as_array(TraceFile.open(path, overrides))
+
+
+class _NoInterval(dict[str, object]):
+    """Attributes that answer None for `dt` without holding it, since NetCDF cannot store None."""
+
+    def __missing__(self, key: str) -> None:
+        if key != "dt":
+            raise KeyError(key)
+
+
+def as_array(source: TraceFile) -> xr.DataArray:
+    """All traces of an open file, as `read` gives them."""
     layout = source.layout
     coords = {"trace": quantity("trace", np.arange(1, len(source) + 1), "1", "trace number in the file")}
     for name, values in header_words(source).items():
         coords[name] = quantity("trace", values, "1", f"header word {name}")
     if layout.dt is None:
-        warnings.warn(missing_interval(source.path), stacklevel=2)
+        warnings.warn(missing_interval(source.path), stacklevel=3)
     else:
         coords["time"] = quantity("time", source.time, "s", "recorded time")
     attrs = {**describe(source), "units": "1", "long_name": "amplitude"}
     # A coordinate called `dt` would shadow xarray's accessor, and the attribute has it in seconds.
     coords.pop("dt", None)
-    return xr.DataArray(_samples(source), coords, ("trace", "time"), "amplitude", attrs)
+    array = xr.DataArray(_samples(source), coords, ("trace", "time"), "amplitude", attrs)
+    if layout.dt is None:
+        # The public setter would copy them into a plain dict.
+        array.variable._attrs = _NoInterval({key: value for key, value in attrs.items() if key != "dt"})
+    return array
 
 
 def describe(source: TraceFile) -> dict[str, object]:
     framing = source.layout.framing
     return {
         "file_format": framing.file_format,
-        "byte_order": "big" if framing.order == ">" else "little",
-        "sample_format": FORMATS[framing.code][0],
+        "byte_order": "big" if (framing.order == ">") != source.layout.swapped else "little",
+        "sample_format": source.format.sample_name(source.layout),
         "dt": source.layout.dt,
         "notes": " ".join(source.layout.notes),
     }

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import struct
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisproof.errors import InputError
-from seisproof.io.detect import FILE_HEADER, Fit, Framing, Overrides, detect, read_at
-from seisproof.io.samples import IBM, unnormalized_share
+from seisproof.io.framing import MAX_SAMPLES, Fit, Framing, Overrides, read_at
 from seisproof.io.words import TRACE_HEADER, get_word, scale_factor
 
 _CHUNK = 4096
-_TIME_SCALARS = (10, 100, 1000, 10000)
-MAX_SAMPLES = 10_000_000
+TIME_SCALARS = (10, 100, 1000, 10000)
+_MOST_PADDING, _HARMLESS_SAMPLES = 50, 20_000_000
+SHORT_MAX = 65535
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,10 @@ class Layout:
     lead: NDArray[np.int64]  # samples from `start` to each trace's own first one
     notes: tuple[str, ...]
     units: str | None = None  # of lengths: "meters" or "feet", if the file says
+    swapped: bool = False  # the samples have the other byte order than the headers
+    # By trace: "gain" multiplies the samples, and "late" is the fraction of a sample to add to `lead`.
+    # A format with no SEG-Y trace headers keeps its header words here too.
+    columns: dict[str, np.ndarray] = field(default_factory=dict)
 
 
 def open_input(path: Path) -> BinaryIO:
@@ -63,36 +66,22 @@ def scan_words(
 
 def time_unit(scalar: NDArray[np.int32], scaled_times: bool) -> NDArray[np.float64]:
     """Seconds per count of the header times (`delrt`, `tstat`)."""
-    return 1e-3 * scale_factor(np.where(np.isin(np.abs(scalar), _TIME_SCALARS) & scaled_times, scalar, 0))
+    return 1e-3 * scale_factor(np.where(np.isin(np.abs(scalar), TIME_SCALARS) & scaled_times, scalar, 0))
 
 
 def find_layout(path: Path, overrides: Overrides) -> Layout:
-    with open_input(path) as file:
-        fit = detect(path, file, overrides)
-        _check_whole(path, fit, overrides)
-        head = read_at(file, 0, FILE_HEADER) if fit.framing.file_format == "segy" else b""
-        words = scan_words(file, fit.positions, fit.framing.order, ("ns", "dt", "delrt", "sctrh"))
-        notes = tuple(_notes(file, fit, words, head, overrides))
-    _check_lengths(path, fit, words["ns"])
-    dt = overrides.dt or _interval(path, head, fit.framing.order, words["dt"])
-    scaled = any(head[3500:3502])
-    delays = words["delrt"] * time_unit(words["sctrh"], scaled)
-    lead = _lead(path, delays, dt)
-    samples = int((lead + fit.lengths).max())
-    if samples > MAX_SAMPLES:
-        raise InputError(f"{path}: the traces span {samples} samples; the limit is {MAX_SAMPLES}. Cut the record.")
-    units = {1: "meters", 2: "feet"}.get(struct.unpack_from(fit.framing.order + "h", head, 3254)[0]) if head else None
-    start = float(delays.min())
-    return Layout(fit.framing, dt, start, samples, scaled, fit.positions, fit.lengths, lead, notes, units)
+    from seisproof.io.traces import TraceFile
+
+    return TraceFile.open(path, overrides).layout
 
 
-def _check_whole(path: Path, fit: Fit, overrides: Overrides) -> None:
+def missing_interval(path: Path) -> str:
+    return f"{path}: the sample interval is missing (zero in every header). Set `dt` to it, in seconds."
+
+
+def check_whole(path: Path, fit: Fit, overrides: Overrides) -> list[str]:
+    """Refuse a file that ends inside a trace, or give the note on it."""
     count = len(fit.positions)
-    if fit.framing.code == 4:
-        raise InputError(
-            f"{path}: sample format 4 (fixed point with gain, bytes 3225-3226) is obsolete and not read. "
-            "Convert the file, or set `sample_format` if that code is wrong."
-        )
     if not count:
         cause = "is truncated in its first trace" if fit.leftover else "has file headers but no traces"
         raise InputError(f"{path}: {cause}. No setting can mend that: copy or export the file again.")
@@ -101,76 +90,54 @@ def _check_whole(path: Path, fit: Fit, overrides: Overrides) -> None:
             f"{path}: is truncated in trace {count + 1}: {fit.leftover} bytes follow the last whole trace. "
             f"Copy it again, or set `allow_truncated: true` to use the {count} whole traces."
         )
+    return [f"The file is truncated; the last {fit.leftover} bytes are left out."] if fit.leftover else []
 
 
-def _check_lengths(path: Path, fit: Fit, declared: NDArray[np.int32]) -> None:
-    odd = np.flatnonzero((declared != fit.lengths) & (declared != 0))
-    if fit.confirmed and odd.size:
-        raise InputError(
-            f"{path}: trace {odd[0] + 1} declares {declared[odd[0]]} samples (bytes 115-116) where the others "
-            f"have {fit.lengths[0]}. The file is damaged there: mend that header or export it again."
-        )
+def on_one_axis(path: Path, fit: Fit, dt: float | None, delays: NDArray[np.float64], notes: Sequence[str]) -> Layout:
+    """The layout of traces that start `delays` seconds after time zero."""
+    lead, late = steps_after(path, delays, dt)
+    samples = int((lead + fit.lengths).max())
+    check_span(path, samples, fit.lengths)
+    notes = list(notes)
+    if np.ptp(fit.lengths) or np.ptp(delays):
+        notes.append("Traces differ in length or delay; they are padded with zeros to one time axis.")
+    if late.any():
+        notes.append(f"{np.count_nonzero(late)} traces start between the samples of the earliest, and are resampled.")
+    if dt is not None and not fits_word(dt):
+        where = "cannot give it: set `dt` to read one"
+        if fit.framing.file_format != "su":
+            where = "give it in bytes 3273-3280 of revision 2, which older programs do not read"
+        notes.append(f"The 2-byte interval word cannot hold {dt * 1e6:g} us. Exports {where}.")
+    start, columns = float(delays.min()), {"late": late} if late.any() else {}
+    return Layout(
+        fit.framing, dt, start, samples, False, fit.positions, fit.lengths, lead, tuple(notes), columns=columns
+    )
 
 
-def _interval(path: Path, head: bytes, order: str, in_traces: NDArray[np.int32]) -> float | None:
-    """The sample interval in seconds. Headers that contradict each other are an error, not a guess."""
-    fix = "Set `dt` to the true interval in seconds."
-    in_binary = struct.unpack_from(order + "h", head, 3216)[0] if head else 0
-    if head:
-        extended = struct.unpack_from(order + "d", head, 3272)[0]
-        if head[3500] == 2 and 1e-3 < extended < 1e9:
-            return float(extended) / 1e6
-    else:
-        in_traces = in_traces & 0xFFFF  # SU's word is unsigned
-    sources = {int(in_binary): "the binary header (bytes 3217-3218)"}
-    for value, index in zip(*np.unique(in_traces, return_index=True), strict=True):
-        sources.setdefault(int(value), f"trace {index + 1} (bytes 117-118)")
-    sources.pop(0, None)
-    if sources and min(sources) < 0:
-        raise InputError(f"{path}: negative sample interval, {min(sources)} us, in {sources[min(sources)]}. {fix}")
-    if len(sources) > 1:
-        found = " but ".join(f"{value} us in {place}" for value, place in list(sources.items())[:2])
-        raise InputError(f"{path}: the sample interval is {found}. {fix}")
-    return next(iter(sources)) / 1e6 if sources else None
+def fits_word(dt: float) -> bool:
+    """Whether the interval reads back from a 2-byte word of microseconds."""
+    micros = round(dt * 1e6)
+    return abs(dt * 1e6 - micros) <= 1e-7 * micros and micros <= SHORT_MAX and (micros < 2**15 or micros % 100 == 0)
 
 
-def missing_interval(path: Path) -> str:
-    return f"{path}: the sample interval is missing (zero in every header). Set `dt` to it, in seconds."
-
-
-def _lead(path: Path, delays: NDArray[np.float64], dt: float | None) -> NDArray[np.int64]:
+def steps_after(
+    path: Path, delays: NDArray[np.float64], dt: float | None
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """Each delay in samples after the least: the nearest whole number, and what is left of it."""
     later = delays - delays.min()
-    if not later.any():
-        return np.zeros(len(delays), np.int64)
-    if dt is None:
+    if later.any() and dt is None:
         raise InputError(missing_interval(path))
-    lead = np.rint(later / dt)
-    off_grid = np.flatnonzero(np.abs(later / dt - lead) > 0.01)
-    if off_grid.size:
+    steps = np.minimum(later / (dt or 1.0), 1e15)
+    lead = np.rint(steps)
+    return lead.astype(np.int64), np.where(np.abs(steps - lead) > 0.01, steps - lead, 0.0)
+
+
+def check_span(name: Path | str, samples: int, lengths: NDArray[np.int64]) -> None:
+    """One wrong delay must not make a small file fill the memory with zeros."""
+    if lengths.max() > MAX_SAMPLES:
+        raise InputError(f"{name}: the traces span {samples} samples; the limit is {MAX_SAMPLES}. Cut the record.")
+    if samples > MAX_SAMPLES or samples * len(lengths) > max(_MOST_PADDING * int(lengths.sum()), _HARMLESS_SAMPLES):
         raise InputError(
-            f"{path}: trace {off_grid[0] + 1} starts at {delays[off_grid[0]]:g} s (`delrt`), between the samples "
-            f"of traces that start at {delays.min():g} s. Resample the traces to one time axis first."
+            f"{name}: traces of about {np.median(lengths):.0f} samples span {samples} on one time axis, nearly all "
+            "padding. Mend their delays (`delrt`) or lengths, or set `dt` if the interval is wrong."
         )
-    return lead.astype(np.int64)
-
-
-def _notes(
-    file: BinaryIO, fit: Fit, words: dict[str, NDArray[np.int32]], head: bytes, overrides: Overrides
-) -> Iterator[str]:
-    """What was read in a way that the user might not expect."""
-    if fit.leftover:
-        yield f"The file is truncated; the last {fit.leftover} bytes are left out."
-    if np.ptp(fit.lengths) or np.ptp(words["delrt"]):
-        yield "Traces differ in length or delay; they are padded with zeros to one time axis."
-    if not fit.confirmed and words["ns"].any():
-        yield f"The sample count in the trace headers does not fit the file; {fit.lengths[0]} does."
-    if head and not any(head[3500:3502]) and (np.isin(abs(words["sctrh"]), _TIME_SCALARS) * words["delrt"]).any():
-        yield "The revision is 0, so bytes 215-216 are not taken as a scalar of the delay."
-    if fit.framing.code == IBM and overrides.sample_format == "auto":
-        middle = len(fit.positions) // 2
-        raw = read_at(file, int(fit.positions[middle]) + fit.framing.header_size, 4 * int(fit.lengths[middle]))
-        if len(raw) >= 400 and unnormalized_share(np.frombuffer(raw, np.uint8), fit.framing.order) > 0.02:
-            yield (
-                "The samples are read as IBM floats, as declared, but many are not normalized, as with "
-                "mislabeled IEEE floats. If amplitudes look wrong, set `sample_format: float32`."
-            )

@@ -68,3 +68,13 @@ def unnormalized_share(raw: NDArray[np.uint8], order: str) -> float:
     """The share of nonzero IBM fractions with a leading zero digit: 0 for IBM, about 1/16 for IEEE."""
     fractions = np.ascontiguousarray(raw).view(f"{order}u4") & 0xFFFFFF
     return float(np.mean(fractions[fractions > 0] < 0x100000)) if fractions.any() else 0.0
+
+
+def delayed(traces: NDArray[np.float64], late: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Move each trace later, in place, by a fraction of a sample, with a Kaiser-windowed sinc of 33 points."""
+    taps = np.arange(-16, 17)
+    for row in np.flatnonzero(late):
+        distance = taps - late[row]
+        kernel = np.sinc(distance) * np.i0(8 * np.sqrt(1 - (distance / 17) ** 2))
+        traces[row] = np.convolve(traces[row], kernel / kernel.sum())[16:-16]
+    return traces

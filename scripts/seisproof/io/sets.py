@@ -12,10 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisproof.errors import InputError
-from seisproof.io.detect import Framing, Overrides
-from seisproof.io.layout import Layout
+from seisproof.io.framing import Framing, Overrides
+from seisproof.io.layout import Layout, check_span, steps_after
+from seisproof.io.packed import Content
+from seisproof.io.samples import IEEE, delayed
 from seisproof.io.traces import TraceFile
-from seisproof.io.words import WORDS
+from seisproof.io.words import WORDS, find_word, set_word
 
 _ARRAYS = ("positions", "lengths", "lead")
 Arrays = dict[str, NDArray[np.generic]]
@@ -23,7 +25,7 @@ Arrays = dict[str, NDArray[np.generic]]
 
 @dataclass(frozen=True)
 class TraceSet(TraceFile):
-    """Reads as one file would. `path` is the first file, whose file header and byte order stand for all."""
+    """Reads as one file would. `path` is the leading file, whose file header and byte order stand for all."""
 
     files: tuple[TraceFile, ...]
     label: str
@@ -37,20 +39,25 @@ class TraceSet(TraceFile):
         unpacked: Mapping[Path, Path] | None = None,
     ) -> TraceSet:
         """`unpacked` says where a compressed file may be kept unpacked, for the next reader."""
-        return cls.of(label, [TraceFile.open(path, overrides) for path in paths])
+        return cls.of(label, [TraceFile.open(path, overrides, (unpacked or {}).get(path)) for path in paths])
 
     @classmethod
     def of(cls, label: str, files: Sequence[TraceFile]) -> TraceSet:
-        return cls(files[0].path, _common_layout(files), tuple(files), label)
+        # The headers of all must fit the leader's, so one that can scale its times goes first, and SU last.
+        leader = max(files, key=lambda file: (file.layout.scaled_times, file.suffix != ".su"))
+        return cls(leader.path, _common_layout(label, files, leader), tuple(files), label, content=leader.content)
 
     def stored(self) -> tuple[str, Arrays]:
         """The index, with no path in it, as text and arrays by trace."""
         scalars = [
             {name: value for name, value in vars(file.layout).items() if name not in _ARRAYS}
-            | {"framing": asdict(file.layout.framing), "count": len(file)}
+            | {"framing": asdict(file.layout.framing), "count": len(file), "columns": list(file.layout.columns)}
             for file in self.files
         ]
         arrays = {name: np.concatenate([getattr(file.layout, name) for file in self.files]) for name in _ARRAYS}
+        for name in dict.fromkeys(name for file in self.files for name in file.layout.columns):
+            own = [file.layout.columns.get(name, np.zeros(len(file), np.int32)) for file in self.files]
+            arrays[f"column_{name}"] = np.concatenate(own)
         return json.dumps(scalars), arrays
 
     @classmethod
@@ -61,7 +68,9 @@ class TraceSet(TraceFile):
         for path, fields in zip(paths, json.loads(text), strict=True):
             own = slice(first, first := first + fields.pop("count"))
             fields |= {"framing": Framing(**fields["framing"]), "notes": tuple(fields["notes"])}
-            files.append(TraceFile(path, Layout(**fields | {name: arrays[name][own] for name in _ARRAYS})))
+            fields["columns"] = {name: arrays[f"column_{name}"][own] for name in fields["columns"]}
+            layout = Layout(**fields | {name: arrays[name][own] for name in _ARRAYS})
+            files.append(TraceFile(path, layout, content=Content(path, (unpacked or {}).get(path))))
         return cls.of(label, files)
 
     @cached_property
@@ -75,7 +84,14 @@ class TraceSet(TraceFile):
         where = f" of {self.files[number].path.name}" if len(self.files) > 1 else ""
         return f"trace {index - self.edges[number] + 1}{where}"
 
+    @property
+    def paths(self) -> list[Path]:
+        return [file.path for file in self.files]
+
     def words(self, keys: Sequence[str]) -> dict[str, NDArray[np.int32]]:
+        if all(find_word(key) in WORDS.values() for key in keys):
+            return super().words(keys)
+        # Only standard words are turned to the leader's byte order.
         found = [file.words(keys) for file in self.files]
         return {key: np.concatenate([words[key] for words in found]) for key in keys}
 
@@ -84,13 +100,16 @@ class TraceSet(TraceFile):
 
         def one(file: TraceFile, own: NDArray[np.int64]) -> tuple[int, NDArray[np.uint8]]:
             headers = file.headers(own)[:, : framing.header_size]
+            if self.layout.scaled_times and not file.layout.scaled_times:
+                set_word(headers, "sctrh", ">", 0)
             return 0, headers if file.layout.framing.order == framing.order else _swapped(headers)
 
         return self._rows(indices, one, framing.header_size, np.uint8)
 
     def read(self, indices: ArrayLike) -> NDArray[np.float64]:
         def one(file: TraceFile, own: NDArray[np.int64]) -> tuple[int, NDArray[np.float64]]:
-            return _lead_of(file, self.layout.start), file.read(own)
+            lead, late = steps_after(file.path, np.array([self.layout.start, file.layout.start]), self.layout.dt)
+            return int(lead[1]), delayed(file.read(own), np.full(len(own), late[1]))
 
         return self._rows(indices, one, self.layout.samples, np.float64)
 
@@ -120,47 +139,46 @@ def _swapped(headers: NDArray[np.uint8]) -> NDArray[np.uint8]:
     return headers[:, columns]
 
 
-def _lead_of(file: TraceFile, start: float) -> int:
-    return round((file.layout.start - start) / file.dt) if file.layout.start != start else 0
-
-
-def _common_layout(files: Sequence[TraceFile]) -> Layout:
-    first = files[0]
+def _common_layout(label: str, files: Sequence[TraceFile], leader: TraceFile) -> Layout:
     if len(files) == 1:
-        return first.layout
-    start = min(file.layout.start for file in files)
-    for file in files:
-        _check_alike(first, file)
-    leads = [_lead_of(file, start) for file in files]
-    ends = {lead + file.layout.samples for lead, file in zip(leads, files, strict=True)}
+        return leader.layout
+    _check_alike(files)
+    starts = np.array([file.layout.start for file in files])
+    leads, late = steps_after(leader.path, starts, leader.layout.dt)
+    ends = leads + [file.layout.samples for file in files]
+    lengths = np.concatenate([file.layout.lengths for file in files])
+    check_span(label, int(ends.max()), lengths)
     notes = list(dict.fromkeys(note for file in files for note in file.layout.notes))
-    if len(ends) > 1 or any(leads):
+    if np.ptp(ends) or leads.any():
         notes.append("The files differ in length or delay; their traces are padded with zeros to one time axis.")
+    if late.any():
+        notes.append(f"{np.count_nonzero(late)} files start between the samples of the earliest, and are resampled.")
+    framing = leader.layout.framing
     return replace(
-        first.layout,
-        start=start,
-        samples=max(ends),
+        leader.layout,
+        framing=framing if len({file.layout.framing.code for file in files}) == 1 else replace(framing, code=IEEE),
+        start=float(starts.min()),
+        samples=int(ends.max()),
         positions=np.concatenate([file.layout.positions for file in files]),
-        lengths=np.concatenate([file.layout.lengths for file in files]),
+        lengths=lengths,
         lead=np.concatenate([file.layout.lead + lead for lead, file in zip(leads, files, strict=True)]),
         notes=tuple(notes),
+        units=next(filter(None, (file.layout.units for file in files)), None),
+        columns={},
     )
 
 
-def _check_alike(first: TraceFile, other: TraceFile) -> None:
-    if not np.isclose(first.dt, other.dt, rtol=1e-6, atol=0):
-        raise InputError(
-            f"{other.path}: is sampled at {other.dt:g} s, but {first.path} at {first.dt:g} s. A survey has one "
-            "interval: resample one of them, leave it out, or set `dt` if a header is wrong."
-        )
-    steps = (other.layout.start - first.layout.start) / first.dt
-    if abs(steps - round(steps)) > 0.01:
-        raise InputError(
-            f"{other.path}: starts at {other.layout.start:g} s, between the samples of {first.path}, which starts "
-            f"at {first.layout.start:g} s. Resample the files to one time axis."
-        )
-    if other.layout.units != first.layout.units and other.layout.units and first.layout.units:
-        raise InputError(
-            f"{other.path}: gives lengths in {other.layout.units}, but {first.path} in {first.layout.units}. "
-            "Convert one of them, or leave it out."
-        )
+def _check_alike(files: Sequence[TraceFile]) -> None:
+    first, measured = files[0], [file for file in files if file.layout.units]
+    for other in files:
+        if other.layout.dt != first.layout.dt and abs(other.dt - first.dt) > 1e-6 * first.dt:
+            raise InputError(
+                f"{other.path}: is sampled at {other.dt:g} s, but {first.path} at {first.dt:g} s. A survey has one "
+                "interval: resample one of them, leave it out, or set `dt` if a header is wrong."
+            )
+    for other in measured:
+        if other.layout.units != measured[0].layout.units:
+            raise InputError(
+                f"{other.path}: gives lengths in {other.layout.units}, but {measured[0].path} in "
+                f"{measured[0].layout.units}. Convert one of them, or leave it out."
+            )

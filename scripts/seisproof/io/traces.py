@@ -1,21 +1,27 @@
-"""Reading any choice of traces from a SEG-Y or SU file, without loading the rest."""
+"""Reading any choice of traces from a seismic file, without loading the rest."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from math import floor, log10
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisproof.errors import InputError
 from seisproof.io.cards import read_cards
-from seisproof.io.detect import TEXT_HEADER, Overrides, read_at
-from seisproof.io.layout import Layout, find_layout, missing_interval, open_input, read_headers, scan_words
-from seisproof.io.samples import decode, sample_size
+from seisproof.io.detect import detect
+from seisproof.io.formats import Format, format_named
+from seisproof.io.framing import TEXT_HEADER, Overrides
+from seisproof.io.layout import Layout, missing_interval
+from seisproof.io.packed import Content
+from seisproof.io.samples import delayed
+from seisproof.io.words import get_word
 
-_BLOCK_SAMPLES = 500_000
+_BLOCK_SAMPLES, _BLOCK_HEADERS = 500_000, 4096
 
 
 @dataclass(frozen=True)
@@ -24,10 +30,17 @@ class TraceFile:
 
     path: Path
     layout: Layout
+    content: Content | None = field(default=None, kw_only=True, compare=False, repr=False)
 
     @classmethod
-    def open(cls, path: str | Path, overrides: Overrides | None = None) -> TraceFile:
-        return cls(Path(path), find_layout(Path(path), overrides or Overrides()))
+    def open(cls, path: str | Path, overrides: Overrides | None = None, unpacked: Path | None = None) -> TraceFile:
+        """A compressed file is unpacked to `unpacked`, or else to a temporary file."""
+        path, overrides = Path(path), overrides or Overrides()
+        content = Content(path, unpacked)
+        with content.open() as file:
+            fit = detect(path, file, overrides)
+            layout = format_named(fit.framing.file_format).index(path, file, fit, overrides)
+        return cls(path, layout, content=content)
 
     def __len__(self) -> int:
         return len(self.layout.positions)
@@ -42,42 +55,61 @@ class TraceFile:
     @property
     def time(self) -> NDArray[np.float64]:
         """Seconds of recorded time."""
-        return (self.layout.start + self.dt * np.arange(self.layout.samples, dtype=np.float64)).round(12)
+        digits = max(12, 6 - floor(log10(self.dt)))
+        return (self.layout.start + self.dt * np.arange(self.layout.samples, dtype=np.float64)).round(digits)
+
+    @property
+    def format(self) -> Format:
+        return format_named(self.layout.framing.file_format)
 
     @property
     def suffix(self) -> str:
-        return ".su" if self.layout.framing.file_format == "su" else ".sgy"
+        """Of its exports."""
+        return self.format.SUFFIX
+
+    @property
+    def paths(self) -> list[Path]:
+        return [self.path]
+
+    def opened(self) -> BinaryIO:
+        return (self.content or Content(self.path)).open()
+
+    def file_header(self) -> bytes:
+        """What stands before the traces in an export, before it is brought up to date."""
+        with self.opened() as file:
+            return self.format.file_header(file, self.layout)
 
     def cards(self) -> list[str]:
         """The lines of the text header, if the format has one."""
-        if self.layout.framing.file_format != "segy":
-            return []
-        with open_input(self.path) as file:
-            return read_cards(read_at(file, 0, TEXT_HEADER))
+        return read_cards(self.file_header()[:TEXT_HEADER])
 
     def words(self, keys: Sequence[str]) -> dict[str, NDArray[np.int32]]:
-        """Header words of every trace."""
-        with open_input(self.path) as file:
-            return scan_words(file, self.layout.positions, self.layout.framing.order, keys)
+        """Header words of every trace, from a few thousand headers at a time."""
+        columns = {key: np.empty(len(self), np.int32) for key in keys}
+        for start in range(0, len(self), _BLOCK_HEADERS):
+            block = np.arange(start, min(start + _BLOCK_HEADERS, len(self)))
+            headers = self.headers(block)
+            for key, column in columns.items():
+                column[block] = get_word(headers, key, self.layout.framing.order)
+        return columns
 
     def headers(self, indices: ArrayLike) -> NDArray[np.uint8]:
-        """The raw trace headers (trace, byte)."""
-        with open_input(self.path) as file:
-            return read_headers(file, self.layout.positions[np.asarray(indices)], self.layout.framing.header_size)
+        """The trace headers (trace, byte), laid out as in SEG-Y."""
+        with self.opened() as file:
+            return self.format.headers(file, self.layout, np.asarray(indices, np.int64))
 
     def read(self, indices: ArrayLike) -> NDArray[np.float64]:
         """Samples (trace, time), with zeros where a trace is shorter than the time axis."""
-        layout, framing = self.layout, self.layout.framing
-        chosen, size = np.asarray(indices, np.int64), sample_size(framing.code)
-        raw = np.zeros((len(chosen), layout.samples * size), np.uint8)
-        with open_input(self.path) as file:
-            for row, index in zip(raw, chosen.tolist(), strict=True):
-                lead, length = int(layout.lead[index]) * size, int(layout.lengths[index]) * size
-                stored = read_at(file, int(layout.positions[index]) + framing.header_size, length)
-                if len(stored) < length:
-                    raise InputError(f"{self.path}: shrank while trace {index + 1} was read. Run again.")
-                row[lead : lead + length] = np.frombuffer(stored, np.uint8)
-        return decode(raw, framing.code, framing.order)
+        chosen, columns = np.asarray(indices, np.int64), self.layout.columns
+        with self.opened() as file:
+            try:
+                samples = self.format.read(file, self.layout, chosen)
+            except EOFError:
+                raise InputError(f"{self.path}: shrank while it was read. Run again.") from None
+        if "gain" in columns:
+            with np.errstate(over="ignore"):
+                samples *= columns["gain"][chosen, None]
+        return delayed(samples, columns["late"][chosen]) if "late" in columns else samples
 
     def blocks(self, indices: ArrayLike | None = None) -> Iterator[NDArray[np.int64]]:
         """`indices` (all traces by default) in runs of a few megabytes, for one pass in fixed memory."""

@@ -82,7 +82,10 @@ def _scan(name: str) -> tuple[str, tuple[str, ...]]:
     path = module_path(name)
     if path is None:
         raise ModuleNotFoundError(f"no source for {name}")
-    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest(), tuple(imports_of(name, path))
+    imports = list(imports_of(name, path))
+    if name == "seisproof.io.formats":  # it imports whatever lies in its folder
+        imports += [f"{name}.{found.stem}" for found in sorted(path.parent.glob("[!_.]*.py"))]
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest(), tuple(imports)
 
 
 def imports_of(name: str, path: Path) -> Iterator[str]:

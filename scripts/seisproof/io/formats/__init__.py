@@ -1,0 +1,48 @@
+"""The seismic formats. Each module in this folder is one, and has the names of `Format`."""
+
+from __future__ import annotations
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import BinaryIO, Protocol, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisproof.io.framing import Fit, Overrides
+from seisproof.io.layout import Layout
+
+
+class Format(Protocol):
+    TITLE: str
+    SUFFIX: str  # of its exports
+
+    def recognize(self, file: BinaryIO, size: int, overrides: Overrides) -> list[Fit]:
+        """Every way to read the file as this format; none if it is something else."""
+
+    def index(self, path: Path, file: BinaryIO, fit: Fit, overrides: Overrides) -> Layout:
+        """Where the traces of the chosen reading lie, in the file and in time."""
+
+    def headers(self, file: BinaryIO, layout: Layout, indices: NDArray[np.int64]) -> NDArray[np.uint8]:
+        """Trace headers (trace, byte), laid out as in SEG-Y."""
+
+    def read(self, file: BinaryIO, layout: Layout, indices: NDArray[np.int64]) -> NDArray[np.float64]:
+        """Stored values (trace, time), each trace from its `lead`. EOFError if the file has shrunk."""
+
+    def file_header(self, file: BinaryIO, layout: Layout) -> bytes:
+        """For writing: the SEG-Y file header of an export, or nothing to export SU."""
+
+    def sample_name(self, layout: Layout) -> str:
+        """How the samples are stored."""
+
+
+@cache
+def format_names() -> list[str]:
+    return sorted(module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_"))
+
+
+@cache
+def format_named(name: str) -> Format:
+    return cast(Format, import_module(f"{__name__}.{name}"))

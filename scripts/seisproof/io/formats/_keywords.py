@@ -1,0 +1,99 @@
+"""The keywords of SEG-2, and the SEG-Y header words that they stand for."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisproof.errors import InputError
+
+Keywords = dict[str, str]
+_UNITS = {"METERS": ("meters", 1.0), "CENTIMETERS": ("meters", 0.01), "FEET": ("feet", 1.0), "INCHES": ("feet", 1 / 12)}
+_SPELLINGS = {"METER": "METERS", "METRES": "METERS", "M": "METERS", "FT": "FEET", "FOOT": "FEET"}
+_TYPES = {"DEAD": 2, "TEST_DATA": 3, "UPHOLE": 5}
+_DIRECTIONS = {"Z": 12, "V": 12, "VERTICAL": 12, "Y": 13, "T": 13, "TRANSVERSE": 13, "X": 14, "L": 14, "R": 14}
+_LONG = 2**31 - 1
+
+
+def keywords(raw: bytes, order: str, ending: bytes) -> Keywords:
+    """Each string follows a 2-byte count of the bytes to the next, and is a keyword, blanks and a value."""
+    found, at = {}, 0
+    while (step := int.from_bytes(raw[at : at + 2], "big" if order == ">" else "little")) >= 2:
+        parts = raw[at + 2 : at + step].partition(ending)[0].strip(b"\0").decode("latin-1").split(None, 1)
+        if parts:
+            found[parts[0].upper()] = parts[1].strip() if len(parts) > 1 else ""
+        at += step
+    return found
+
+
+def units_of(trace: Keywords) -> tuple[str | None, float]:
+    """The SEG-Y unit of length, and how many of it make one of the file's."""
+    name = trace.get("UNITS", "").upper()
+    return _UNITS.get(_SPELLINGS.get(name, name), (None, 1.0))
+
+
+def number(path: Path, traces: Sequence[Keywords], key: str, default: float) -> NDArray[np.float64]:
+    return _numbers(path, traces, key, [default])[:, 0]
+
+
+def _numbers(path: Path, traces: Sequence[Keywords], key: str, defaults: list[float]) -> NDArray[np.float64]:
+    """(trace, value), with `defaults` for the values that are not given."""
+    texts, parsed = [trace.get(key, "") for trace in traces], {}
+    for text in dict.fromkeys(texts):
+        try:
+            values = [float(part.rstrip(",").replace(",", ".")) for part in text.split()[: len(defaults)]]
+        except ValueError:
+            values = [math.nan]
+        if not all(abs(value) < 1e30 for value in values):
+            raise InputError(
+                f"{path}: {key} of trace {texts.index(text) + 1} is {text[:40]!r}, not a number. "
+                "Mend that keyword, or copy the file from the recorder again."
+            )
+        parsed[text] = values + defaults[len(values) :]
+    return np.array([parsed[text] for text in texts])
+
+
+def header_words(path: Path, traces: Sequence[Keywords], delays: NDArray[np.float64]) -> dict[str, NDArray[np.int32]]:
+    source, receiver = (
+        units_of(traces[0])[1] * _numbers(path, traces, key, [0.0] * 3)
+        for key in ("SOURCE_LOCATION", "RECEIVER_LOCATION")
+    )
+    # Centimeters hold any map coordinate, so all the files of a survey get the same scalar.
+    scale = next((scale for scale in (100, 10) if scale * np.abs([source, receiver]).max() < _LONG), 1)
+    east, north = (receiver - source).T[:2]
+    channel = number(path, traces, "CHANNEL_NUMBER", 0.0)
+    per_ms = _counts_per_millisecond(path, delays)
+    words = {
+        "fldr": number(path, traces, "SHOT_SEQUENCE_NUMBER", 0.0),
+        "tracf": channel if channel.any() else np.arange(1, len(traces) + 1),
+        "trid": np.array([_trace_code(trace) for trace in traces]),
+        "offset": np.copysign(np.hypot(east, north), np.where(east == 0, north, east)),
+        **dict(zip(("sx", "sy", "selev"), scale * source.T, strict=True)),
+        **dict(zip(("gx", "gy", "gelev"), scale * receiver.T, strict=True)),
+        **dict.fromkeys(("scalco", "scalel"), np.full(len(traces), -scale if scale > 1 else 1)),
+        "delrt": 1e3 * per_ms * delays,
+        "sctrh": np.full(len(traces), -per_ms if per_ms > 1 else round(1 / per_ms) * (per_ms < 1)),
+    }
+    for name, values in words.items():
+        if np.abs(values).max() >= _LONG:
+            raise InputError(f"{path}: a keyword gives {np.abs(values).max():g} for `{name}`, too large. Mend it.")
+    return {name: np.rint(values).astype(np.int32) for name, values in words.items()}
+
+
+def _counts_per_millisecond(path: Path, delays: NDArray[np.float64]) -> float:
+    """The plainest unit in which `delrt` holds the delays exactly, or else the finest in which they fit."""
+    millis = 1e3 * delays
+    fitting = [scale for scale in (1, 10, 100, 1000, 10000, 0.1, 0.01) if scale * np.abs(millis).max() < 2**15 - 1]
+    if not fitting:
+        raise InputError(f"{path}: DELAY is {np.abs(delays).max():g}, which is no delay in seconds. Mend it.")
+    exact = (scale for scale in fitting if np.abs(scale * millis - np.rint(scale * millis)).max() < 1e-6)
+    return next(exact, max(fitting))
+
+
+def _trace_code(trace: Keywords) -> int:
+    direction = _DIRECTIONS.get(trace.get("REGISTRATION_DIRECTION", "").upper(), 1)
+    return _TYPES.get(trace.get("TRACE_TYPE", "").upper(), direction)

@@ -1,0 +1,139 @@
+"""SEG-Y, revisions 0 to 2, in either byte order. The revision is often wrong, so the traces have the last word."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisproof.errors import InputError
+from seisproof.io.binary_header import UNITS, FileHeader
+from seisproof.io.formats._chains import declared, readings
+from seisproof.io.formats._headed import check_chain, headers, interval, laid_out, read, sample_name, scan
+from seisproof.io.framing import FILE_HEADER, TEXT_HEADER, Fit, Framing, Overrides, read_at
+from seisproof.io.layout import TIME_SCALARS, Layout
+from seisproof.io.samples import FORMATS, IBM
+from seisproof.io.words import TRACE_HEADER
+
+__all__ = ["SUFFIX", "TITLE", "file_header", "headers", "index", "read", "recognize", "sample_name"]
+TITLE, SUFFIX = "SEG-Y", ".sgy"
+_TAPE_LABEL, _MOST_TRAILERS, _MOST_WEIGHT = 128, 16, 64
+
+
+def recognize(file: BinaryIO, size: int, overrides: Overrides) -> list[Fit]:
+    start = read_at(file, 0, _TAPE_LABEL)
+    labeled = any(re.match(r".{4}SY\d\.\d", start.decode(code), re.S) for code in ("latin1", "cp037"))
+    fits = []
+    for label in [_TAPE_LABEL, 0] if labeled else [0]:
+        for order in overrides.orders if size >= label + FILE_HEADER else []:
+            head = FileHeader(read_at(file, label, FILE_HEADER), order)
+            framings = list(_framings(file, size, head, label, overrides))
+            fits += _before_trailer(file, size, head, framings, overrides) or readings(file, size, framings, overrides)
+    return fits
+
+
+def index(path: Path, file: BinaryIO, fit: Fit, overrides: Overrides) -> Layout:
+    if fit.framing.code == 4:
+        raise InputError(
+            f"{path}: sample format 4 (fixed point with gain, bytes 3225-3226) is obsolete and not read. "
+            "Convert the file, or set `sample_format` if that code is wrong."
+        )
+    head, words = FileHeader(read_at(file, fit.framing.label, FILE_HEADER), fit.framing.order), scan(file, fit)
+    _check_single(path, file, fit, words["ns"])
+    check_chain(path, fit, overrides, words["ns"])
+    dt = overrides.dt or head.exact_interval() or interval(path, head.word(3217, "h"), words["dt"])
+    layout = laid_out(path, file, fit, overrides, words, dt, scaled_times=any(head.raw[3500:3502]))
+    notes = list(layout.notes)
+    if not layout.scaled_times and (np.isin(abs(words["sctrh"]), TIME_SCALARS) * words["delrt"]).any():
+        notes.append("The revision is 0, so bytes 215-216 are not taken as a scalar of the delay.")
+    if head.revision_2 and (count := head.extended(3513)) not in (0, len(fit.positions)):
+        notes.append(f"Bytes 3513-3520 declare {count:.0f} traces, but the file holds {len(fit.positions)}.")
+    return _weighted(replace(layout, notes=tuple(notes), units=UNITS.get(head.word(3255, "h"))), words["trwf"])
+
+
+def file_header(file: BinaryIO, layout: Layout) -> bytes:
+    """With its extended text headers, but no tape label, and no gap before the traces."""
+    return read_at(file, layout.framing.label, FILE_HEADER + layout.framing.stanzas * TEXT_HEADER)
+
+
+def _framings(file: BinaryIO, size: int, head: FileHeader, label: int, overrides: Overrides) -> Iterator[Framing]:
+    """Every reading that the binary header allows."""
+    code = overrides.code(head.word(3225, "h"))
+    if code not in FORMATS:
+        return
+    extensions = [count for count in (head.word(3507, "H"), head.word(3507, "i")) if 0 < count < 64]
+    stanzas = _stanzas(file, label, head.word(3505, "h"))
+    starts = [label + FILE_HEADER + stanzas * TEXT_HEADER, label + FILE_HEADER]
+    if head.revision_2 and (offset := int(head.extended(3521))) >= FILE_HEADER:
+        starts = [offset, label + offset, *starts]
+    for first in dict.fromkeys(start for start in starts if label + FILE_HEADER <= start <= size):
+        kept = min(stanzas, (first - label - FILE_HEADER) // TEXT_HEADER)
+        for header_size in dict.fromkeys(TRACE_HEADER * (1 + extra) for extra in [*extensions, 0]):
+            counts = [head.word(3221, "H"), declared(file, first, head.order, header_size), int(head.extended(3269))]
+            for samples in dict.fromkeys([overrides.trace_samples] if overrides.trace_samples else counts):
+                if samples > 0:
+                    yield Framing("segy", head.order, code, first, header_size, samples, label, kept)
+
+
+def _stanzas(file: BinaryIO, label: int, count: int) -> int:
+    """The number of extended text headers; -1 means that the last one says so itself."""
+    if count != -1:
+        return max(count, 0)
+    for count in range(1, 1000):
+        block = read_at(file, label + FILE_HEADER + (count - 1) * TEXT_HEADER, 80)
+        if any(re.search(r"seg\s*:\s*endtext", block.decode(code), re.I) for code in ("latin1", "cp037")):
+            return count
+    return 0
+
+
+def _before_trailer(
+    file: BinaryIO, size: int, head: FileHeader, framings: list[Framing], overrides: Overrides
+) -> list[Fit]:
+    """The readings that end where the declared trailer records start; -1 stands for any number of them."""
+    stated = head.word(3529, "i") if head.revision_2 else 0
+    for records in range(1, _MOST_TRAILERS + 1) if stated == -1 else [stated] if stated > 0 else []:
+        end = size - records * TEXT_HEADER
+        fits = [
+            fit
+            for fit in readings(file, end, [framing for framing in framings if framing.first < end], overrides)
+            if not fit.leftover
+            and (fit.confirmed or stated > 0)
+            and read_at(file, end + 114, 4) != read_at(file, fit.framing.first + 114, 4)
+        ]
+        if fits:
+            return fits
+    return []
+
+
+def _check_single(path: Path, file: BinaryIO, fit: Fit, counts: NDArray[np.int32]) -> None:
+    """Look for a second file header where the chain of traces first breaks."""
+    if not len(counts) or (fit.confirmed and not fit.leftover and not np.ptp(counts)):
+        return
+    odd = np.flatnonzero(counts != counts[0])
+    end = int(fit.positions[-1]) + fit.framing.trace_size(int(fit.lengths[-1]))
+    for traces, position in [*((int(at), int(fit.positions[at])) for at in odd[:1]), (len(counts), end)]:
+        raw = read_at(file, position + fit.framing.label, FILE_HEADER + TRACE_HEADER)
+        if len(raw) < FILE_HEADER + TRACE_HEADER:
+            continue
+        head = FileHeader(raw, fit.framing.order)
+        if head.word(3225, "h") in FORMATS and head.word(3221, "H") == head.word(FILE_HEADER + 115, "H") > 16:
+            raise InputError(
+                f"{path}: is several files joined: a second file header starts at byte {position + 1}, after trace "
+                f"{traces}. Give the original files as a list, or split it (`head -c {position}` gives the first)."
+            )
+
+
+def _weighted(layout: Layout, powers: NDArray[np.int32]) -> Layout:
+    """Integer samples count units of 2^-N, with N in bytes 169-170."""
+    if layout.framing.code == IBM or FORMATS[layout.framing.code][1] == "f" or not powers.any():
+        return layout
+    if np.abs(powers).max() > _MOST_WEIGHT:
+        note = f"Bytes 169-170 hold up to {np.abs(powers).max()}, which is no trace weighting factor, and are ignored."
+        return replace(layout, notes=(*layout.notes, note))
+    note = "The samples are multiplied by their trace weighting factor, 2^-N with N in bytes 169-170."
+    return replace(layout, notes=(*layout.notes, note), columns=layout.columns | {"gain": 2.0**-powers})
