@@ -119,6 +119,7 @@ def _parser() -> argparse.ArgumentParser:
     info.add_argument("--file-format", default="auto", help="segy or su")
     info.add_argument("--byte-order", default="auto", help="big or little")
     info.add_argument("--sample-format", default="auto", help="ibm32, float32, int16, ...")
+    info.add_argument("--trace-samples", type=int, help="samples in each trace")
     info.set_defaults(action=_info)
 
     clean = commands.add_parser("clean", help="show or remove cache entries that no current study uses")
