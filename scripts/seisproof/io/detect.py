@@ -35,14 +35,8 @@ def detect(path: Path, file: BinaryIO, overrides: Overrides) -> Fit:
     return best
 
 
-def _rank(fit: Fit) -> tuple[bool, bool, bool, bool, bool, float]:
+def _rank(fit: Fit) -> tuple[float, ...]:
     whole, chain = not fit.leftover, fit.confirmed and len(fit.positions) > 1
     # A chain of agreeing headers outweighs a size that happens to divide: the file may be cut short.
-    return (
-        fit.certain,
-        chain and whole,
-        chain and fit.framing.samples > 0,
-        whole,
-        fit.framing.first > 0,
-        fit.plausibility,
-    )
+    by_headers = fit.certain, chain and whole, chain and fit.framing.samples > 0, whole
+    return *by_headers, not fit.fault, fit.framing.first > 0, fit.plausibility

@@ -28,11 +28,12 @@ def readings(file: BinaryIO, size: int, framings: Sequence[Framing], overrides: 
         varied = dict.fromkeys(replace(framing, samples=0) for framing in framings)
         fits += filter(None, (_varied(file, size, framing) for framing in varied))
     if not _settled(fits):
-        strides = {(framing.first, framing.trace_size(framing.samples)) for framing in framings}
-        for framing in framings:
-            stride = _stride(file, size, framing)
-            if stride and (framing.first, stride) not in strides:
-                fits.append(_measured(size, framing, stride))
+        strides = [_stride(file, size, framing) for framing in framings]
+        right = [at for at, each in enumerate(framings) if strides[at] == each.trace_size(each.samples)]
+        for at in right:
+            fits[at] = replace(fits[at], confirmed=True)
+        if not right:
+            fits += [_measured(size, each, stride) for each, stride in zip(framings, strides, strict=True) if stride]
     return fits
 
 
