@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -47,5 +48,5 @@ def noise_name(noise: str) -> str:
     return {"white": "white noise", "band": "band-limited noise"}.get(noise) or f"noise from {Path(noise).name}"
 
 
-def listed(values: Any) -> str:
+def listed(values: Iterable[float]) -> str:
     return ", ".join(f"{value:.3f}" for value in values)

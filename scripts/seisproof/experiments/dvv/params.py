@@ -1,6 +1,6 @@
 """The parameters that the DVV experiments share."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
@@ -35,7 +35,13 @@ _READING = ("allow_truncated", "file_format", "byte_order", "sample_format", "co
 _reading: dict[str, Any] = {
     name: (info.annotation, info) for name, info in FieldParams.model_fields.items() if name in _READING
 }
-_NoiseFile: Any = create_model("NoiseFile", __base__=Params, **_reading)
+if TYPE_CHECKING:
+
+    class _NoiseFile(Params):
+        component: int | None
+
+else:
+    _NoiseFile = create_model("NoiseFile", __base__=Params, **_reading)
 
 
 class SeriesParams(Embedding, _NoiseFile):

@@ -1,7 +1,5 @@
 """A sweep as flat columns."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
@@ -9,7 +7,7 @@ from seisproof.experiments.cell import Values
 from seisproof.experiments.study import Study
 
 
-def columns(study: Study) -> Any:
+def columns(study: Study) -> Values:
     """Every parameter and every measure, as an array with one entry per cell."""
     grid = study.grid(*study.params)
     names = [*grid.coords, *grid.data_vars]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from seisproof.experiments.cell import Values
 from seisproof.experiments.claims import Claim, Estimate
 from seisproof.experiments.study import Study, Summary
 from seisproof.experiments.trim.tables import columns
@@ -83,7 +83,7 @@ def _grouping(study: Study) -> Estimate:
     return Estimate.mean(spreads[0] / spreads[1])
 
 
-def _shortest_window(cells: Any, covered: NDArray[np.bool_]) -> dict[float, float]:
+def _shortest_window(cells: Values, covered: NDArray[np.bool_]) -> dict[float, float]:
     """For each signal fraction, the window from which on all that cover the statics align the signal."""
     shortest = {}
     for fraction in np.unique(cells.signal_fraction).tolist():
@@ -94,7 +94,7 @@ def _shortest_window(cells: Any, covered: NDArray[np.bool_]) -> dict[float, floa
     return shortest
 
 
-def _findings(cells: Any, shortest: dict[float, float], noise: NDArray[np.bool_]) -> list[str]:
+def _findings(cells: Values, shortest: dict[float, float], noise: NDArray[np.bool_]) -> list[str]:
     found = [f"{window:.3g} s at {fraction:.0%} signal" for fraction, window in shortest.items() if window > 0]
     findings = [
         f"With a max shift that covers the statics, the true ones are found from a window of {', '.join(found[:6])}."

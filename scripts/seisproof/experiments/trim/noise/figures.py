@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
+from seisproof.experiments.cell import Values
 from seisproof.experiments.drawing import panels, spread, wiggles
 from seisproof.experiments.study import Plot, Study
 from seisproof.experiments.trim.cells import in_samples
@@ -24,7 +24,7 @@ def plot(study: Study) -> Iterator[Plot]:
     yield _safe_parameters(study)
 
 
-def _noise_as_pilot(study: Study, cells: Any) -> Plot:
+def _noise_as_pilot(study: Study, cells: Values) -> Plot:
     """Of the cells near the paper's ccc of 0.90, the one with the longest window shows most."""
     distance = np.nan_to_num(np.abs(cells.ccc - 0.9), nan=1.0)
     chosen = np.argmax(np.where(distance <= distance.min() + 0.025, cells.window, -1))
@@ -50,7 +50,7 @@ def _noise_as_pilot(study: Study, cells: Any) -> Plot:
     return Plot("noise_as_pilot", figure, caption)
 
 
-def _laws(cells: Any) -> Plot:
+def _laws(cells: Values) -> Plot:
     stated = in_stated_range(cells.fold, cells.window, cells.max_shift, cells.wavelet_duration)
     figure, axes = panels(1, 2, height=4, sharey=True)
     thinned = np.arange(len(stated)) % (len(stated) // 3000 + 1) == 0

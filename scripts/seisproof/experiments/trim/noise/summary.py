@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from seisproof.experiments.cell import Values
 from seisproof.experiments.claims import Claim, Estimate
 from seisproof.experiments.study import Study, Summary
 from seisproof.experiments.trim.tables import columns
@@ -64,7 +64,9 @@ def summarize(study: Study) -> Summary:
     return Summary(_findings(cells, inside, outside, theory, a, b), xr.Dataset(variables), claims)
 
 
-def _findings(cells: Any, inside: Estimate, outside: Estimate, theory: Estimate, a: Estimate, b: Estimate) -> list[str]:
+def _findings(
+    cells: Values, inside: Estimate, outside: Estimate, theory: Estimate, a: Estimate, b: Estimate
+) -> list[str]:
     worst = np.argmax(cells.ccc)
     misfits = [
         f"{e.value:.3f} rms {where} its stated range"
@@ -90,7 +92,7 @@ def _rms(misfit: NDArray[np.float64]) -> Estimate:
     return Estimate(*(math.sqrt(max(end, 0.0)) for end in Estimate.mean(misfit**2)))
 
 
-def _best(cells: Any) -> Estimate:
+def _best(cells: Values) -> Estimate:
     """The paper gives no window or max shift for Figure 1, so only a sweep near 0.90 by Eq. 2 can judge it."""
     chosen = np.flatnonzero((cells.fold == 50) & (cells.ccc_empirical >= 0.89))
     if not len(chosen):
@@ -99,7 +101,7 @@ def _best(cells: Any) -> Estimate:
     return Estimate.normal(cells.ccc[best], cells.ccc_error[best])
 
 
-def _refit(cells: Any, stated: NDArray[np.bool_]) -> tuple[Estimate, Estimate]:
+def _refit(cells: Values, stated: NDArray[np.bool_]) -> tuple[Estimate, Estimate]:
     """1 - ccc = a x + (a b) x y is linear in a and a b. The errors allow for unequal variances (HC3)."""
     x = np.sqrt(cells.window / cells.wavelet_duration / cells.fold)[stated]
     y = 1 / np.sqrt(2 * cells.max_shift / cells.wavelet_duration + 1)[stated]
