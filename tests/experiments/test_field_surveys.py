@@ -6,6 +6,7 @@ import pytest
 import segyio
 import xarray as xr
 
+from seisproof.dvv import lqdv
 from seisproof.pipeline.config import load_config
 from seisproof.purify.synthetic import sparse_traces
 from seisproof.signals.noise import band_noise
@@ -128,3 +129,26 @@ def test_the_reading_keys_reach_a_noise_record(run_study, tmp_path):
     }
     data = run_study("signbit.field", params | {"dt": DT, "component": 12}, **CELLS_ONLY).data
     assert data["measured_scale"].item() == pytest.approx(3, rel=0.05)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:obspy")
+def test_dvv_scans_a_folder_of_seg2_shots(run_study, public_data):
+    folder = public_data / "seg2" / "wghs"
+    results = run_study("dvv.field", {"input": folder}, **EVERY_STAGE)
+    first = np.array([trace.data for trace in obspy.read(folder / "6.dat", "SEG2")], float)
+    np.testing.assert_allclose(results.data["lqdv"][:24, 10], lqdv(first[:, 500:700], 6), rtol=1e-4)
+    assert float(results.data["time"][10]) == pytest.approx(-0.5 + 0.001 * 599.5)
+    assert len(results.table("shots.csv")) == 7
+    assert "before time zero are called signal" in results.findings  # the ambient noise is coherent here
+    assert opened(results.folder / "traces.sgy").shape == (7 * 24, 1500)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:obspy")
+def test_sign_bits_stack_five_repeated_seg2_shots(run_study, public_data):
+    paths = [public_data / "seg2" / "wghs" / f"{number}.dat" for number in range(6, 11)]
+    results = run_study("signbit.field", {"input": paths}, **EVERY_STAGE)
+    records = np.array([[trace.data * trace.stats.calib for trace in obspy.read(path, "SEG2")] for path in paths])
+    np.testing.assert_allclose(results.data["sign_mean"], np.sign(records).mean(axis=0), atol=1e-6)
+    scale = np.abs(records).max()
+    np.testing.assert_allclose(opened(results.folder / "plain.sgy"), records.mean(axis=0), atol=1e-6 * scale)
+    assert opened(results.folder / "traces.sgy").shape == records.shape[1:]

@@ -31,7 +31,7 @@ def curve_options(p: Embedding) -> dict[str, Any]:
 
 
 # A noise file is read with the same options as any other input, but for those of its geometry.
-_READING = ("allow_truncated", "file_format", "byte_order", "sample_format", "component")
+_READING = ("allow_truncated", "file_format", "byte_order", "sample_format", "trace_samples", "component")
 _reading: dict[str, Any] = {
     name: (info.annotation, info) for name, info in FieldParams.model_fields.items() if name in _READING
 }

@@ -132,6 +132,12 @@ def _separated(areas: xr.DataArray, name: str) -> str:
 
 
 def _warnings(scanned: Scanned) -> Iterator[str]:
+    early = np.flatnonzero(scanned.times + scanned.windows.length * scanned.survey.dt / 2 <= 0)
+    if (share := scanned.share(np.ix_(scanned.shots.order, early))) > 2 * scanned.p.false_alarm:
+        yield (
+            f"{share:.0%} of the windows before time zero are called signal. If that is when the source fired, the "
+            "mask follows coherent ambient noise, and does not show where the source's energy is."
+        )
     windows = len(scanned.shots.order) * len(scanned.times)
     if dead := windows - np.count_nonzero(scanned.live):
         yield f"{dead:,} of {windows:,} windows are dead, constant, padded or NaN, and never signal."
