@@ -16,7 +16,7 @@ sys.meta_path.append(Forwards)
 
 def __getattr__(name: str) -> Any:
     if name == "read":
-        return import_module("seisproof.io.arrays").read
+        return import_module("seisproof.experiments.inputs").read
     if name == "open_result":
         return import_module("seisproof.io.netcdf").open_result
     if name == "InputError":

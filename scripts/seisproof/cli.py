@@ -67,10 +67,25 @@ def _list(arguments: argparse.Namespace) -> None:
 
 def _info(arguments: argparse.Namespace) -> None:
     from seisproof.io.detect import Overrides
-    from seisproof.io.overview import overview
+    from seisproof.survey.inputs import find_files
+    from seisproof.survey.opening import read_survey
+    from seisproof.survey.overview import describe_survey
+    from seisproof.survey.reading import Reading
 
-    overrides = Overrides(**{name: getattr(arguments, name) for name in Overrides.__dataclass_fields__})
-    print(overview(arguments.file, overrides))
+    given = {name: value for name, value in vars(arguments).items() if value is not None}
+    overrides = Overrides(**{name: given[name] for name in Overrides.__dataclass_fields__ if name in given})
+    reading = Reading(**{name: given[name] for name in Reading.__dataclass_fields__ if name in given})
+    files = find_files(arguments.file)
+    survey = read_survey(files, overrides, reading)
+    print(describe_survey(survey))
+    if arguments.plot:
+        from seisproof.report.saving import save, styled
+        from seisproof.report.survey_picture import survey_picture
+
+        if arguments.plot.suffix.lower() != ".png" or arguments.plot.resolve() in map(Path.resolve, files.paths):
+            raise InputError(f"{arguments.plot}: --plot takes the name of a picture to write. End it with .png.")
+        with styled():
+            save(survey_picture(survey), arguments.plot)
 
 
 def _reference(arguments: argparse.Namespace) -> None:
@@ -108,18 +123,27 @@ def _parser() -> argparse.ArgumentParser:
 
     init = commands.add_parser("init", help="print a commented config that runs as it is")
     init.add_argument("experiment", help="a name from `seisproof list`")
-    init.add_argument("--input", type=Path, metavar="FILE", help="your SEG-Y or SU file")
+    init.add_argument(
+        "--input", type=Path, metavar="FILE", help="your SEG-Y, SU or SEG-2 file, or a folder or quoted glob of them"
+    )
     init.set_defaults(action=_init)
     commands.add_parser("list", help="list the experiments").set_defaults(action=_list)
 
-    info = commands.add_parser("info", help="show what a SEG-Y or SU file holds")
-    info.add_argument("file", type=Path)
+    info = commands.add_parser("info", help="show what seismic files hold, and what is wrong with their headers")
+    info.add_argument("file", nargs="+", help="SEG-Y, SU or SEG-2 files, or a folder of them")
+    info.add_argument("--plot", type=Path, metavar="FILE.png", help="draw a gather, the geometry and the fold")
     info.add_argument("--dt", type=float, help="sample interval in seconds, in place of the headers'")
     info.add_argument("--allow-truncated", action="store_true", help="use the whole traces of a file cut short")
-    info.add_argument("--file-format", default="auto", help="segy or su")
+    info.add_argument("--file-format", default="auto", help="segy, su or seg2")
     info.add_argument("--byte-order", default="auto", help="big or little")
     info.add_argument("--sample-format", default="auto", help="ibm32, float32, int16, ...")
     info.add_argument("--trace-samples", type=int, help="samples in each trace")
+    info.add_argument("--units", help="meters or feet, in place of the file's")
+    info.add_argument("--coordinate-scale", type=float, help="meters in one unit of sx, sy, gx and gy")
+    info.add_argument("--coordinate-format", choices=("int32", "float32"), help="what those words hold")
+    info.add_argument("--component", type=int, help="the trace code to use, where there are several")
+    info.add_argument("--geometry", type=Path, metavar="TABLE", help="a table of stations")
+    info.add_argument("--bin-size", type=float, help="CMP spacing in meters, to number cdp from the midpoints")
     info.set_defaults(action=_info)
 
     clean = commands.add_parser("clean", help="show or remove cache entries that no current study uses")

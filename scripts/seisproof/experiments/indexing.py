@@ -12,6 +12,7 @@ from seisproof.experiments.cell import Cell
 from seisproof.io.detect import Overrides
 from seisproof.io.traces import TraceFile
 from seisproof.survey.gathers import Gathers, group
+from seisproof.survey.inputs import FileSet
 from seisproof.survey.opening import read_survey
 from seisproof.survey.reading import Reading
 from seisproof.survey.storing import load_gathers, load_survey, store_gathers, store_survey
@@ -35,7 +36,7 @@ def index_file(p: FieldParams, cell: Cell) -> xr.Dataset:
     survey = read_survey(p.input, overrides_of(p), reading)
     survey.require("traces")
     survey.require("interval")
-    return store_survey(survey)
+    return store_survey(survey, FileSet.of(p.input))
 
 
 def open_survey(p: FieldParams, cell: Cell) -> Survey:

@@ -1,24 +1,22 @@
-"""The plot stage. Each PNG carries its own caption, as its Description."""
+"""The plot stage. A field study's figures open with a picture of its input."""
 
+from itertools import chain
 from pathlib import Path
 
-import matplotlib
-
-from seisproof.io.files import atomic
 from seisproof.pipeline.computing import Computer, load_function
 from seisproof.pipeline.jobs import JobRun
-from seisproof.pipeline.summaries import open_summarized
-from seisproof.report.style import STYLE
+from seisproof.pipeline.summaries import open_input, open_summarized
+from seisproof.report.saving import save, styled
+from seisproof.report.survey_picture import survey_picture
 
 
 def plot(job: JobRun) -> list[Path]:
     computer = Computer(job, job.name)
-    paths = []
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()  # the user's own settings are in no key
-        matplotlib.rcParams.update(STYLE)
-        for drawn in load_function(computer.tasks.experiment.plot)(open_summarized(computer)):
+    study, paths = open_summarized(computer), []
+    with styled():
+        first = [survey_picture(survey)] if (survey := open_input(computer, study.recommended)) else []
+        del survey  # its index is large, and the experiment loads its own
+        for drawn in chain(first, load_function(computer.tasks.experiment.plot)(study)):
             paths.append(job.folder / "figures" / f"{drawn.name}.png")
-            with atomic(paths[-1]) as temporary:
-                drawn.figure.savefig(temporary, format="png", metadata={"Description": drawn.caption})
+            save(drawn, paths[-1])
     return paths

@@ -19,4 +19,5 @@ STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
     "savefig.dpi": 120,
+    "text.parse_math": False,
 }

@@ -14,7 +14,7 @@ from seisproof.survey.reading import Reading
 COORDINATES = ("sx", "sy", "gx", "gy")
 GEOMETRY_WORDS = (*COORDINATES, "scalco", "counit", "offset", "selev", "gelev", "sdepth", "scalel")
 _ANGLES = {2: "arc seconds", 3: "degrees", 4: "degrees, minutes and seconds"}  # values of counit
-_WIDEST = 200_000  # meters; integers that span more may be the bits of floats
+_WIDEST, _FARTHEST = 1e6, 1e8  # the span of a survey, and its distance from the origin of a map
 
 Floats = NDArray[np.float64]
 Words = Mapping[str, NDArray[np.int32]]
@@ -58,7 +58,7 @@ def raw_coordinates(words: Words, reading: Reading) -> Floats:
 
 def unreadable(words: Words, reading: Reading) -> str:
     """Why the coordinates of these traces cannot be taken as lengths; empty if they can."""
-    if reading.coordinate_format == "auto" and hold_floats(words):
+    if reading.coordinate_format == "auto" and hold_floats(words, reading.coordinate_scale):
         return (
             "header words 'sx' and 'gx' seem to hold IEEE floats, where the standard has integers. Set "
             "`coordinate_format: float32`, or `int32` if they are integers after all."
@@ -118,15 +118,15 @@ def number_bins(midpoint: Floats, placed: NDArray[np.bool_], size: float) -> NDA
     return np.where(placed, np.minimum(bins - bins[placed].min() + 1, 2**31 - 1), 0).astype(np.int32)
 
 
-def hold_floats(words: Words) -> bool:
-    """The bits of any float from 0.01 to 1e8 make an integer near a billion, and floats of a line scatter widely."""
+def hold_floats(words: Words, scale: float | None = None) -> bool:
+    """The bits of any float from 0.01 to 1e8 make an integer near a billion, which is seldom a place on Earth."""
     raw = np.column_stack([words[name] for name in COORDINATES])
     with np.errstate(invalid="ignore"):
         floats = np.abs(raw.view(np.float32)[raw != 0])
     if not len(floats) or not ((floats > 0.01) & (floats < 1e8)).all():
         return False
-    integers = raw * scale_factor(words["scalco"])[:, None]
-    if max(np.ptp(integers[:, 0::2]), np.ptp(integers[:, 1::2])) > _WIDEST:
+    integers = raw * (scale or scale_factor(words["scalco"])[:, None])
+    if np.abs(integers).max() > _FARTHEST or max(np.ptp(integers[:, 0::2]), np.ptp(integers[:, 1::2])) > _WIDEST:
         return True
     misfits = (
         np.median(np.abs(np.hypot(*(own[:, 2:] - own[:, :2]).T) - np.abs(words["offset"])))

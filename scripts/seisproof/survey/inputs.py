@@ -36,7 +36,11 @@ class FileSet:
 
     @property
     def name(self) -> str:
-        return self.label if ", " in self.label else Path(self.label).name
+        return Path(self.label).name
+
+    def findings(self) -> list[str]:
+        more = f" and {len(self.passed_over) - 10} more" if len(self.passed_over) > 10 else ""
+        return [f"Passed over, as not seismic: {', '.join(self.passed_over[:10])}{more}."] if self.passed_over else []
 
     @classmethod
     def of(cls, given: Path | FileSet) -> FileSet:
@@ -59,7 +63,7 @@ def find_files(given: str | Path | Sequence[str | Path], folder: Path = Path()) 
         if path.resolve() in seen:
             raise InputError(f"{path} is named twice, so its traces would count twice. Name it once.")
         seen.add(path.resolve())
-    label = str(folder / entries[0]) if len(entries) == 1 else f"{folder / entries[0]} and {len(entries) - 1} more"
+    label = str(folder / entries[0]) + (f" and {len(entries) - 1} more" if len(entries) > 1 else "")
     return FileSet(label, tuple(paths), tuple(passed), sum(map(unpacked_size, paths)))
 
 

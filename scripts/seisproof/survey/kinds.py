@@ -52,7 +52,7 @@ def sort_kinds(trid: NDArray[np.int32], component: int | None) -> tuple[NDArray[
         kind[(kind == SEISMIC) & ~chosen] = OTHER_COMPONENT
         kind[chosen & (kind != DEAD)] = SEISMIC
     elif len(present) > 1:
-        fault = f"holds several components, which must not be mixed. Set `component` to {_named(present)}."
+        fault = f"the traces are of several components, which must not be mixed. Set `component` to {_named(present)}."
     if not fault and not (kind == SEISMIC).any():
         fault = "header word 'trid' marks every trace dead or auxiliary. Set it to 1."
     counts = [f"{name}: {count:,}" for own, name in enumerate(KINDS) if own and (count := np.sum(kind == own))]

@@ -52,7 +52,7 @@ def read_survey(given: Path | FileSet, overrides: Overrides | None = None, readi
         from_headers(words, reading, unit_of(traces, reading)),
         {},
         History(history.steps, reading.carried(), measured),
-        [*traces.layout.notes, *findings],
+        [*files.findings(), *traces.layout.notes, *findings],
         {"traces": fault} if fault else {},
     )
     if traces.layout.dt is None:

@@ -20,7 +20,7 @@ from seisproof.survey.survey import Survey
 _POINTS = ("source", "receiver")
 
 
-def store_survey(survey: Survey) -> xr.Dataset:
+def store_survey(survey: Survey, files: FileSet) -> xr.Dataset:
     """It holds no name or path: a renamed file has the same index."""
     layout, arrays = survey.traces.stored()
     groups: dict[str, Mapping[str, np.ndarray]] = {
@@ -34,7 +34,8 @@ def store_survey(survey: Survey) -> xr.Dataset:
         for group, members in groups.items()
         for name, values in members.items()
     }
-    about = {"history": asdict(survey.history), "findings": survey.findings, "faults": survey.faults}
+    findings = [finding for finding in survey.findings if finding not in files.findings()]
+    about = {"history": asdict(survey.history), "findings": findings, "faults": survey.faults}
     return xr.Dataset(variables, attrs={"layout": layout, "about": json.dumps(about)})
 
 
@@ -42,9 +43,6 @@ def load_survey(given: Path | FileSet, index: xr.Dataset) -> Survey:
     files, about, count = FileSet.of(given), json.loads(index.attrs["about"]), index.sizes["trace"]
     own = _group(index, "survey")
     blank = {name: np.broadcast_to(0.0, (count, 2) if name in _POINTS else count) for name in Geometry.__annotations__}
-    if files.passed_over:
-        more = f" and {len(files.passed_over) - 10} more" if len(files.passed_over) > 10 else ""
-        about["findings"].insert(0, f"Passed over, as not seismic: {', '.join(files.passed_over[:10])}{more}.")
     return Survey(
         TraceSet.restored(files.label, files.paths, index.attrs["layout"], _group(index, "layout"), files.unpacked),
         own["kind"],
@@ -53,7 +51,7 @@ def load_survey(given: Path | FileSet, index: xr.Dataset) -> Survey:
         Geometry(**blank | _group(index, "geometry")),
         _group(index, "word"),
         History(**about["history"]),
-        about["findings"],
+        [*files.findings(), *about["findings"]],
         about["faults"],
     )
 

@@ -15,7 +15,7 @@ from seisproof.experiments.drawing import panels
 
 def literal(text: object) -> str:
     """A user's words, kept from being read as mathematics or as a hidden label."""
-    return str(text).replace("$", r"\$").replace("_", "\u200b_", str(text).startswith("_"))
+    return str(text).replace("_", "\u200b_", str(text).startswith("_"))
 
 
 def scatter_diagram(axes: Axes, curves: Mapping[str, tuple[ArrayLike, ArrayLike]], across: str, up: str) -> None:
