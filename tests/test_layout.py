@@ -66,3 +66,22 @@ def test_planning_loads_no_numerical_library():
         "print(*sorted({'scipy', 'numba', 'xarray', 'matplotlib'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"
+
+
+def test_field_experiments_open_no_file_and_read_no_header():
+    """They get traces from `survey`. Their examples write files, and depth images and velocities are not traces."""
+    allowed = ("seisproof.io.labels.", "seisproof.io.tables.", "seisproof.io.depth.", "seisproof.io.velocity.")
+    raw = {"open", "headers", "layout", "framing", "get_word", "set_word", "read_bytes", "fromfile", "memmap"}
+    paths = [path for path in PACKAGE.glob("experiments/*/field/*.py") if path.name != "example.py"]
+    assert len({path.parent for path in paths}) >= 5
+    for path in paths:
+        assert not [n for n in imported(path) if n.startswith(("seisproof.io", "segyio")) and not n.startswith(allowed)]
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            name = node.id if isinstance(node, ast.Name) else getattr(node, "attr", None)
+            assert name not in raw or ast.unparse(node) == "study.open", f"{path}:{node.lineno} uses {name}"
+
+
+def test_there_is_one_survey():
+    nodes = [(path, node) for _, path in modules() for node in ast.parse(path.read_bytes()).body]
+    homes = [path for path, node in nodes if isinstance(node, ast.ClassDef) and node.name == "Survey"]
+    assert homes == [PACKAGE / "survey" / "survey.py"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from pkgutil import resolve_name
@@ -49,13 +50,21 @@ def read(
 
 
 def _example(name: str) -> bytes:
-    """As a config with the default seed makes it."""
-    steps = {own: step for each in reversed(experiment_names()) for own, step in load_experiment(each).examples.items()}
-    if name not in steps:
+    """As a config with the default seed makes it. A method in front, as in "purify.shots", says whose it is."""
+    steps = {
+        f"{each.partition('.')[0]}.{own}": step
+        for each in experiment_names()
+        for own, step in load_experiment(each).examples.items()
+    }
+    found = [full for full in steps if name in (full, full.partition(".")[2])]
+    if not found:
         raise InputError(f"there is no example '{name}'. {suggest(name, steps)}")
+    if len({steps[full].function for full in found}) > 1:
+        warnings.warn(f"example:{name} is read as example:{found[0]}. There is also example:{found[1]}.", stacklevel=3)
+    made = steps[found[0]]
 
     def need(step: str) -> NoReturn:
         raise InputError(f"example:{name} is made by a run. Read the copy that its study exports.")
 
-    make = resolve_name(f"seisproof.experiments.{steps[name].function}")
-    return bytes(make(Values({}), Cell(json.dumps([0, steps[name].name, {}]), need, need))["content"].values)
+    make = resolve_name(f"seisproof.experiments.{made.function}")
+    return bytes(make(Values({}), Cell(json.dumps([0, made.name, {}]), need, need))["content"].values)
