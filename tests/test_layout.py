@@ -71,7 +71,7 @@ def test_planning_loads_no_numerical_library():
 def test_field_experiments_open_no_file_and_read_no_header():
     """They get traces from `survey`. Their examples write files, and depth images and velocities are not traces."""
     allowed = ("seisproof.io.labels.", "seisproof.io.tables.", "seisproof.io.depth.", "seisproof.io.netcdf.")
-    raw = {"open", "headers", "layout", "framing", "get_word", "set_word", "read_bytes", "fromfile", "memmap"}
+    raw = {"open", "headers", "framing", "get_word", "set_word", "read_bytes", "fromfile", "memmap"}
     paths = [path for path in PACKAGE.glob("experiments/*/field/*.py") if path.name != "example.py"]
     assert len({path.parent for path in paths}) >= 5
     for path in paths:

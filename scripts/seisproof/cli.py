@@ -66,7 +66,7 @@ def _list(arguments: argparse.Namespace) -> None:
 
 
 def _info(arguments: argparse.Namespace) -> None:
-    from seisproof.io.detect import Overrides
+    from seisproof.io.framing import Overrides
     from seisproof.survey.inputs import find_files
     from seisproof.survey.opening import read_survey
     from seisproof.survey.overview import describe_survey

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from seisproof.io.detect import Overrides
+from seisproof.io.framing import Overrides
 from seisproof.survey.opening import read_survey
 from seisproof.survey.overview import describe_survey
 

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell
-from seisproof.io.detect import Overrides
+from seisproof.io.framing import Overrides
 from seisproof.io.traces import TraceFile
 from seisproof.survey.gathers import Gathers, group
 from seisproof.survey.inputs import FileSet

@@ -16,7 +16,7 @@ from seisproof.errors import InputError, suggest
 from seisproof.experiments import experiment_names, load_experiment
 from seisproof.experiments.cell import Cell, Values
 from seisproof.io.arrays import as_array
-from seisproof.io.detect import Overrides
+from seisproof.io.framing import Overrides
 from seisproof.io.sets import TraceSet
 from seisproof.survey.inputs import find_files
 

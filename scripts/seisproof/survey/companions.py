@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from seisproof.errors import InputError
-from seisproof.io.detect import Overrides
+from seisproof.io.framing import Overrides
 from seisproof.io.sheets import read_sheet
 from seisproof.survey.gathers import Gathers, key_words
 from seisproof.survey.geometry import Floats

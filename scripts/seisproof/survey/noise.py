@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from seisproof.io.detect import Overrides
+from seisproof.io.framing import Overrides
 from seisproof.survey.companions import open_companion
 from seisproof.survey.kinds import sort_kinds
 from seisproof.survey.opening import read_survey

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisproof.errors import InputError
-from seisproof.io.detect import Overrides
+from seisproof.io.framing import Overrides
 from seisproof.io.layout import missing_interval
 from seisproof.io.sets import TraceSet
 from seisproof.survey import checks

@@ -1,0 +1,43 @@
+"""A measured rate of a verdict, as a row of the manual's table."""
+
+from dataclasses import dataclass
+
+from scipy.stats import binomtest
+
+HEADER = "| Verdict | On | Should be | Count | Rate | 95% interval |\n|---|---|---|---|---|---|"
+
+
+@dataclass(frozen=True)
+class Rate:
+    """`count` of `total` trials. A false-alarm rate has `at_most`, a power or a coverage has `at_least`.
+
+    Where trials share their noise, as the windows of a record do, `independent` says how many they are worth.
+    """
+
+    verdict: str
+    records: str
+    count: int
+    total: int
+    at_most: float | None = None
+    at_least: float | None = None
+    independent: int | None = None
+
+    @property
+    def rate(self):
+        return self.count / self.total
+
+    def interval(self, confidence=0.95):
+        trials = self.independent or self.total
+        return binomtest(round(self.rate * trials), trials).proportion_ci(confidence, "wilson")
+
+    def holds(self, confidence=0.999):
+        """Unless the whole interval lies on the wrong side of the limit."""
+        low, high = self.interval(confidence)
+        return (self.at_most is None or low <= self.at_most) and (self.at_least is None or high >= self.at_least)
+
+    def __str__(self):
+        limits = {"\u2264": self.at_most, "\u2265": self.at_least}
+        wanted = ", ".join(f"{sign} {limit:.0%}" for sign, limit in limits.items() if limit is not None)
+        low, high = self.interval()
+        measured = f"{self.count:,} of {self.total:,} | {self.rate:.1%} | {low:.1%} to {high:.1%}"
+        return f"| {self.verdict} | {self.records} | {wanted} | {measured} |"
