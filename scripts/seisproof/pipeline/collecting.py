@@ -94,7 +94,7 @@ def _stack(
     arrays = list(column.values())
     aligned = all(_same(list(columns[dim].values())) for dim in dims if dim in axes)
     if aligned and len(arrays) == cells and len({array.shape for array in arrays}) == 1:
-        return np.array(arrays)
+        return np.array(arrays) if cells > 1 else np.asarray(arrays[0])[None]  # a field study's one cell is large
     sizes = [len(axes[dim]) if dim in axes else max(a.shape[n] for a in arrays) for n, dim in enumerate(dims)]
     dtype = np.result_type(*{array.dtype for array in arrays})
     dtype = np.dtype(float) if dtype.kind in "iu" else dtype

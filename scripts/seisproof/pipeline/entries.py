@@ -32,12 +32,12 @@ class Entry:
 
 
 def pack(dataset: xr.Dataset) -> bytes:
-    listing, blocks = [], []
+    listing, blocks = [], list[bytes | memoryview]()
     for name, variable in dataset.variables.items():
         values = np.asarray(variable.values)
         values = values.astype(str) if values.dtype.kind in "OT" else values
         listing.append([name, variable.dims, values.dtype.str, values.shape, variable.attrs])
-        blocks += [values.tobytes(), bytes(-values.nbytes % _ALIGN)]
+        blocks += [np.ascontiguousarray(values).reshape(-1).view(np.uint8).data, bytes(-values.nbytes % _ALIGN)]
     head = json.dumps([listing, list(dataset.coords), dataset.attrs], default=lambda value: value.tolist()).encode()
     head += b" " * (-len(head) % _ALIGN)
     return b"".join([len(head).to_bytes(_ALIGN), head, *blocks])
