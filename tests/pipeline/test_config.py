@@ -85,6 +85,17 @@ def test_mixed_encodings_are_refused(load):
         load(CLEAN.encode() + "# côte\n".encode("cp1252"))
 
 
+@pytest.mark.parametrize(("word", "encoding"), [("разрез", "cp1251"), ("ПР_7", "cp1251"), ("γραμμή", "cp1253")])
+def test_a_name_in_another_code_page_is_not_garbled(load, word, encoding):
+    with pytest.raises(InputError, match=r"c\.yaml:2: is not UTF-8.*cp1251.*encoding UTF-8"):
+        load(f"studies:\n  {word}: {{experiment: trim.noise}}\n".encode(encoding))
+
+
+def test_a_comment_in_another_code_page_does_no_harm(load):
+    plain = "studies: {a: {experiment: trim.noise}}"
+    assert load(f"{plain} # разрез\n".encode("cp1251")) == load(plain)
+
+
 def test_all_mistakes_come_at_once(load):
     with pytest.raises(InputError) as caught:
         load(CLEAN.replace("seed", "sead").replace("apply", "aply").replace("0.02", "-1"))

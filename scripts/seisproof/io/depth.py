@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisproof.io.files import atomic
+from seisproof.io.layout import fits_word
 from seisproof.io.writing import segy_bytes
 
 _SHORT, _LONG = 2**15 - 1, 2**31 - 1
@@ -35,7 +36,7 @@ def write_depth_segy(
     east = dx * np.arange(width) if easting is None else np.asarray(easting, float)
     north = np.zeros(width) if northing is None else np.asarray(northing, float)
     scale = next((s for s in (100, 10) if s * np.abs([east, north]).max() < _LONG), 1)
-    unit, interval = ("MILLIMETERS", 1e3 * dz) if round(1e3 * dz) <= _SHORT else ("METERS", dz)
+    unit, interval = _interval(dz)
     words: dict[str, ArrayLike] = {
         "cdp": np.repeat(np.arange(1, width + 1), fold),
         "cdpt": np.tile(np.arange(1, fold + 1), width),
@@ -47,10 +48,26 @@ def write_depth_segy(
     }
     cards = [
         f"DEPTH IMAGE: {depths} SAMPLES, {dz:g} M APART, FROM 0 M",
-        f"THE SAMPLE INTERVAL (BYTES 117-118, 3217-3218) IS IN {unit}",
+        f"THE SAMPLE INTERVAL (BYTES 117-118, 3217-3218) IS IN {unit.upper()}",
+        *([] if fits_word(1e-6 * interval) else ["IT IS ROUNDED THERE, AND EXACT IN BYTES 3273-3280"]),
         f"{width} POSITIONS, {dx:g} M APART: CDP IN BYTES 21-24, X AND Y IN 181-188",
         *(["SUBSURFACE HALF OFFSET IN BYTES 37-40, IN WHOLE METERS"] if offsets is not None else []),
         *text,
     ]
     with atomic(path) as temporary:
         temporary.write_bytes(segy_bytes(cube.reshape(depths, -1).T, 1e-6 * interval, words, cards))
+
+
+def depth_notes(dz: float) -> list[str]:
+    """The finding on an image whose depth step the 2-byte interval word cannot hold."""
+    unit, interval = _interval(dz)
+    if fits_word(1e-6 * interval):
+        return []
+    return [
+        f"The SEG-Y interval word holds the depth step of {dz:g} m as {round(interval)} {unit}. The exact step is in "
+        "bytes 3273-3280 of revision 2 and in the text header: set it by hand in a program that reads neither."
+    ]
+
+
+def _interval(dz: float) -> tuple[str, float]:
+    return ("millimeters", 1e3 * dz) if round(1e3 * dz) <= _SHORT else ("meters", dz)

@@ -7,7 +7,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from seisproof.errors import InputError, suggest
 from seisproof.io.detect import Overrides, detect
 from seisproof.io.layout import open_input
+from seisproof.io.packed import Content
 from seisproof.io.traces import TraceFile
 
 MAX_BYTES = 1_000_000_000
@@ -37,6 +38,16 @@ class Grid:
 
 
 def read_grid(path: Path, variable: str | None = None) -> Grid:
+    content = Content(path)
+    plain = content.plain()  # a temporary file, if this one is compressed
+    try:
+        grid = _read_plain(plain, variable)
+    except InputError as error:
+        raise InputError(str(error).replace(str(plain), str(path))) from None
+    return replace(grid, notes=tuple(note.replace(plain.name, path.name) for note in grid.notes))
+
+
+def _read_plain(path: Path, variable: str | None) -> Grid:
     with open_input(path) as file:
         head, size = file.read(4096), file.seek(0, 2)
     if not 0 < size <= MAX_BYTES:

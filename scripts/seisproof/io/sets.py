@@ -18,6 +18,7 @@ from seisproof.io.packed import Content
 from seisproof.io.samples import IEEE, delayed
 from seisproof.io.traces import TraceFile
 from seisproof.io.words import WORDS, find_word, set_word
+from seisproof.io.writing import static_notes
 
 _ARRAYS = ("positions", "lengths", "lead")
 Arrays = dict[str, NDArray[np.generic]]
@@ -87,6 +88,10 @@ class TraceSet(TraceFile):
     @property
     def paths(self) -> list[Path]:
         return [file.path for file in self.files]
+
+    def static_notes(self, seconds: NDArray[np.floating]) -> list[str]:
+        """The findings on an export with these statics, one for each trace."""
+        return static_notes(self, seconds)
 
     def words(self, keys: Sequence[str]) -> dict[str, NDArray[np.int32]]:
         if all(find_word(key) in WORDS.values() for key in keys):

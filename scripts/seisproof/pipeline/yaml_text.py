@@ -20,6 +20,8 @@ from seisproof.errors import InputError
 MAX_BYTES, MAX_DEPTH, MAX_ENTRIES = 5_000_000, 20, 500_000
 Place = tuple[str | int, ...]
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+# Accented letters stand among plain ones. Cyrillic, Greek, Hebrew and Arabic words have no plain ones.
+_FOREIGN_WORD = re.compile(rb"[\xc0-\xff]{4,}|(?<![A-Za-z\x80-\xff])[\xc0-\xff]{2,}(?![A-Za-z])")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -89,6 +91,7 @@ def _encoding(path: Path, raw: bytes) -> str:
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError as error:
+        _check_latin(path, raw)
         if 0 in raw or raw.decode("utf-8", "ignore").isascii():
             return "cp1252"
         line = raw.count(b"\n", 0, error.start) + 1
@@ -96,6 +99,16 @@ def _encoding(path: Path, raw: bytes) -> str:
             f"{path}:{line}: has a character that is not UTF-8, in a file that otherwise is. Type it again."
         ) from None
     return "utf-8"
+
+
+def _check_latin(path: Path, raw: bytes) -> None:
+    """Refuse words of another alphabet, whose code pages cannot be told apart. In a comment they do no harm."""
+    for number, line in enumerate(raw.splitlines() if 0 not in raw else [], 1):
+        if word := _FOREIGN_WORD.search(re.split(rb"(?:^|\s)#", line)[0]):
+            raise InputError(
+                f"{path}:{number}: is not UTF-8, but perhaps Windows-1251 (cp1251), in which it has the word "
+                f"'{word[0].decode('cp1251')}'. Save the file with the encoding UTF-8."
+            )
 
 
 def _check_depth(path: Path, text: str) -> None:

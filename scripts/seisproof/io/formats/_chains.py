@@ -23,7 +23,7 @@ def readings(file: BinaryIO, size: int, framings: Sequence[Framing], overrides: 
     """The fit of each framing. If none is borne out, also those that the trace headers themselves suggest."""
     fits = [fixed(file, size, framing, bool(overrides.trace_samples)) for framing in framings]
     if _settled(fits):
-        return fits
+        return [_shortest(file, size, fit) for fit in fits]
     if not overrides.trace_samples:
         varied = dict.fromkeys(replace(framing, samples=0) for framing in framings)
         fits += filter(None, (_varied(file, size, framing) for framing in varied))
@@ -39,6 +39,13 @@ def readings(file: BinaryIO, size: int, framings: Sequence[Framing], overrides: 
 
 def _settled(fits: Sequence[Fit]) -> bool:
     return any(fit.confirmed and not fit.leftover for fit in fits)
+
+
+def _shortest(file: BinaryIO, size: int, fit: Fit) -> Fit:
+    """A wrong count that spans just two or more traces lands on a header each time."""
+    span = fit.framing.trace_size(fit.framing.samples)
+    stride = _stride(file, size, fit.framing, span) if fit.confirmed else None
+    return _measured(size, fit.framing, stride) if stride and stride < span and not span % stride else fit
 
 
 def declared(file: BinaryIO, position: int, order: str, header_size: int = TRACE_HEADER) -> int:
@@ -87,13 +94,13 @@ def _varied(file: BinaryIO, size: int, framing: Framing) -> Fit | None:
     return Fit(framing, np.array(positions, np.int64), np.array(lengths, np.int64), size - position, True)
 
 
-def _stride(file: BinaryIO, size: int, framing: Framing) -> int | None:
+def _stride(file: BinaryIO, size: int, framing: Framing, reach: int = _SEARCHED_BYTES) -> int | None:
     """The bytes from one trace header to the next, as far as the first one's count and interval recur."""
     start, body = framing.first + 114, size - framing.first
     mark = read_at(file, start, 4)
     if len(set(mark)) < 2:
         return None
-    ahead, stride = read_at(file, start, _SEARCHED_BYTES), framing.header_size
+    ahead, stride = read_at(file, start, min(reach, _SEARCHED_BYTES)), framing.header_size
     for _ in range(_MOST_TRIES):
         if (stride := ahead.find(mark, stride + 1)) < 0:
             break

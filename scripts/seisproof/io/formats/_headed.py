@@ -37,12 +37,12 @@ def laid_out(
 def check_chain(path: Path, fit: Fit, overrides: Overrides, counts: NDArray[np.int32]) -> None:
     """Refuse a file whose traces lose step, or which is cut short."""
     if fit.framing.samples and len(counts):
-        out_of_step = bool(fit.leftover) and counts[0] == fit.lengths[0]
+        out_of_step = bool(fit.leftover)
         odd = np.flatnonzero((counts != counts[0]) & ((counts != 0) | out_of_step))
         if odd.size and (fit.confirmed or out_of_step):
             raise InputError(
-                f"{path}: trace {odd[0] + 1} declares {counts[odd[0]]} samples (bytes 115-116) where the others "
-                f"have {fit.lengths[0]}. The file is damaged there: mend that header or export it again."
+                f"{path}: trace {odd[0] + 1} declares {counts[odd[0]]} samples (bytes 115-116) where trace 1 "
+                f"declares {counts[0]}. The file is damaged there: mend that header or export it again."
             )
     check_whole(path, fit, overrides)
 

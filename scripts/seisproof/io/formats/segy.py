@@ -45,6 +45,7 @@ def index(path: Path, file: BinaryIO, fit: Fit, overrides: Overrides) -> Layout:
         )
     head, words = FileHeader(read_at(file, fit.framing.label, FILE_HEADER), fit.framing.order), scan(file, fit)
     _check_single(path, file, fit, words["ns"])
+    _check_in_place(path, file, fit, words["ns"])
     check_chain(path, fit, overrides, words["ns"])
     dt = overrides.dt or head.exact_interval() or interval(path, head.word(3217, "h"), words["dt"])
     layout = laid_out(path, file, fit, overrides, words, dt, scaled_times=any(head.raw[3500:3502]))
@@ -101,13 +102,17 @@ def _before_trailer(
         fits = [
             fit
             for fit in readings(file, end, [framing for framing in framings if framing.first < end], overrides)
-            if not fit.leftover
-            and (fit.confirmed or stated > 0)
-            and read_at(file, end + 114, 4) != read_at(file, fit.framing.first + 114, 4)
+            if not fit.leftover and _ends_at(file, fit, end)
         ]
         if fits:
             return fits
     return []
+
+
+def _ends_at(file: BinaryIO, fit: Fit, end: int) -> bool:
+    """Whether the last trace has the first one's interval word, and what follows does not."""
+    first, last, following = (read_at(file, at + 114, 4) for at in (fit.framing.first, int(fit.positions[-1]), end))
+    return first[2:] == last[2:] and following not in (first, last)
 
 
 def _check_single(path: Path, file: BinaryIO, fit: Fit, counts: NDArray[np.int32]) -> None:
@@ -126,6 +131,15 @@ def _check_single(path: Path, file: BinaryIO, fit: Fit, counts: NDArray[np.int32
                 f"{path}: is several files joined: a second file header starts at byte {position + 1}, after trace "
                 f"{traces}. Give the original files as a list, or split it (`head -c {position}` gives the first)."
             )
+
+
+def _check_in_place(path: Path, file: BinaryIO, fit: Fit, counts: NDArray[np.int32]) -> None:
+    """A file that lost bytes near its start looks cut short, but has its trace headers that much earlier."""
+    if fit.leftover and len(counts) and fit.framing.samples not in (0, counts[0]):
+        second = fit.framing.first + fit.leftover
+        if fit.framing.samples in (declared(file, second, order) for order in "<>"):
+            lost = fit.framing.trace_size(fit.framing.samples) - fit.leftover
+            raise InputError(f"{path}: has lost {lost} bytes before its second trace. Copy it again.")
 
 
 def _weighted(layout: Layout, powers: NDArray[np.int32]) -> Layout:

@@ -120,6 +120,7 @@ def _warnings(corrected: Corrected) -> Iterator[str]:
             f"{untested} of the unclear gathers could not be tested. That takes two live traces, a live pilot and a "
             "window of several periods. If most are like this, check `key` and `window`."
         )
+    yield from line.survey.traces.static_notes(corrected.applied)
     status = status[line.survey.in_spread]
     if left_out := [
         f"{np.sum(status == code)} {name}" for code, name in enumerate(STATUS) if code != LIVE and code in status
