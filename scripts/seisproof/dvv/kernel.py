@@ -16,6 +16,8 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from seisproof.signals.kernels import kernel
+
 _CHUNK = 400_000  # distances held at once
 _LANES = 8
 _BIN = 4 * _LANES  # sums in one bin: per lane a count, the targets, their squares, and a blank
@@ -144,7 +146,7 @@ def _close(typing: Any, sums: Any, steps: Any, too_few: Any, k: Any, totals: Any
     return numba.void(sums, numba.int64, too_few, numba.int64, totals), generate
 
 
-@numba.njit(fastmath={"reassoc", "contract"})
+@kernel(fastmath={"reassoc", "contract"})
 def _distances(vectors: np.ndarray, n: int, first: int, rows: int, found: np.ndarray) -> tuple[float, float]:
     """Fill `found` with `rows` diagonals from `first`. Returns the sums of the distances and of their squares."""
     total = squares = 0.0
@@ -157,7 +159,7 @@ def _distances(vectors: np.ndarray, n: int, first: int, rows: int, found: np.nda
     return total, squares
 
 
-@numba.njit(fastmath={"reassoc", "contract"}, error_model="numpy")
+@kernel(fastmath={"reassoc", "contract"}, error_model="numpy")
 def _embed(x: np.ndarray, lag: int, vectors: np.ndarray, terms: np.ndarray) -> None:
     """Eq. 1, and the terms (1, target, target squared, 0) of each vector, for x at zero mean and unit variance."""
     low = high = x[0]
@@ -180,7 +182,7 @@ def _embed(x: np.ndarray, lag: int, vectors: np.ndarray, terms: np.ndarray) -> N
         terms[k, 2] = terms[k + n, 2] = target * target
 
 
-@numba.njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def fill_curves(series: np.ndarray, dimension: int, lag: int, span: float, least: int, curves: np.ndarray) -> None:
     """Eqs. 1 to 4 for `series` (row, time) with three delay vectors or more. Entries with no value are left alone."""
     n, stride = series.shape[1] - dimension * lag, -((dimension * lag - series.shape[1]) // _LANES) * _LANES

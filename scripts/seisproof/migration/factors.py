@@ -1,13 +1,14 @@
 """The phase factors of one depth step. Polynomials stand in for cos, sin and exp, so that the loops vectorize."""
 
-import numba
 import numpy as np
+
+from seisproof.signals.kernels import kernel
 
 _F = np.float32
 _FAST = {"contract", "nsz", "arcp", "nnan", "ninf"}
 
 
-@numba.njit(cache=True, fastmath=_FAST, inline="always")
+@kernel(fastmath=_FAST, inline="always")
 def _phasor(turns: np.float32) -> tuple[np.float32, np.float32]:
     """cos and sin of 2 pi turns, to 3e-7: Taylor series of the half angle, then doubled."""
     x = _F(np.pi) * (turns - np.floor(turns + _F(0.5)))
@@ -19,7 +20,7 @@ def _phasor(turns: np.float32) -> tuple[np.float32, np.float32]:
     return _F(1) - _F(2) * sin * sin, _F(2) * sin * cos
 
 
-@numba.njit(cache=True, fastmath=_FAST, error_model="numpy", inline="always")
+@kernel(fastmath=_FAST, error_model="numpy", inline="always")
 def _decay(turns: np.float32) -> np.float32:
     """exp(-2 pi turns) to 1e-6, and never above one."""
     x = _F(np.pi / 4) * min(turns, _F(4))
@@ -29,9 +30,8 @@ def _decay(turns: np.float32) -> np.float32:
     return root * root
 
 
-@numba.njit(
+@kernel(
     "void(f4[::1], f4[::1], f4[::1], f4[::1], f4[:, ::1], i8, f4[:, :, ::1])",
-    cache=True,
     fastmath=_FAST,
     error_model="numpy",
 )

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seisproof.errors import InputError
 from seisproof.migration.lanes import LANES, bundles, correlate
 from seisproof.migration.pspi import Extrapolator, Medium
+from seisproof.signals.kernels import kernel
 
 Spectra = NDArray[np.complexfloating]
 BATCH = 4 * LANES  # records that share the phase factors of a step
@@ -126,7 +126,7 @@ def _lane_weights(wave: Extrapolator, aperture: NDArray[np.floating] | None, bat
     return weights
 
 
-@numba.njit("void(f4[:, :, :, :, ::1], f4[:, ::1], i8, i8[::1], f4[:, :, :, :, ::1])", cache=True, fastmath=True)
+@kernel("void(f4[:, :, :, :, ::1], f4[:, ::1], i8, i8[::1], f4[:, :, :, :, ::1])", fastmath=True)
 def _scatter(incident: np.ndarray, strengths: np.ndarray, left: int, lags: np.ndarray, scattered: np.ndarray) -> None:
     for f, bundle in np.ndindex(incident.shape[:2]):
         for h in range(len(lags)):

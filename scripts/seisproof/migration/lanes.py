@@ -17,6 +17,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from seisproof.signals.kernels import kernel
+
 LANES = 8
 RADICES = (4, 5, 6, 8)
 _VECTOR, _INDEX, _INT32 = ir.VectorType(ir.FloatType(), LANES), ir.IntType(64), ir.IntType(32)
@@ -211,7 +213,7 @@ def _add_products(typing: Any, first: Any, second: Any, sums: Any, count: Any, s
     return numba.void(*[numba.int64] * 5), emit
 
 
-@numba.njit("void(i8[:, ::1], f4[:, :, :, :, ::1], f4[:, :, :, ::1], c8[:, :, ::1])", cache=True)
+@kernel("void(i8[:, ::1], f4[:, :, :, :, ::1], f4[:, :, :, ::1], c8[:, :, ::1])")
 def run_passes(passes: np.ndarray, fields: np.ndarray, scratch: np.ndarray, tables: np.ndarray) -> None:
     """Put the bundles `fields` (frequency, bundle) through rows of `Pass`, with `tables` (frequency, row, x)."""
     for frequency in range(fields.shape[0]):
@@ -228,7 +230,7 @@ def run_passes(passes: np.ndarray, fields: np.ndarray, scratch: np.ndarray, tabl
                 )
 
 
-@numba.njit("void(f4[:, :, :, :, :], f4[:, :, :, :, :], i8, i8[::1], f4[:, ::1])", cache=True)
+@kernel("void(f4[:, :, :, :, :], f4[:, :, :, :, :], i8, i8[::1], f4[:, ::1])")
 def correlate(first: np.ndarray, second: np.ndarray, left: int, lags: np.ndarray, image: np.ndarray) -> None:
     """image[h, x] += Re first[left + x - lags[h]] second[left + x + lags[h]], over frequencies, bundles and lanes.
 

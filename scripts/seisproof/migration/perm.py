@@ -15,7 +15,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -25,6 +24,7 @@ from seisproof.migration.imaging import BATCH, batches, migrate, offset_lags
 from seisproof.migration.lanes import LANES, bundles
 from seisproof.migration.perm_gathers import Pieces
 from seisproof.migration.pspi import Extrapolator, Medium
+from seisproof.signals.kernels import kernel
 
 
 class ArealShots(NamedTuple):
@@ -141,7 +141,7 @@ def _check(medium: Medium, initial: np.ndarray, pieces: Pieces, sets: np.ndarray
         raise InputError(f"{count} pieces need a set each, and codes of (realization, {count}, {band} frequencies).")
 
 
-@numba.njit("void(f4[:, :, :, :, ::1], i8, i8[:, :], c8[:, ::1], i8, i8[::1], f4[:, :, :, :, ::1])", cache=True)
+@kernel("void(f4[:, :, :, :, ::1], i8, i8[:, :], c8[:, ::1], i8, i8[::1], f4[:, :, :, :, ::1])")
 def _explode(
     strengths: np.ndarray,
     depth: int,

@@ -5,9 +5,10 @@ The filter is short, so a mute stays zero and nothing wraps around. Traces are z
 
 from functools import cache
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from seisproof.signals.kernels import kernel
 
 _HALF, _BETA, _PHASES = 12, 7.0, 4096
 
@@ -37,7 +38,7 @@ def _filters(dtype: np.dtype) -> NDArray[np.floating]:
     return filters.astype(dtype)
 
 
-@numba.njit(cache=True)
+@kernel()
 def _shift(traces: np.ndarray, steps: np.ndarray, filters: np.ndarray, moved: np.ndarray) -> None:
     length = traces.shape[1]
     for trace in range(len(traces)):
@@ -51,7 +52,7 @@ def _shift(traces: np.ndarray, steps: np.ndarray, filters: np.ndarray, moved: np
                     target[k] += weight * source[k]
 
 
-@numba.njit(cache=True)
+@kernel()
 def _sample(traces: np.ndarray, steps: np.ndarray, filters: np.ndarray, values: np.ndarray) -> None:
     for trace in range(len(traces)):
         for k in range(steps.shape[1]):

@@ -1,8 +1,9 @@
 """Picking the peak of the crosscorrelation with a pilot."""
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from seisproof.signals.kernels import kernel
 
 # `_correlate` makes 4 x 3 lags from seven loads, which keeps the multipliers busy.
 _LEAD, _BLOCK = 8, 12
@@ -49,7 +50,7 @@ def leave_one_out_pass(traces: NDArray[np.float32], shifts: NDArray[np.int64], m
     return int(_leave_one_out(traces, shifts, max_lag))
 
 
-@numba.njit(cache=True, fastmath=_FAST)
+@kernel(fastmath=_FAST)
 def _correlate(trace: np.ndarray, pilot: np.ndarray, lags: np.ndarray) -> None:
     """lags[j] = sum_k pilot[_LEAD + k] trace[j + k], on the zero-padded arrays of `_buffers`."""
     count = len(pilot) - _LEAD
@@ -69,14 +70,14 @@ def _correlate(trace: np.ndarray, pilot: np.ndarray, lags: np.ndarray) -> None:
         out[6], out[7], out[8], out[9], out[10], out[11] = b2, b3, c0, c1, c2, c3
 
 
-@numba.njit(cache=True)
+@kernel()
 def _buffers(window: int, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A trace, a pilot and `count` lags, padded to whole vectors and blocks."""
     span, lags = (window + _LEAD + 31) // 32 * 32, (count + _BLOCK - 1) // _BLOCK * _BLOCK
     return np.zeros(span + lags, np.float32), np.zeros(span + _LEAD, np.float32), np.zeros(lags, np.float32)
 
 
-@numba.njit(cache=True, fastmath=_FAST)
+@kernel(fastmath=_FAST)
 def _load_unit(source: np.ndarray, target: np.ndarray) -> float:
     """Copy at unit energy, so that any amplitude fits single precision. Returns the energy."""
     energy = 0.0
@@ -88,7 +89,7 @@ def _load_unit(source: np.ndarray, target: np.ndarray) -> float:
     return energy
 
 
-@numba.njit(cache=True, fastmath=_FAST)
+@kernel(fastmath=_FAST)
 def _dot(trace: np.ndarray, pilot: np.ndarray) -> float:
     total = 0.0
     for k in range(len(pilot)):
@@ -96,7 +97,7 @@ def _dot(trace: np.ndarray, pilot: np.ndarray) -> float:
     return total
 
 
-@numba.njit(cache=True)
+@kernel()
 def _best(trace: np.ndarray, pilot: np.ndarray, lags: np.ndarray) -> int:
     """The lag of the peak. Double precision decides among near ties, and then the smaller shift does."""
     best, middle, highest, ties = 0, len(lags) // 2, lags[0], 0
@@ -114,7 +115,7 @@ def _best(trace: np.ndarray, pilot: np.ndarray, lags: np.ndarray) -> int:
     return best
 
 
-@numba.njit(cache=True)
+@kernel()
 def _pick(traces: np.ndarray, pilot: np.ndarray, shifts: np.ndarray, peaks: np.ndarray) -> bool:
     count = traces.shape[1] - len(pilot) + 1
     trace, padded, lags = _buffers(len(pilot), count)
@@ -129,13 +130,13 @@ def _pick(traces: np.ndarray, pilot: np.ndarray, shifts: np.ndarray, peaks: np.n
     return finite
 
 
-@numba.njit(cache=True)
+@kernel()
 def _add(stack: np.ndarray, trace: np.ndarray, sign: float) -> None:
     for k in range(len(stack)):
         stack[k] += np.float32(sign) * trace[k]
 
 
-@numba.njit(cache=True)
+@kernel()
 def _leave_one_out(traces: np.ndarray, shifts: np.ndarray, max_lag: int) -> int:
     window, changed = traces.shape[1] - 2 * max_lag, 0
     trace, padded, lags = _buffers(window, 2 * max_lag + 1)
