@@ -53,16 +53,19 @@ def _default_config() -> Path:
 
 
 def _init(arguments: argparse.Namespace) -> None:
-    from seisproof.pipeline.reference import starter_config
+    from seisproof.pipeline.starting import starter_config
 
-    print(starter_config(arguments.experiment.lower(), arguments.input), end="")
+    print(starter_config(arguments.experiment, arguments.input), end="")
 
 
 def _list(arguments: argparse.Namespace) -> None:
     from seisproof.experiments import experiment_names, load_experiment
 
     for name in experiment_names():
-        print(f"{name:20}{load_experiment(name).title}")
+        try:
+            print(f"{name:19} {load_experiment(name).title}")
+        except InputError as error:  # one broken package must not hide the rest
+            print(f"{name:19} {error}")
 
 
 def _info(arguments: argparse.Namespace) -> None:
@@ -122,7 +125,7 @@ def _parser() -> argparse.ArgumentParser:
     run.description = "Run CONFIG, or the default one. Try --cores 2, --dry-run, --profile slurm or --config seed=2."
 
     init = commands.add_parser("init", help="print a commented config that runs as it is")
-    init.add_argument("experiment", help="a name from `seisproof list`")
+    init.add_argument("experiment", help="a name from `seisproof list`, `line`, or my_file.py:my_function")
     init.add_argument(
         "--input", type=Path, metavar="FILE", help="your SEG-Y, SU or SEG-2 file, or a folder or quoted glob of them"
     )

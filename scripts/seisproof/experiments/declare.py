@@ -1,7 +1,7 @@
 """What an experiment tells the pipeline about itself.
 
 Declarations load whenever a run is planned, so they import nothing heavy and name their functions
-as text: "module:function", with the module counted from `seisproof.experiments`.
+as text: "module:function", with the module counted from `seisproof.experiments`, or in full for another package.
 """
 
 from __future__ import annotations
@@ -14,6 +14,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 MAX_ARRAY = 200_000_000
 """The most elements in one array of a cell."""
+
+CASE = "case"
+"""The dimension of a study's `cases`."""
 
 Problems = Iterator[tuple[str, str]]
 
@@ -57,6 +60,21 @@ def file_setting(
     return Field(default, description=description, json_schema_extra=extra)
 
 
+def code_setting(default: Any, description: str, words: tuple[str, ...] = ()) -> Any:
+    """A parameter that is one of `words`, a function as "file.py:name", or a command as a list.
+
+    The last two reach the cell as a `UserFunction` and a `Command`, and the cache key holds their code.
+    """
+    extra: dict[str, Any] = {"units": "1", "code": list(words), "seeds": False}
+    return Field(default, description=description, json_schema_extra=extra)
+
+
+def depends_setting() -> Any:
+    """A list of whatever else a user's code reads, for the cache key."""
+    description = "Files, folders, globs or installed packages that the code reads; a change in one recomputes."
+    return Field(None, description=description, json_schema_extra={"units": "1", "depends": True, "seeds": False})
+
+
 def field_extra(params: type[Params], name: str) -> dict[str, Any]:
     extra = params.model_fields[name].json_schema_extra
     return extra if isinstance(extra, dict) else {}
@@ -96,8 +114,8 @@ class Experiment:
     title: str
     params: type[Params]
     cells: Step
-    summarize: str
-    plot: str
+    summarize: str = "plain.summary:summarize"
+    plot: str = "plain.figures:plot"
     export: str | None = None
     source: str = ""  # the paper
     # Files made in code, for `input: example:<name>`. Each step returns `example_file(...)`.

@@ -11,6 +11,7 @@ import xarray as xr
 
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.claims import Claim
+from seisproof.experiments.declare import CASE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,15 +45,19 @@ class Study:
     open: Callable[[Selection], tuple[Any, Cell]]
     summary: xr.Dataset = field(default_factory=xr.Dataset)
     recommended: Selection = field(default_factory=dict)
+    cases: Mapping[str, Selection] = field(default_factory=dict)  # the parameters that each sets
 
     def values(self, name: str) -> list[Any]:
         """The values of a parameter, swept or fixed."""
+        if any(name in own for own in self.cases.values()):
+            return [own[name] for own in self.cases.values()]
         return list(self.sweep[name]) if name in self.sweep else [self.params[name]]
 
     def selections(self) -> Iterator[dict[str, Any]]:
-        """Every cell, as its values of the swept parameters."""
+        """Every cell, as its values of the swept parameters and of those that its case sets."""
         for values in product(*self.sweep.values()):
-            yield dict(zip(self.sweep, values, strict=True))
+            selection = dict(zip(self.sweep, values, strict=True))
+            yield selection | dict(self.cases.get(selection.get(CASE, ""), {}))
 
     def at(self, selection: Selection) -> xr.Dataset:
         """The data at some values. Fixed parameters in `selection` are ignored."""

@@ -6,13 +6,15 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cache
-from typing import Annotated, Any, Literal, get_args, get_origin
+from types import UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic import BaseModel, JsonValue, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from seisproof.errors import suggest
-from seisproof.pipeline.yaml_text import Document, Place, decimal_comma
+from seisproof.experiments.declare import Params
+from seisproof.pipeline.yaml_text import Document, Place, Quoted, decimal_comma
 
 INVALID: Any = object()
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -24,10 +26,36 @@ _LIMITS = {
 }
 
 
+def read_mapping(
+    model: type[BaseModel], raw: Any, place: Place, document: Document, elsewhere: tuple[str, ...] = ()
+) -> dict[str, Any]:
+    """The valid fields of `model`, with defaults, but for those given `elsewhere`."""
+    fields = model.model_fields
+    if not isinstance(raw, dict):
+        document.complain(place, f"must be a mapping with the keys {', '.join(fields)}; `seisproof init` prints one.")
+        return {}
+    for name in raw.keys() - fields.keys():
+        document.complain((*place, name), f"unknown key '{name}'. {suggest(name, fields)}")
+    values = {}
+    for name, info in fields.items():
+        # An empty `params:` or `sweep:` is left by deleting its last entry.
+        if name in raw and not (raw[name] is None and info.default == {}):
+            values[name] = read_field(model, name, raw[name], (*place, name), document)
+        elif name in elsewhere:
+            continue
+        elif info.is_required():
+            document.complain(place, f"'{name}' is missing. Add it: {info.description}")
+        else:
+            values[name] = read_field(model, name, info.default, place, document)
+    return {name: value for name, value in values.items() if value is not INVALID}
+
+
 def read_field(model: type[BaseModel], name: str, raw: Any, place: Place, document: Document) -> Any:
     """The value of one field in its one canonical JSON form, or INVALID after a complaint."""
     info, adapter = model.model_fields[name], _adapter(model, name)
     units = info.json_schema_extra.get("units") if isinstance(info.json_schema_extra, dict) else None
+    if issubclass(model, Params) and _is_open(info.annotation):
+        raw = _guess_types(raw)
     try:
         value = adapter.dump_python(adapter.validate_python(respell(raw, info.annotation)), mode="json")
         return _canonical(value)
@@ -63,6 +91,25 @@ def respell(raw: Any, kind: Any) -> Any:
     return next((choice for choice in choices if str(choice).lower() == raw.lower()), raw)
 
 
+def _is_open(kind: Any) -> bool:
+    """Whether the type leaves it to the value to be a number or text."""
+    unions = (set(get_args(each)) for each in _kinds(kind) if get_origin(each) in (Union, UnionType))
+    bare = any(each in (JsonValue, Any, object, list, tuple, dict) for each in _kinds(kind))
+    return bare or any(str in own and own & {int, float, bool} for own in unions)
+
+
+def _guess_types(raw: Any) -> Any:
+    if isinstance(raw, list):
+        return [_guess_types(item) for item in raw]
+    if isinstance(raw, dict):
+        return {name: _guess_types(item) for name, item in raw.items()}
+    if not isinstance(raw, str) or isinstance(raw, Quoted):
+        return raw
+    if _NUMBER.fullmatch(raw) and not re.match(r"[-+]?0\d", raw):
+        return int(raw) if raw.lstrip("+-").isdigit() else float(raw)
+    return {"true": True, "false": False}.get(raw.lower(), raw)
+
+
 @cache
 def _adapter(model: type[BaseModel], name: str) -> TypeAdapter[Any]:
     info = model.model_fields[name]
@@ -70,7 +117,6 @@ def _adapter(model: type[BaseModel], name: str) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
-@cache
 def _kinds(kind: Any) -> tuple[Any, ...]:
     """A type and all the types within it."""
     if isinstance(kind, type) and issubclass(kind, BaseModel):

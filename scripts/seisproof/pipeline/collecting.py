@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from seisproof.errors import InputError
 from seisproof.experiments.declare import field_extra
 from seisproof.io.labels import quantity
 from seisproof.io.netcdf import write_result
@@ -20,13 +21,16 @@ from seisproof.pipeline.tasks import StudyTasks
 
 
 def collect(job: JobRun) -> list[Path]:
-    computer = Computer(job, job.name)
+    write_result(job.folder / "data.nc", collected(Computer(job, job.name)))
+    return [job.folder / "data.nc"]
+
+
+def collected(computer: Computer) -> xr.Dataset:
     tasks = computer.tasks
     shape = {name: len(values) for name, values in tasks.spec.sweep.items()}
     dataset = join_cells((computer.entry(task) for task in tasks.cells()), shape)
-    dataset = dataset.assign_coords({name: _axis(tasks, name) for name in shape})
-    write_result(job.folder / "data.nc", dataset.assign_attrs(provenance(tasks)))
-    return [job.folder / "data.nc"]
+    dataset = dataset.assign_coords({name: axis_of(tasks, name) for name in shape})
+    return dataset.assign_attrs(provenance(tasks))
 
 
 def provenance(tasks: StudyTasks) -> dict[str, Any]:
@@ -37,13 +41,15 @@ def provenance(tasks: StudyTasks) -> dict[str, Any]:
         "parameters": json.dumps(spec.params, ensure_ascii=False),
         "sweep": json.dumps(spec.sweep, ensure_ascii=False),
         "inputs": json.dumps({typed: tasks.contents[path] for typed, path in spec.files.items()}, ensure_ascii=False),
-    }
+    } | ({"cases": json.dumps(spec.cases, ensure_ascii=False)} if spec.cases else {})
 
 
-def _axis(tasks: StudyTasks, name: str) -> xr.Variable:
+def axis_of(tasks: StudyTasks, name: str) -> xr.Variable:
     values, params = tasks.spec.sweep[name], tasks.experiment.params
     mixed = any(isinstance(value, str) for value in values)
     labels = np.array([str(value) for value in values] if mixed else values)
+    if name not in params.model_fields:  # the cases, or an entry of a mapping
+        return quantity(name, labels, "1", name)
     return quantity(name, labels, field_extra(params, name)["units"], params.model_fields[name].description or name)
 
 
@@ -56,11 +62,14 @@ def join_cells(entries: Iterable[Entry], shape: Mapping[str, int]) -> xr.Dataset
     for cell, entry in enumerate(entries):
         for name, array in entry.arrays.items():
             columns.setdefault(name, {})[cell] = array.values if array.dims else array.values[()]
-            labels.setdefault(name, array)
+            if labels.setdefault(name, array).dims != array.dims:
+                raise InputError(
+                    f"'{name}' has the axes {labels[name].dims} in one cell, {array.dims} in another. Keep one set."
+                )
         coords.update(entry.coords)
         attrs = entry.attrs if attrs is None else {k: v for k, v in attrs.items() if entry.attrs.get(k) == v}
     if clash := shape.keys() & {*labels, *(dim for array in labels.values() for dim in array.dims)}:
-        raise ValueError(f"the cells have a variable named like the swept parameter {clash.pop()}")
+        raise InputError(f"a result is called '{clash.pop()}', as a swept parameter is. Return it under another name.")
     axes = {name: _union(list(columns[name].values())) for name in coords if labels[name].dims == (name,)}
     variables = {}
     for name, (dims, _, own) in labels.items():

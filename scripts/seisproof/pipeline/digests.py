@@ -58,6 +58,10 @@ def remembered_digest(path: Path, folder: Path) -> str:
 @cache
 def code_digest(module: str) -> str:
     """A digest of the module's source and of all that it imports, directly or not."""
+    if not module.startswith("seisproof."):
+        from seisproof.pipeline.usercode import installed_digest
+
+        return installed_digest(module)
     sources: dict[str, str] = {}
     pending = [module]
     while pending:

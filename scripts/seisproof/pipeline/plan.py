@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from seisproof.pipeline.sources import StudySpec
+from seisproof.pipeline.spec import StudySpec
 from seisproof.pipeline.tasks import Link, StudyTasks
 
 STUDY_STAGES = ("collect", "summarize", "plot", "export")

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from seisproof.errors import InputError
-from seisproof.experiments import load_experiment
+from seisproof.experiments import registered
 from seisproof.experiments.declare import field_extra
 from seisproof.experiments.field import megabytes
 from seisproof.pipeline.cache import Cache
@@ -21,13 +21,15 @@ from seisproof.pipeline.digests import (
     code_digest,
     content_digest,
     digest,
+    module_path,
     remembered_digest,
     signature,
 )
 from seisproof.pipeline.plan import Job, Plan, StudyPlan
 from seisproof.pipeline.receipts import Receipts
 from seisproof.pipeline.shards import BASE_MEMORY_MB, Shards, minutes_for, shard
-from seisproof.pipeline.sources import STUDY, run_order
+from seisproof.pipeline.sources import run_order
+from seisproof.pipeline.spec import STUDY
 from seisproof.pipeline.tasks import Link, StudyTasks, module_of
 
 _STAGE_MODULES = {
@@ -63,7 +65,7 @@ def make_plan(config: Config) -> Planned:
     exports: dict[str, dict[str, Link]] = {}
     for name in run_order(config.studies):
         spec = config.studies[name]
-        params = load_experiment(spec.experiment).params
+        params = spec.load().params
         links = {
             f"{key} {STUDY}{study}": exports[study][field_extra(params, key)["takes"]] for key, study in spec.chained()
         }
@@ -99,7 +101,10 @@ def _modules(tasks: StudyTasks) -> Iterator[str]:
 
 
 def _declaration(tasks: StudyTasks) -> str:
-    return content_digest(PACKAGE.joinpath("experiments", *tasks.spec.experiment.split("."), "__init__.py"))
+    if tasks.spec.function:
+        return digest(tasks.spec.function)
+    module = registered()[tasks.spec.experiment].partition(":")[0]
+    return content_digest(path) if (path := module_path(module)) else code_digest(module)
 
 
 def _exports(study: str, tasks: StudyTasks, shards: Shards, output: Path) -> dict[str, Link]:
@@ -107,7 +112,9 @@ def _exports(study: str, tasks: StudyTasks, shards: Shards, output: Path) -> dic
     spec, experiment = tasks.spec, tasks.experiment
     if not experiment.offers:
         return {}
-    values = {name: [tasks.content(name, value) for value in spec.given(name)] for name in [*spec.params, *spec.sweep]}
+    values = {
+        name: [tasks.content(name, value) for value in spec.given(name)] for name in [*tasks.values(0), *spec.sweep]
+    }
     modules = [*map(module_of, (experiment.summarize, str(experiment.export))), _STAGE_MODULES["export"]]
     key = digest(values, shards.cell_keys, _declaration(tasks), list(map(code_digest, modules)))
     inputs = [tasks.arguments(None, {"input": value})["input"] for value in spec.given("input") if value]
@@ -124,7 +131,16 @@ def _stage_keys(tasks: StudyTasks, shards: Shards) -> dict[str, str]:
     contents = [tasks.contents[path] for path in spec.files.values()]
     contents += [link["key"] for link in tasks.links.values()]
     contents += [name for members in spec.sets.values() for name in members["passed_over"]]
-    basis = [spec.experiment, spec.params, spec.sweep, tasks.seed, contents, shards.cell_keys, _declaration(tasks)]
+    basis = [
+        spec.experiment,
+        spec.params,
+        spec.sweep,
+        spec.cases,
+        tasks.seed,
+        contents,
+        shards.cell_keys,
+        _declaration(tasks),
+    ]
     keys = {"collect": digest(basis, code_digest(_STAGE_MODULES["collect"]))}
     for stage, before in (("summarize", "collect"), ("plot", "summarize"), ("export", "summarize")):
         if function := getattr(experiment, stage):

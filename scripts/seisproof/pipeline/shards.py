@@ -83,7 +83,8 @@ def _add_jobs(
     stage = "run" if step is tasks.experiment.cells else "synthesize"
     for batch in _batches(items):
         # Named by content, so that studies with the same work share the job.
-        name = f"{tasks.spec.experiment}.{step.name}.{digest([item.key for item in batch])[:16]}"
+        kind = "function" if tasks.spec.function else tasks.spec.experiment
+        name = f"{kind}.{step.name}.{digest([item.key for item in batch])[:16]}"
         seconds = sum(item.seconds for item in batch)
         memory = BASE_MEMORY_MB + math.ceil(max(item.memory_mb for item in batch))
         members = [(item.cell, item.part) for item in batch]

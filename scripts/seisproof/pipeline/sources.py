@@ -1,78 +1,62 @@
-"""What the file parameters of a study name: files, sets of files, examples and other studies."""
+"""What the file parameters of a study name: files, sets of files, examples, code and other studies."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
-from typing import Any, TypedDict
 
 from seisproof.errors import InputError, suggest
-from seisproof.experiments import load_experiment
 from seisproof.experiments.declare import Experiment, field_extra
-from seisproof.survey.inputs import existing, find_files, history_path, is_packed, no_file
+from seisproof.io.packed import is_packed
+from seisproof.pipeline.spec import EXAMPLE, STUDY, Members, StudySpec, code_label
+from seisproof.pipeline.usercode import find_command, find_dependencies, find_function
+from seisproof.survey.inputs import existing, find_files, history_path, no_file
 
-EXAMPLE, STUDY = "example:", "study:"
 Complain = Callable[[str, str, str], None]  # the study, the parameter and the message
 
 
-class Members(TypedDict):
-    """A survey of more than one plain file."""
-
-    label: str
-    paths: list[str]
-    histories: list[str]
-    packed: list[str]
-    passed_over: list[str]
-    size: int | None
-
-
-@dataclass(frozen=True)
-class StudySpec:
-    """A study with its defaults filled in.
-
-    `files` maps each file, as typed, to its absolute path. `sets` maps a list, glob or folder to its members,
-    which are in `files` too.
-    """
-
-    experiment: str
-    params: dict[str, Any]
-    sweep: dict[str, list[Any]]
-    files: dict[str, str]
-    sets: dict[str, Members] = field(default_factory=dict)
-
-    def given(self, name: str) -> list[Any]:
-        """The values of a parameter, swept or fixed."""
-        return self.sweep.get(name, [self.params.get(name)])
-
-    def chained(self) -> Iterator[tuple[str, str]]:
-        """Each parameter that names a study, with that study's name."""
-        params = load_experiment(self.experiment).params
-        for name in (name for name in params.model_fields if "file" in field_extra(params, name)):
-            for value in self.given(name):
-                if isinstance(value, str) and value.startswith(STUDY) and value not in self.files:
-                    yield name, value.removeprefix(STUDY)
-
-
 def find_sources(experiment: Experiment, spec: StudySpec, folder: Path) -> Iterator[tuple[str, str]]:
-    """Fill in `spec.files` and `spec.sets`, give words their own letter case, and yield (parameter, problem)."""
+    """Fill in the files, sets and code of `spec`, give words their own letter case, and yield (parameter, problem)."""
     for name in experiment.params.model_fields:
         extra = field_extra(experiment.params, name)
-        if "file" not in extra:
+        if not {"file", "code", "depends"} & extra.keys():
             continue
-        words = [*extra["file"], *(EXAMPLE + example for example in experiment.examples)]
-        values = spec.given(name)
-        values[:] = [_respelled(value, words) for value in values]
-        if name in spec.params:
-            spec.params[name] = values[0]
-        for typed in (value for value in values if isinstance(value, str) and value not in words):
+        words = extra.get("code", [*extra.get("file", ()), *(EXAMPLE + example for example in experiment.examples)])
+        spec.rewrite(name, partial(_respelled, words=words))
+        for typed in (value for value in spec.given(name) if value is not None and value not in words):
             try:
-                if not typed.startswith(STUDY) or existing(folder / typed):
+                if "file" not in extra:
+                    _find_code(spec, name, typed, folder, words if "code" in extra else None)
+                elif isinstance(typed, str) and (not typed.startswith(STUDY) or existing(folder / typed)):
                     _find(spec, typed, folder, words, extra.get("takes"))
             except InputError as error:
                 yield name, str(error).replace("Check the path.", "Relative paths start at the config's folder.")
+
+
+def _find_code(spec: StudySpec, name: str, typed: str | list[str], folder: Path, words: list[str] | None) -> None:
+    """`words` is None for a list of dependencies."""
+    if (label := code_label(name, typed)) in spec.code:
+        code = spec.code[label]
+    elif words is None:
+        code = find_dependencies(list(typed), folder)
+    elif isinstance(typed, list):
+        if not typed:
+            raise InputError("is an empty list. Give a program and its arguments.")
+        code = find_command(typed, folder)
+    elif ":" in typed or typed.endswith(".py"):
+        code = find_function(typed, folder)
+    else:
+        raise InputError(f"'{typed}' is no choice, no my_file.py:my_function and no list. {suggest(typed, words)}")
+    spec.code[label] = code
+    _watch(spec, [Path(path) for path in code["files"].values() if Path(path).is_file()], folder)
+
+
+def _watch(spec: StudySpec, paths: list[Path], folder: Path) -> None:
+    """Under their paths from the config's folder, which no word can be taken for."""
+    spec.files.update({f".{os.sep}{os.path.relpath(path, folder)}": str(path) for path in paths})
 
 
 def _respelled(value: object, words: list[str]) -> object:
@@ -96,7 +80,7 @@ def _find(spec: StudySpec, typed: str, folder: Path, words: list[str], takes: st
     files = find_files(typed.split("\n"), folder)
     paths = [path.resolve() for path in files.paths]
     histories = [history for path in paths if (history := history_path(path)).is_file()]
-    spec.files.update({os.path.join(".", os.path.relpath(own, folder)): str(own) for own in [*paths, *histories]})  # noqa: PTH118
+    _watch(spec, [*paths, *histories], folder)
     spec.sets[typed] = Members(
         label=files.label,
         paths=list(map(str, paths)),
@@ -112,12 +96,12 @@ def check_chains(studies: Mapping[str, StudySpec | None], complain: Complain) ->
     sound = {study: spec for study, spec in studies.items() if spec}
     for study, spec in sound.items():
         for name, upstream in spec.chained():
-            takes = field_extra(load_experiment(spec.experiment).params, name).get("takes")
+            takes = field_extra(spec.load().params, name).get("takes")
             if takes is None:
                 complain(study, name, "cannot come from a study. Name a file.")
             elif upstream not in studies:
                 complain(study, name, f"there is no study '{upstream}' in this config. {suggest(upstream, studies)}")
-            elif upstream in sound and takes not in load_experiment(sound[upstream].experiment).offers:
+            elif upstream in sound and takes not in sound[upstream].load().offers:
                 kind = sound[upstream].experiment
                 complain(study, name, f"study '{upstream}' is {kind}, which exports no {takes}. Name one that does.")
     try:

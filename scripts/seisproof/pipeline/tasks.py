@@ -5,22 +5,30 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypedDict
 
-from seisproof.experiments import load_experiment
 from seisproof.experiments.cell import Values, as_values
 from seisproof.experiments.declare import Step, field_extra
 from seisproof.experiments.field import EXAMPLE_SUFFIX
-from seisproof.pipeline.digests import code_digest, digest
+from seisproof.pipeline.digests import PACKAGE, code_digest, digest
 from seisproof.pipeline.grids import cell_at, cell_count
-from seisproof.pipeline.sources import EXAMPLE, STUDY, StudySpec
+from seisproof.pipeline.spec import EXAMPLE, STUDY, StudySpec, code_label
+from seisproof.pipeline.usercode import as_command, as_function
 from seisproof.survey.inputs import FileSet
 
 
 def module_of(function: str) -> str:
-    return f"seisproof.experiments.{function.partition(':')[0]}"
+    """Counted from `seisproof.experiments` if it is there, and otherwise in full."""
+    module = function.partition(":")[0]
+    return module if _is_foreign(module) else f"seisproof.experiments.{module}"
+
+
+@cache
+def _is_foreign(module: str) -> bool:
+    stem = PACKAGE / "experiments" / module.partition(".")[0]
+    return not (stem.is_dir() or stem.with_suffix(".py").is_file())
 
 
 class Link(TypedDict):
@@ -67,9 +75,12 @@ class StudyTasks:
     ) -> None:
         """`links` is by parameter and value, as in "input study:shots"."""
         self.spec, self.seed, self.contents, self.cache, self.links = spec, seed, contents, cache, links or {}
-        self.experiment = load_experiment(spec.experiment)
+        self.experiment = spec.load()
         names = self.experiment.params.model_fields
         self.file_names = [name for name in names if "file" in field_extra(self.experiment.params, name)]
+        self.code_names = [
+            name for name in names if {"code", "depends"} & field_extra(self.experiment.params, name).keys()
+        ]
         self._names = {step: self._used(step) for step in self._walk(*self.examples, self.experiment.cells)}
         self._unseeded = {name for name in names if field_extra(self.experiment.params, name).get("seeds") is False}
         self._code: dict[Step, str] = {}
@@ -91,20 +102,23 @@ class StudyTasks:
         return cell_count(self.spec.sweep)
 
     def values(self, index: int) -> dict[str, Any]:
-        return self.spec.params | cell_at(self.spec.sweep, index)
+        return self.spec.cell(cell_at(self.spec.sweep, index))
 
     def cells(self) -> Iterator[Task]:
         return (self.task(self.experiment.cells, self.values(index)) for index in range(self.count))
 
     def task(self, step: Step, values: Mapping[str, Any]) -> Task:
         own = {name: values[name] for name in self._names[step]}
-        own |= {name: self.content(name, own[name]) for name in self.file_names if name in own}
+        own |= {name: self.content(name, own[name]) for name in (*self.file_names, *self.code_names) if name in own}
         needs = [self.task(need, values).key for need in step.needs]
         key = digest(self._step_code(step), self.seed if step.random else None, own, needs)
         return Task(step, values, key, step.parts(self.arguments(step, values)) if step.parts else 1)
 
     def content(self, name: str, value: Any) -> Any:
         """A value as a key holds it: a file by its content."""
+        if name in self.code_names and (code := self.spec.code.get(code_label(name, value))):
+            files = {own: self.contents.get(path) for own, path in code["files"].items()}
+            return {"content": digest(code["text"], files, code["versions"])}
         if name not in self.file_names or not isinstance(value, str):
             return value
         if value in self._sets:
@@ -142,6 +156,9 @@ class StudyTasks:
                 arguments[name] = path if path.suffix else FileSet(value, (path,), size=link["size"])
             elif example := self.example(value):
                 arguments[name] = self.example_path(example)
+        for name in (name for name in self.code_names if name in arguments):
+            if (code := self.spec.code.get(code_label(name, values[name]))) and code["path"]:
+                arguments[name] = as_command(code) if isinstance(values[name], list) else as_function(code)
         return arguments
 
     def stream(self, task: Task) -> str | None:

@@ -31,6 +31,10 @@ _MARKS = {
 }
 
 
+class Quoted(str):
+    """Text even where a parameter has no type to say so."""
+
+
 @dataclass
 class Document:
     """A config's content, and the problems found in it so far."""
@@ -144,7 +148,9 @@ def _convert(node: yaml.Node, place: Place, document: Document) -> Any:
         _check_commas(node.value, place, document)
         return [_convert(item, (*place, index), document) for index, item in enumerate(node.value)]
     plain = not getattr(node, "style", None)
-    return None if plain and node.value in ("", "~", "null", "Null", "NULL") else node.value.strip()
+    if not plain:
+        return Quoted(node.value.strip())
+    return None if node.value in ("", "~", "null", "Null", "NULL") else node.value.strip()
 
 
 def _mapping(node: yaml.MappingNode, place: Place, document: Document) -> dict[str, Any]:

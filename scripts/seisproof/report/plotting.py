@@ -3,20 +3,24 @@
 from itertools import chain
 from pathlib import Path
 
+from seisproof.experiments.study import Plot
 from seisproof.pipeline.computing import Computer, load_function
 from seisproof.pipeline.jobs import JobRun
-from seisproof.pipeline.summaries import open_input, open_summarized
+from seisproof.pipeline.summaries import open_input, open_views
 from seisproof.report.saving import save, styled
 from seisproof.report.survey_picture import survey_picture
 
 
 def plot(job: JobRun) -> list[Path]:
     computer = Computer(job, job.name)
-    study, paths = open_summarized(computer), []
+    paths = []
     with styled():
-        first = [survey_picture(survey)] if (survey := open_input(computer, study.recommended)) else []
-        del survey  # its index is large, and the experiment loads its own
-        for drawn in chain(first, load_function(computer.tasks.experiment.plot)(study)):
-            paths.append(job.folder / "figures" / f"{drawn.name}.png")
-            save(drawn, paths[-1])
+        for number, (case, study) in enumerate(open_views(computer), 1):
+            first = [survey_picture(survey)] if (survey := open_input(computer, study.recommended)) else []
+            del survey  # its index is large, and the experiment loads its own
+            for drawn in chain(first, load_function(computer.tasks.experiment.plot)(study)):
+                if case:
+                    drawn = Plot(f"case{number}_{drawn.name}", drawn.figure, f"{case}: {drawn.caption}")
+                paths.append(job.folder / "figures" / f"{drawn.name}.png")
+                save(drawn, paths[-1])
     return paths

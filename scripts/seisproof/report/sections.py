@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisproof.experiments.declare import field_extra
+from seisproof.experiments.plain import FUNCTION
 from seisproof.io.netcdf import open_result
 from seisproof.pipeline.plan import Plan
 from seisproof.pipeline.receipts import Receipts
@@ -84,13 +85,14 @@ def _failure(plan: Plan, name: str, stage: str) -> str:
 def _parameters(tasks: StudyTasks) -> list[tuple[str, str, str]]:
     params, spec = tasks.experiment.params, tasks.spec
     rows = []
-    for name in [*spec.sweep, *spec.params]:
-        values = [_text(value) for value in spec.sweep.get(name, [spec.params.get(name)])]
+    for name in [name for name in dict.fromkeys([*spec.sweep, *tasks.values(0)]) if name != FUNCTION]:
+        values = [_text(value) for value in spec.given(name)]
         if len(values) > 12:
             values = [*values[:3], f"... ({len(values)} values) ...", values[-1]]
-        units = field_extra(params, name)["units"]
+        known = name in params.model_fields
+        units = field_extra(params, name).get("units", "1") if known else "1"
         suffix = "" if units == "1" or values == ["not set"] else f" {units}"
-        rows.append((name, ", ".join(values) + suffix, params.model_fields[name].description or ""))
+        rows.append((name, ", ".join(values) + suffix, (known and params.model_fields[name].description) or ""))
     return rows
 
 

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from seisproof.errors import InputError, suggest
+from seisproof.io.packed import is_packed
 
 HISTORY_SUFFIX = ".history.json"
 _SEISMIC_SUFFIXES = (".sgy", ".segy", ".seg", ".su", ".sg2", ".seg2")
@@ -82,11 +83,6 @@ def no_file(path: Path, words: Iterable[str] = ()) -> str:
 def natural_order(path: Path) -> list[tuple[str, int]]:
     pairs = re.findall(r"([^0-9]*)([0-9]*)", str(path).casefold())
     return [*((text, int(digits or -1)) for text, digits in pairs), (str(path), 0)]
-
-
-def is_packed(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(3) == b"\x1f\x8b\x08"
 
 
 def unpacked_size(path: Path) -> int:

@@ -12,6 +12,7 @@ import xarray as xr
 from seisproof.experiments.migration.field.shots import LEFT_OUT, FieldShots
 from seisproof.experiments.migration.sections import depth_gain, on_own_grid
 from seisproof.experiments.study import Selection, Study, Summary, describe
+from seisproof.io.depth import depth_notes
 from seisproof.io.labels import quantity
 
 _CODING = ("encoding", "group", "realizations")
@@ -111,4 +112,4 @@ def _cautions(data: xr.Dataset, shots: FieldShots) -> Iterator[str]:
         spacing = float(np.median(gaps))
         if (aliased := float(shots.grid.velocity[0].min()) / (2 * spacing)) < shots.p.peak_frequency:
             yield f"Receivers {spacing:.3g} m apart alias steep arrivals above {aliased:.0f} Hz, which leaves arcs."
-    yield from (*shots.layout.notes, *shots.grid.notes)
+    yield from (*shots.layout.notes, *shots.grid.notes, *depth_notes(shots.grid.dz))
