@@ -17,16 +17,25 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if page.name != "extending.md"], ids=lambda p: p.name)
+def named_files(page):
+    """A Python block that starts with a comment naming a file is that file."""
+    found = (re.match(r"# (\S+\.py)\n", text) for text in blocks(page, "python"))
+    return {match[1]: match.string for match in found if match}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_configs_and_scripts(page, tmp_path, monkeypatch):
     """A page's scripts see the results of its configs."""
     monkeypatch.chdir(tmp_path)
+    files = named_files(page)
+    for name in (name for name in files if "/" not in name):
+        (tmp_path / name).write_text(files[name], "utf-8")
     for text in blocks(page, "yaml"):
         (tmp_path / "example.yaml").write_text(text, "utf-8")
         config = load_config(tmp_path / "example.yaml")
         run_config(config)
         assert all(list((config.output / name / "figures").iterdir()) for name in config.studies)
-    if script := "\n".join(blocks(page, "python")):
+    if script := "\n".join(text for text in blocks(page, "python") if text not in files.values()):
         subprocess.run([sys.executable, "-c", script], check=True)
 
 
@@ -37,8 +46,8 @@ def test_links(page):
 
 
 def test_a_new_experiment_is_new_files_only(project):
-    for text in blocks(ROOT / "docs" / "extending.md", "python"):
-        path = project.library / text.splitlines()[0].removeprefix("# ")
+    for name, text in named_files(ROOT / "docs" / "extending.md").items():
+        path = project.library / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, "utf-8")
     assert "fold: 16" in project.command("init", "stack.gain")

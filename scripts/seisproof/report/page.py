@@ -17,6 +17,7 @@ from seisproof.io.tables import write_csv
 from seisproof.pipeline.jobs import JobRun
 from seisproof.pipeline.plan import Plan
 from seisproof.pipeline.receipts import Receipts
+from seisproof.report.embedding import embedded
 from seisproof.report.sections import Section, read_section
 
 _CLAIM_COLUMNS = ("study", "claim", "published", "measured", "low", "high", "verdict")
@@ -47,7 +48,9 @@ def _write(plan: Plan, sections: list[Section]) -> list[Path]:
     templates = FileSystemLoader(Path(__file__).parent / "templates")
     environment = Environment(loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["number"] = lambda value: "\N{EN DASH}" if math.isnan(value) else f"{value:.4g}"
-    write_text(page, environment.get_template("report.html").render(sections=sections, run=record))
+    urls = embedded([path for section in sections for path, _ in section.figures])
+    ordered = sorted(sections, key=lambda section: not section.is_own)
+    write_text(page, environment.get_template("report.html").render(sections=ordered, run=record, urls=urls))
     return [page, claims, run]
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import base64
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from seisproof.experiments.declare import field_extra
+from seisproof.experiments.field import FieldParams
 from seisproof.experiments.plain import FUNCTION
 from seisproof.io.netcdf import open_result
 from seisproof.pipeline.plan import Plan
@@ -39,14 +39,34 @@ class Section:
     findings: list[str] = field(default_factory=list)
     claims: list[ClaimRow] = field(default_factory=list)
     recommended: dict[str, Any] = field(default_factory=dict)
-    figures: list[tuple[str, str]] = field(default_factory=list)  # base64 PNG, caption
+    figures: list[tuple[Path, str]] = field(default_factory=list)  # with their captions
     files: list[str] = field(default_factory=list)
+    is_own: bool = False  # a study of the user's data or code, and not of a paper
+
+    def marked(self, mark: str) -> list[str]:
+        """The findings after the first that start with `mark`, such as "Warning: ", without it."""
+        return [text.removeprefix(mark) for text in self.findings[1:] if text.startswith(mark)]
+
+    @property
+    def remarks(self) -> list[str]:
+        return [text for text in self.findings[1:] if not text.startswith(("Warning: ", "Input: "))]
+
+    @property
+    def exports(self) -> list[str]:
+        """Seismic files first."""
+        names = [name for name in self.files if not name.endswith(("data.nc", "summary.nc", ".json"))]
+        return sorted(names, key=lambda name: (not name.startswith("traces."), name.endswith(".csv")))
+
+    @property
+    def setting(self) -> str:
+        return ", ".join(f"{name}: {_text(value)}" for name, value in self.recommended.items())
 
 
 def read_section(plan: Plan, name: str) -> Section:
     tasks, receipts = plan.tasks(name), Receipts(plan)
     experiment = tasks.experiment
     section = Section(name, tasks.spec.experiment, experiment.title, experiment.source, tasks.count, _parameters(tasks))
+    section.is_own = tasks.spec.function is not None or issubclass(experiment.params, FieldParams)
     stages = list(plan.studies[name].keys)
     done = [stage for stage in stages if receipts.holds(stage, name)]
     if done != stages:
@@ -59,9 +79,7 @@ def read_section(plan: Plan, name: str) -> Section:
             columns = [summary[f"claim_{column}"].values.tolist() for column in ClaimRow._fields]
             section.claims = [ClaimRow(*row) for row in zip(*columns, strict=True)]
     if "plot" in done:
-        section.figures = [
-            (base64.b64encode(p.read_bytes()).decode(), caption(p)) for p in receipts.outputs("plot", name)
-        ]
+        section.figures = [(path, caption(path)) for path in receipts.outputs("plot", name)]
     section.files = [path.name for stage in done if stage != "plot" for path in receipts.outputs(stage, name)]
     return section
 
