@@ -1,0 +1,78 @@
+"""What velocities and statics both need of a survey: CMP gathers, stations, and the period of the data."""
+
+from __future__ import annotations
+
+import numpy as np
+import xarray as xr
+from scipy.sparse import coo_array, csgraph
+from scipy.spatial import KDTree
+
+from seisproof.errors import InputError
+from seisproof.line.filters import Floats
+from seisproof.line.spectra import dominant_period, typical_spectrum
+from seisproof.survey.gathers import Gathers
+from seisproof.survey.geometry import direction_of
+from seisproof.survey.mutes import probe
+from seisproof.survey.survey import Indices, Survey
+
+
+def cmp_gathers(survey: Survey, purpose: str) -> Gathers:
+    """Live traces by `cdp`, without copies, which would agree with each other. `purpose` is a plural noun."""
+    survey.require("cdp")
+    members = survey.live & (survey.copy_of < 0)
+    if not survey.cdp[members].any():
+        fix = "Give a `geometry` table and `bin_size`" if "positions" in survey.faults else "Set `bin_size`"
+        raise InputError(
+            f"{survey.name}: header word 'cdp' is zero in every trace, and {purpose} need CMP gathers. {fix}, the "
+            "CMP spacing in meters, to number them from the midpoints."
+        )
+    gathers = Gathers.of(survey.cdp, members)
+    if gathers.folds.max() < 2:
+        raise InputError(
+            f"{survey.name}: every CMP has one trace (fold 1), and {purpose} come from comparing the traces of a "
+            "CMP. Give shots whose spreads overlap, before stack, or a wider `bin_size`."
+        )
+    return gathers
+
+
+def refuse_one_shot(survey: Survey, purpose: str) -> None:
+    placed = "positions" not in survey.faults
+    sources = survey.geometry.source if placed else survey.words(["fldr"])["fldr"][:, None]
+    own = sources[survey.live]
+    if (placed or own.any()) and not np.ptp(own, axis=0).any():
+        raise InputError(
+            f"{survey.name}: holds one shot, and {purpose} need several whose spreads overlap. Give all the shots of "
+            "the line as `input`: a list, a glob or a folder. If they are there, give their places in `geometry`."
+        )
+
+
+def stations_of(points: Floats, tolerance: float) -> tuple[Indices, Floats]:
+    """The station of each point (point, 2), and the stations' positions in order along the line.
+
+    Points within `tolerance` meters of each other are one station.
+    """
+    places, place = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)
+    distinct = np.column_stack([places.real, places.imag])
+    pairs = KDTree(distinct).query_pairs(tolerance, output_type="ndarray")
+    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(places),) * 2)
+    label = csgraph.connected_components(links, directed=False)[1]
+    centers = np.column_stack([np.bincount(label, own) for own in distinct.T]) / np.bincount(label)[:, None]
+    order = np.argsort(centers @ direction_of(centers), kind="stable")
+    return np.argsort(order)[label[place]], centers[order]
+
+
+def finite(traces: Floats) -> Floats:
+    """A trace with a NaN or an infinity is taken as dead."""
+    traces[~np.isfinite(traces).all(axis=1)] = 0
+    return traces
+
+
+def period_of(survey: Survey, gathers: Gathers, window: slice = slice(None)) -> float:
+    return dominant_period(*typical_spectrum(finite(probe(survey, gathers.order)[0])[:, window], survey.dt))
+
+
+def without_gaps(data: xr.Dataset, **filled: str) -> xr.Dataset:
+    """A sweep leaves NaN where only other cells have entries. `filled` names a variable to go by for each dimension."""
+    for dim, name in filled.items():
+        data = data.dropna(dim, how="all", subset=[name])
+    return data

@@ -1,0 +1,108 @@
+"""line.prepare: raw shots edited, filtered, deconvolved, muted and moved to a datum."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field, PlainSerializer, ValidatorFunctionWrapHandler, WithJsonSchema, WrapValidator
+
+from seisproof.experiments.declare import Experiment, Problems, Step, setting
+from seisproof.experiments.field import INDEX, READING, FieldParams, file_parts, megabytes
+from seisproof.experiments.line import LAND
+
+AUTO, NONE = "auto", "none"
+
+
+def _word_or(given: object, as_value: ValidatorFunctionWrapHandler) -> object:
+    """YAML's true is `auto`; its false and null are `none`."""
+    if given is None or isinstance(given, bool):
+        return AUTO if given else NONE
+    if isinstance(given, str) and given.lower() in (AUTO, NONE, "off"):
+        return AUTO if given.lower() == AUTO else NONE
+    if isinstance(given, str) and not any(map(str.isdigit, given)):
+        raise ValueError(f"'{given[:40]}' is not a choice. Write a number, auto or none.")
+    return as_value(given)
+
+
+def _word_or_list(given: object, as_list: ValidatorFunctionWrapHandler) -> object:
+    """A list is kept as text, so that it can be swept and label a figure."""
+
+    def as_text(own: object) -> str:
+        listed = own.split(",") if isinstance(own, str) else own if isinstance(own, list) else [own]
+        return ",".join(f"{value:.12g}" for value in as_list([] if listed == [0] else listed)) or NONE
+
+    return _word_or(given, as_text)  # type: ignore[arg-type]
+
+
+if TYPE_CHECKING:
+    Amount = float | str
+    Seconds = float | str
+    Power = float | str
+    Elevation = float | str
+    Speed = float | str
+    Traces = str
+    Tones = str
+else:
+    _KEEP = PlainSerializer(lambda value: value)
+    _WORDS = WrapValidator(_word_or), _KEEP, WithJsonSchema({"type": ["number", "string", "boolean", "null"]})
+    _LISTS = WrapValidator(_word_or_list), _KEEP, WithJsonSchema({"type": ["array", "number", "string", "boolean"]})
+    Amount = Annotated[float, Field(ge=0, le=30_000), *_WORDS]
+    Seconds = Annotated[float, Field(ge=0, le=20), *_WORDS]
+    Power = Annotated[float, Field(ge=0, le=4), *_WORDS]
+    Elevation = Annotated[float, Field(ge=-12_000, le=9000), *_WORDS]
+    Speed = Annotated[float, Field(ge=50, le=30_000), *_WORDS]
+    Traces = Annotated[list[Annotated[int, Field(ge=1)]], *_LISTS]
+    Tones = Annotated[list[Annotated[float, Field(ge=1, le=30_000)]], *_LISTS]
+
+
+class PrepareParams(FieldParams):
+    kill: Traces = setting(AUTO, "1", "`auto` kills bad traces, and `none` only empty ones. A list names more.")
+    gain_power: Power = setting(AUTO, "1", "Gain by time to this power; `auto` is 2. 0 or `none` turns any step off.")
+    low_cut: Amount = setting(AUTO, "Hz", "Low cut of the band-pass; `auto` reads it from the spectrum.")
+    high_cut: Amount = setting(AUTO, "Hz", "Its high cut.")
+    notch: Tones = setting(AUTO, "Hz", "A frequency of hum to remove, or a list; `auto` finds them.")
+    decon_length: Seconds = setting(AUTO, "s", "Length of the deconvolution filter; `auto` is 4 periods of the data.")
+    decon_gap: float = setting(0.0, "s", "Its prediction gap; 0 is spiking deconvolution.", ge=0, le=2)
+    agc: Seconds = setting(AUTO, "s", "Window of the automatic gain control; `auto` is 12 periods.")
+    mute_velocity: Amount = setting(
+        AUTO, "m/s", "Mute above offset / this + `mute_delay`; `auto` is the first breaks'."
+    )
+    mute_delay: Seconds = setting(AUTO, "s", "The mute's time at zero offset; `auto` is 2 periods.")
+    datum: Elevation = setting(AUTO, "m", "Elevation to correct to, or `none`; `auto` is the receivers' median.")
+    replacement_velocity: Speed = setting(AUTO, "m/s", "Velocity down to the datum; `auto` is the first breaks'.")
+
+    def check(self) -> Problems:
+        low, high = self.low_cut, self.high_cut
+        if not isinstance(low, str) and not isinstance(high, str) and 0 < high <= low:
+            yield "high_cut", f"{high:g} Hz is not above `low_cut`, {low:g} Hz. Raise it."
+        if not isinstance(self.mute_velocity, str) and 0 < self.mute_velocity < 50:
+            yield "mute_velocity", f"{self.mute_velocity:g} is not a velocity in m/s. Convert it."
+        if self.replacement_velocity == NONE and self.datum != NONE:
+            yield "replacement_velocity", "a datum needs one. Give it in m/s, or set `datum: none`."
+
+
+LEVELS = Step(
+    "levels",
+    "line.prepare.cells:levels",
+    uses=READING,
+    needs=(INDEX,),
+    random=False,
+    parts=lambda p: file_parts(p.input, 300),
+    join="line.prepare.cells:join_levels",
+    seconds=lambda p: 0.02 * megabytes(p.input),
+    memory_mb=lambda p: 200 + 0.1 * megabytes(p.input),
+)
+EXPERIMENT = Experiment(
+    title="Raw shots made ready to stack: bad traces, gain, filters, deconvolution, mute and datum.",
+    params=PrepareParams,
+    cells=Step(
+        "recipe",
+        "line.prepare.cells:choose",
+        needs=(INDEX, LEVELS),
+        random=False,
+        memory_mb=lambda p: 300 + 0.1 * megabytes(p.input),
+    ),
+    summarize="line.prepare.summary:summarize",
+    plot="line.prepare.figures:plot",
+    export="line.prepare.export:export",
+    examples=LAND,
+    offers={"traces": "traces"},
+)

@@ -1,0 +1,69 @@
+"""A shot and its spectrum, before and after."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import signal
+
+from seisproof.experiments.drawing import clip_of, panels, show_traces, spread
+from seisproof.experiments.line.prepare.prepared import Prepared
+from seisproof.experiments.study import Plot, Study, describe
+from seisproof.line.filters import Floats
+from seisproof.survey.shots import field_records
+from seisproof.survey.survey import Indices
+
+_MOST_TRACES, _LEAST_TRACES, _MOST_SETTINGS = 300, 12, 4
+
+
+def plot(study: Study) -> Iterator[Plot]:
+    shots = Prepared(study, study.recommended)
+    yield _shot(shots)
+    if study.sweep:
+        yield _settings(study)
+
+
+def _middle_shot(shots: Prepared) -> Indices:
+    """Or the first traces of a file that is not in shots."""
+    records = field_records(shots.survey)
+    alive = np.add.reduceat(shots.live[records.order].astype(int), records.edges[:-1])
+    full = np.flatnonzero(alive >= 0.8 * alive.max())
+    rows = records.traces(full[len(full) // 2])
+    return (rows if len(rows) >= _LEAST_TRACES else np.flatnonzero(shots.live))[:_MOST_TRACES]
+
+
+def _balanced(traces: Floats) -> Floats:
+    return traces / (np.sqrt(np.mean(traces**2, axis=1, keepdims=True)) + 1e-300)
+
+
+def _shot(shots: Prepared) -> Plot:
+    survey, rows = shots.survey, _middle_shot(shots)
+    figure, axes = panels(1, 3, height=4.4)
+    versions = {"Before": np.nan_to_num(survey.read(rows), posinf=0, neginf=0), "After": shots.read(rows)}
+    for panel, (title, traces) in zip(axes[0], versions.items(), strict=False):
+        image = show_traces(panel, _balanced(traces), survey.time, 2.5)
+        panel.set(title=title, xlabel="Trace of the shot", ylabel="Time (s)")
+        frequency, power = signal.periodogram(_balanced(traces[:, survey.samples // 3 :]), 1 / survey.dt, "hann")
+        mean = power[shots.live[rows]].mean(axis=0) + 1e-300
+        axes[0, 2].plot(frequency, 10 * np.log10(mean / mean.max()), linewidth=1, label=title)
+    figure.colorbar(image, ax=axes[0, 1], label="Amplitude over the trace's rms")
+    widest = min(frequency[-1], max(2 * shots.recipe.high_cut, 4 / shots.recipe.period))
+    axes[0, 2].set(xlabel="Frequency (Hz)", ylabel="Power (dB)", xlim=(0, widest), ylim=(-60, 3), title="Spectrum")
+    axes[0, 2].legend()
+    caption = f"The shot that starts at trace {rows[0] + 1}, and the spectrum of its last two thirds."
+    return Plot("shot", figure, caption)
+
+
+def _settings(study: Study) -> Plot:
+    selections = spread(list(study.selections()), _MOST_SETTINGS)
+    figure, axes = panels(1, len(selections), height=4.4, sharey=True)
+    for panel, selection in zip(axes[0], selections, strict=True):
+        shots = Prepared(study, selection)
+        traces = shots.read(_middle_shot(shots))
+        image = show_traces(panel, traces / clip_of(traces), shots.survey.time, 1)
+        panel.set_title(describe(selection).replace(", ", "\n"), parse_math=False)
+        panel.set_xlabel("Trace of the shot")
+    axes[0, 0].set_ylabel("Time (s)")
+    figure.colorbar(image, ax=axes[0], label="Amplitude over its 99th percentile")
+    return Plot("settings", figure, "The same shot under settings from across the sweep.")

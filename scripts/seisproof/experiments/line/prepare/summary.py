@@ -1,0 +1,73 @@
+"""What was killed and what was chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seisproof.experiments.line.prepare import AUTO
+from seisproof.experiments.line.prepare.prepared import Prepared
+from seisproof.experiments.study import Study, Summary, describe
+from seisproof.line.editing import LIVE, NOT_SEISMIC, STATUS
+
+_MOST_NAMED, _MANY_KILLED = 8, 0.1
+
+
+def summarize(study: Study) -> Summary:
+    chosen = {name: values[len(values) // 2] for name, values in study.sweep.items()}
+    shots = Prepared(study, chosen)
+    findings = [_killed(shots), *_choices(shots), *_warnings(shots)]
+    if chosen:
+        findings.append(
+            f"Exported is the middle of the sweep: {describe(chosen)}. Shots alone cannot rank these settings; "
+            "compare them in the figure, or by the held-out gain of `line.statics` on each."
+        )
+    return Summary(findings, recommended=chosen)
+
+
+def _killed(shots: Prepared) -> str:
+    reasons = []
+    for code in set(np.unique(shots.status).tolist()) - {LIVE, NOT_SEISMIC}:
+        numbers = np.flatnonzero(shots.status == code) + 1
+        named = ", ".join(map(str, numbers[:_MOST_NAMED])) + ", ..." * (len(numbers) > _MOST_NAMED)
+        reasons.append(f"{len(numbers):,} {STATUS[code]} (trace {named})")
+    told = f"Killed: {'; '.join(reasons)}. killed.csv lists them." if reasons else "None was killed."
+    return f"{shots.live.sum():,} of {shots.survey.in_spread.sum():,} traces are prepared. {told}"
+
+
+def _choices(shots: Prepared) -> Iterator[str]:
+    steps, used = shots.steps, shots.used
+    yield f"Applied: {'; '.join(f'{name}: {text}' for name, text in steps.items()) or 'nothing'}."
+    if automatic := [name for name in ("notch", *used) if getattr(shots.p, name, None) == AUTO]:
+        breaks = f"first breaks at {used['break_velocity']:.0f} m/s" if used["break_velocity"] else "no first breaks"
+        yield (
+            f"The data have a dominant frequency of {1 / used['period']:.0f} Hz and {breaks}. Chosen from the data: "
+            f"{', '.join(automatic)}. Give a number for any of them, or `none` to turn its step off."
+        )
+    if "datum" in steps:
+        moved = 1e3 * shots.statics[shots.live]
+        yield f"The datum moves traces by {moved.min():+.0f} to {moved.max():+.0f} ms, which is added to `tstat`."
+
+
+def _warnings(shots: Prepared) -> Iterator[str]:
+    survey, p, used = shots.survey, shots.p, shots.used
+    if not survey.geometry.offset[shots.live].any():
+        yield (
+            "Warning: the traces have no offsets or coordinates, so nothing is muted, and velocities and statics "
+            "cannot follow. Give a `geometry` table."
+        )
+    elif p.mute_velocity == AUTO and not used["mute_velocity"] and not {"mute", "nmo"} & survey.history.steps.keys():
+        yield "Warning: no line of first breaks was found, so nothing is muted. Set `mute_velocity` if there is one."
+    if "datum" in shots.steps and p.replacement_velocity == AUTO and not used["break_velocity"]:
+        yield (
+            f"Warning: with no first breaks to go by, the datum uses {used['replacement_velocity']:g} m/s. Set "
+            "`replacement_velocity`."
+        )
+    if np.abs(shots.statics).max() > survey.samples * survey.dt / 4:
+        yield "Warning: the datum moves traces by over a quarter of the record. Check `datum` and the elevations."
+    if (share := 1 - shots.live.sum() / survey.in_spread.sum()) > _MANY_KILLED:
+        yield f"Warning: {share:.0%} of the traces are dead or killed. Look at them; `kill: none` keeps all with data."
+    if repeated := [name for name in shots.steps if name in survey.history.steps]:
+        yield f"Warning: the input had been through {', '.join(repeated)} already."
+    yield from survey.traces.static_notes(shots.statics)

@@ -1,0 +1,81 @@
+"""Panels with their picks, a gather before and after NMO, and the velocity section."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from seisproof.experiments.drawing import extent_of, panels, show_traces, spread
+from seisproof.experiments.line.cmps import finite
+from seisproof.experiments.line.velocity.analyses import Analyses
+from seisproof.experiments.line.velocity.summary import field_of
+from seisproof.experiments.study import Plot, Study
+from seisproof.line.filters import agc
+from seisproof.trim.moveout import nmo
+
+_PANELS, _MOST_TRACES = 3, 150
+
+
+def plot(study: Study) -> Iterator[Plot]:
+    field, line = field_of(study, study.recommended), Analyses(*study.open(study.recommended))
+    yield _panels(field, line)
+    yield _gather(field, line)
+    yield _section(field)
+
+
+def _panels(field: xr.Dataset, line: Analyses) -> Plot:
+    numbers, scan = spread(list(range(len(line))), _PANELS + 2), line.scan
+    numbers = numbers[1:-1] if len(numbers) > _PANELS else numbers
+    figure, axes = panels(1, len(numbers), height=4.6, sharex=True, sharey=True)
+    found = [line.supergather(number).panel(np.random.default_rng(0)) for number in numbers]
+    most = max(max(float(own.semblance.flat[own.score.argmax()]) for own in found), 0.01)
+    for panel, number, own in zip(axes[0], numbers, found, strict=True):
+        image = panel.pcolormesh(scan.velocities, scan.nodes, own.semblance, cmap="Blues", vmin=0, vmax=most)
+        at = field.isel(gather=number)
+        time, velocity, error, measured = (at[k].values for k in ("time", "velocity", "velocity_error", "measured"))
+        panel.fill_betweenx(time, velocity - 2 * error, velocity + 2 * error, color="C1", alpha=0.25, linewidth=0)
+        panel.plot(velocity, time, "--", color="C3", linewidth=0.8, label="interpolated")
+        panel.plot(velocity[measured], time[measured], ".", color="C3", markersize=4, label="measured")
+        panel.set(title=f"cdp {line.cdps[number]}", xlabel="Velocity (m/s)")
+    low, high = 0.7 * float(field["velocity"].min()), 1.35 * float(field["velocity"].max())
+    limits = max(low, scan.velocity_min), min(high, scan.velocity_max)
+    axes[0, 0].set(ylabel="Time (s)", ylim=(time[-1], time[0]), xlim=limits)
+    axes[0, 0].legend(loc="lower left")
+    figure.colorbar(image, ax=axes[0], label="Semblance")
+    return Plot("semblance", figure, "Semblance and the picks. The band is two standard deviations to each side.")
+
+
+def _gather(field: xr.Dataset, line: Analyses) -> Plot:
+    survey, number = line.survey, len(line) // 2
+    rows = line.traces(number)
+    rows = np.array(spread(rows[np.argsort(np.abs(survey.geometry.offset[rows]))].tolist(), _MOST_TRACES))
+    before, offsets = agc(finite(survey.read(rows)), survey.samples // 6), np.abs(survey.geometry.offset[rows])
+    pairs = np.column_stack([field["time"], field["velocity"].isel(gather=number)])
+    after = nmo(before, survey.time, offsets, pairs, line.scan.stretch_mute)
+    figure, axes = panels(1, 2, height=4.2, width=8, sharey=True)
+    ticks = spread(list(range(len(rows))), 5)
+    for panel, traces, title in zip(axes[0], (before, after), ("Before NMO", "After NMO"), strict=True):
+        image = show_traces(panel, traces, survey.time, 2.5)
+        panel.set_xticks(np.add(ticks, 1), [f"{offset:.0f}" for offset in offsets[ticks]])
+        panel.set(title=title, xlabel="Offset (m)")
+    axes[0, 0].set_ylabel("Time (s)")
+    figure.colorbar(image, ax=axes[0], label="Amplitude after AGC")
+    return Plot("gather", figure, f"The supergather at cdp {line.cdps[number]}. Right velocities make it flat.")
+
+
+def _section(field: xr.Dataset) -> Plot:
+    figure, axes = panels(1, 2, height=3.6, sharex=True, sharey=True)
+    extent, relative = extent_of(field["cdp"], field["time"]), 100 * field["velocity_error"] / field["velocity"]
+    shown = {
+        "Rms velocity (m/s)": (field["velocity"], "viridis"),
+        "Error (%)": (relative.where(field["measured"]), "magma_r"),
+    }
+    for panel, (label, (values, colors)) in zip(axes[0], shown.items(), strict=True):
+        image = panel.imshow(values.values.T, cmap=colors, extent=extent, aspect="auto", interpolation="nearest")
+        panel.set(xlabel="cdp", facecolor="0.8")
+        panel.ticklabel_format(axis="x", useOffset=False, style="plain")
+        figure.colorbar(image, ax=panel, label=label)
+    axes[0, 0].set_ylabel("Time (s)")
+    return Plot("section", figure, "The velocity section and its error. In the gray it is interpolated, not measured.")

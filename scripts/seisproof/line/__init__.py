@@ -1,0 +1,8 @@
+"""From raw land shots to a stack: preparation, stacking velocities and surface-consistent statics."""
+
+from seisproof.line.filters import agc, band_pass, deconvolve
+from seisproof.line.preparation import Recipe, prepare
+from seisproof.line.semblance import semblance
+from seisproof.line.velocities import interval_velocities
+
+__all__ = ["Recipe", "agc", "band_pass", "deconvolve", "interval_velocities", "prepare", "semblance"]

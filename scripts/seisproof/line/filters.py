@@ -1,0 +1,93 @@
+"""The steps that prepare raw traces. Traces are (trace, time), times are in s and frequencies in Hz."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, linalg, ndimage, signal
+
+from seisproof.signals.interpolation import shift_traces
+from seisproof.trim.moveout import live_ends
+
+Floats = NDArray[np.floating]
+_ORDER, _NOTCH_WIDTH, _PREWHITENING = 4, 2.0, 1e-3
+
+
+def gain(traces: Floats, time: Floats, power: float) -> Floats:
+    """y = x t^power. Samples before time zero are scaled as the first one after it."""
+    return traces * np.maximum(time, time[1] - time[0]) ** power
+
+
+def band_pass(traces: Floats, dt: float, low_cut: float, high_cut: float) -> Floats:
+    """A zero-phase Butterworth filter, 6 dB down at each cut. A cut of 0 is left out."""
+    cuts = [(cut, kind) for cut, kind in ((low_cut, "highpass"), (high_cut, "lowpass")) if cut]
+    sections = [signal.butter(_ORDER, cut, kind, fs=1 / dt, output="sos") for cut, kind in cuts]
+    return _both_ways(traces, sections)
+
+
+def remove_hum(traces: Floats, dt: float, frequencies: Sequence[float]) -> Floats:
+    """Subtract steady tones, as fitted to the quiet second half of each trace, then notch what is left of them.
+
+    A notch alone would leave the hum standing at both ends of the record.
+    """
+    if not len(frequencies):
+        return traces
+    phase = 2 * np.pi * dt * np.outer(frequencies, np.arange(traces.shape[1]))
+    tones, half = np.vstack([np.cos(phase), np.sin(phase)]), traces.shape[1] // 2
+    traces = traces - (traces[:, half:] @ np.linalg.pinv(tones[:, half:], 1e-3)) @ tones
+    return _both_ways(traces, [signal.tf2sos(*signal.iirnotch(f, f / _NOTCH_WIDTH, 1 / dt)) for f in frequencies])
+
+
+def deconvolve(traces: Floats, length: int, gap: int = 1, design: Floats | None = None) -> Floats:
+    """Prediction-error filtering: y[k] = x[k] - sum_j a[j] x[k - gap - j], with `length` coefficients for each trace.
+
+    `length` and `gap` are in samples, and a gap of 1 is spiking deconvolution. The filter comes from the
+    autocorrelation of `design`, by default the traces, with 0.1% of white noise added.
+
+    >>> ringing = 0.5 ** np.arange(40.0)[None]
+    >>> bool(np.allclose(deconvolve(ringing, 4)[0, :3], [1, 0, 0], atol=0.01))
+    True
+    """
+    size = fft.next_fast_len(traces.shape[1] + length + gap, real=True)
+    spectra = fft.rfft(traces if design is None else design, size)
+    correlations = fft.irfft(spectra.real**2 + spectra.imag**2, size)[:, : length + gap]
+    filters = np.zeros(correlations.shape)
+    filters[:, 0] = 1
+    for row in np.flatnonzero(correlations[:, 0] > 0):
+        r = correlations[row] / correlations[row, 0]
+        r[0] += _PREWHITENING
+        filters[row, gap:] = -linalg.solve_toeplitz(r[:length], r[gap:], check_finite=False)
+    return fft.irfft(fft.rfft(traces, size) * fft.rfft(filters, size), size)[:, : traces.shape[1]]
+
+
+def agc(traces: NDArray[np.floating], length: int) -> NDArray[np.floating]:
+    """Divide by the mean absolute value over `length` samples, scaled so that Gaussian noise gets unit rms.
+
+    Zeros are mutes: they stay, and do not count in the mean.
+    """
+    size, live = np.abs(traces), (traces != 0).astype(traces.dtype)
+    total, count = (ndimage.uniform_filter1d(own, length | 1, mode="constant") for own in (size, live))
+    # A running sum keeps the rounding of the largest sample that it has passed.
+    floor = 1e-12 * size.max(axis=1, keepdims=True) + np.finfo(traces.dtype).tiny
+    return traces * count / (1.2533 * np.maximum(total, floor))
+
+
+def mute_taper(time: Floats, ends: Floats, ramp: float) -> Floats:
+    """(trace, time) weights: 0 down to each trace's time in `ends`, and 1 from `ramp` seconds later."""
+    rise = np.clip((time - ends[:, None]) / ramp, 0, 1)
+    return rise * rise * (3 - 2 * rise)
+
+
+def shift_live(traces: NDArray[np.floating], lags: Floats) -> NDArray[np.floating]:
+    """Move traces later by `lags` samples. Mutes move with them, and stay exactly zero."""
+    first, last = live_ends(traces != 0)
+    sample = np.arange(traces.shape[1])
+    return shift_traces(traces, lags) * ((sample > first - 1 + lags[:, None]) & (sample < last + 1 + lags[:, None]))
+
+
+def _both_ways(traces: Floats, sections: list[Floats]) -> Floats:
+    if not sections:
+        return traces
+    return signal.sosfiltfilt(np.vstack(sections), traces, padtype="even", padlen=min(traces.shape[1] - 1, 50))

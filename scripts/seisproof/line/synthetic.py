@@ -1,0 +1,109 @@
+"""Made land lines, whose velocities and statics are known."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft, signal
+
+from seisproof.line.filters import Floats
+from seisproof.signals.interpolation import shift_traces
+
+_OVERSAMPLING = 8
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Split-spread shots at every second station. Stations and CMPs count from 0."""
+
+    shots: int
+    channels: int
+    interval: float = 25.0  # m
+
+    @property
+    def stations(self) -> int:
+        return 2 * self.shots + self.channels - 1
+
+    def layout(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The source's and the receiver's station for each trace, shot by shot."""
+        shot, channel = np.divmod(np.arange(self.shots * self.channels), self.channels)
+        return 2 * shot + self.channels // 2, 2 * shot + channel + (channel >= self.channels // 2)
+
+
+def ricker_noise(rng: np.random.Generator, shape: tuple[int, ...], dt: float, frequency: float = 28.0) -> Floats:
+    """Gaussian traces of unit variance with the spectrum of a Ricker wavelet. They wrap around."""
+    f = fft.rfftfreq(shape[-1], dt) / frequency
+    amplitude = f**2 * np.exp(-(f**2))
+    amplitude /= np.sqrt(fft.irfft(amplitude**2, shape[-1])[0])
+    return fft.irfft(fft.rfft(rng.standard_normal(shape)) * amplitude, shape[-1])
+
+
+def flat_line(
+    rng: np.random.Generator,
+    spread: Spread,
+    snr_db: float,
+    statics: float = 0.006,
+    samples: int = 500,
+    dt: float = 0.002,
+) -> tuple[Floats, Floats]:
+    """Traces with no moveout and 15 ms of structure, and the delay of each in s: `statics` rms at either end."""
+    source, receiver = spread.layout()
+    at_source, at_receiver = statics * rng.standard_normal((2, spread.stations))
+    delay = at_source[source] + at_receiver[receiver]
+    structure = 0.015 * np.sin(2 * np.pi * (source + receiver) / 300)
+    turn = np.exp(-2j * np.pi * np.outer(delay + structure, fft.rfftfreq(2 * samples, dt)))
+    reflections = fft.irfft(fft.rfft(ricker_noise(rng, (2 * samples,), dt)) * turn)[:, :samples]
+    return 10 ** (snr_db / 20) * reflections + ricker_noise(rng, reflections.shape, dt), delay
+
+
+class RawLine:
+    """Shots as they leave the field: decaying reflections under first breaks and hum, on hilly ground."""
+
+    def __init__(
+        self, rng: np.random.Generator, spread: Spread, samples: int, dt: float, statics: float = 0.004
+    ) -> None:
+        self.spread, self.time, self.dt = spread, dt * np.arange(samples), dt
+        station, end = np.arange(spread.stations), self.time[-1]
+        self.elevation = 100 + 8 * np.sin(station / 9) + 3 * np.sin(station / 2.5)
+        self.source_delay, self.receiver_delay = statics * rng.standard_normal((2, spread.stations))
+        count = round(end / 0.045)
+        self.depths = np.linspace(0.15, 0.97, count) * end + rng.uniform(-0.015, 0.015, count)
+        self.strengths = rng.choice([-1, 1], count) * rng.uniform(0.4, 1.6, count)
+
+    def velocity(self, time: Floats, cmp: ArrayLike) -> Floats:
+        """The rms velocity in m/s."""
+        return (1900 + 900 * time / self.time[-1]) * (1 + 0.02 * np.sin(np.asarray(cmp) / 150))
+
+    def reflections(self, source: NDArray[np.int64], receiver: NDArray[np.int64], breaks: float = 0.0) -> Floats:
+        """Traces of unit rms or so, for pairs of stations. First breaks of size `breaks` run at 1,800 m/s."""
+        cmp, offset = (source + receiver)[:, None], self.spread.interval * np.abs(receiver - source)[:, None]
+        t0 = self.depths + 0.012 * np.sin(cmp / 35) * self.depths / self.time[-1]
+        arrivals = np.hstack([np.hypot(t0, offset / self.velocity(t0, cmp)), offset / 1800])
+        arrivals += (self.source_delay[source] + self.receiver_delay[receiver])[:, None]
+        length, fine = len(self.time) * _OVERSAMPLING, self.dt / _OVERSAMPLING
+        spikes, sizes = np.zeros((len(source), length + 1)), np.append(self.strengths, breaks)
+        np.add.at(
+            spikes, (np.arange(len(source))[:, None], np.rint(arrivals / fine).astype(int).clip(0, length)), sizes
+        )
+        t = fine * np.arange(round(0.15 / fine))
+        # A causal wavelet that rings, as a buried charge's does.
+        wavelet = np.gradient(t**2 * np.exp(-t / 0.009) * np.sin(2 * np.pi * 25 * t))
+        wavelet *= np.sqrt(0.045 / fine / np.sum(wavelet**2))
+        return signal.upfirdn(wavelet, spikes, 1, _OVERSAMPLING)[:, : len(self.time)]
+
+    def record(self, rng: np.random.Generator, source: NDArray[np.int64], receiver: NDArray[np.int64]) -> Floats:
+        """With noise nearly as strong as the reflections, spreading, 50 Hz hum, and a few dead and wild traces."""
+        shape, offset = (len(source), len(self.time)), self.spread.interval * np.abs(receiver - source)[:, None]
+        traces = self.reflections(source, receiver, 6.0)
+        traces += 0.8 * ricker_noise(rng, shape, self.dt, 35) * (self.time > offset / 1800)
+        traces = shift_traces(traces, (self.elevation[source] + self.elevation[receiver] - 200) / 1800 / self.dt)
+        traces /= (0.1 + self.time / self.time[-1]) ** 2
+        traces += 0.15 * rng.standard_normal(shape) + 2 * np.sin(
+            2 * np.pi * (50 * self.time + rng.random((shape[0], 1)))
+        )
+        fate = rng.random(shape[0])
+        traces[fate < 0.005] = 0
+        traces[fate > 0.995] += 60 * rng.standard_normal((int(np.sum(fate > 0.995)), shape[1]))
+        return traces

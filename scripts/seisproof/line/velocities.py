@@ -1,0 +1,148 @@
+"""From semblance to a velocity field that is smooth, physical and has errors."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage, sparse
+from scipy.sparse.linalg import splu
+
+from seisproof.line.filters import Floats
+from seisproof.line.supergather import STEP, Scan
+
+HALVES = 16  # resamples of each kind: by trace, by source and by receiver
+_REACH, _RISE_COST, _FALL_COST = 6, 0.015, 0.06
+# What is expected of ln v before any data, with the record as the unit of time and the spread as that of distance.
+_BEND, _SLOPE, _DRIFT, _MEMORY = 2.0, 0.5, 0.03, 0.1
+_LEAST_ERROR, _DRAWS, _SLOWEST_LAYER = 5e-4, 48, 0.7
+
+
+class VelocityField(NamedTuple):
+    """Each is (location, node), in m/s."""
+
+    velocity: Floats
+    error: Floats
+    measured: NDArray[np.bool_]
+
+
+def guides(scores: NDArray[np.floating], scan: Scan) -> Floats:
+    """(location, node) in m/s: the path of most score through each panel and its neighbors, smoothed."""
+    mixed = ndimage.convolve1d(scores, [0.1, 0.2, 0.4, 0.2, 0.1], axis=0, mode="nearest")
+    paths = np.array([_best_path(panel) for panel in mixed])
+    weights = np.take_along_axis(mixed, paths[..., None], axis=2)[..., 0].clip(0) ** 2 + 1e-12
+    bend = _differences(paths.shape[1], 2)
+    smooth = [
+        splu(sparse.csc_array(sparse.diags_array(w) + 50 * w.mean() * bend.T @ bend)).solve(w * path)
+        for w, path in zip(weights + 0.01 * weights.mean(), np.log(scan.velocities)[paths], strict=True)
+    ]
+    return np.clip(np.exp(smooth), scan.velocity_min, scan.velocity_max)
+
+
+def _best_path(score: NDArray[np.floating]) -> NDArray[np.int64]:
+    """Dynamic programming. A fall costs more than a rise, which keeps the path off multiples."""
+    steps, columns = np.arange(-_REACH, _REACH + 1), np.arange(score.shape[1])
+    cost = np.where(steps > 0, _RISE_COST, _FALL_COST) * (np.abs(steps) + steps**2 / 4) * score.max(axis=1).mean()
+    origins = columns - steps[:, None]
+    cost = np.where((origins >= 0) & (origins < len(columns)), cost[:, None], np.inf)
+    origins, total, came = origins.clip(0, len(columns) - 1), score[0].astype(float), []
+    for row in score[1:]:
+        options = total[origins] - cost
+        came.append(origins[options.argmax(axis=0), columns])
+        total = row + options.max(axis=0)
+    path = [int(total.argmax())]
+    for origin in reversed(came):
+        path.append(origin[path[-1]])
+    return np.array(path[::-1])
+
+
+def above_chance(strength: Floats, chance: Floats) -> NDArray[np.bool_]:
+    """Which picks (location, node) count. Noise passes one in 200, so a line with few and faint ones has none."""
+    relative = strength / chance[:, None]
+    return np.asarray((relative > 1) & (np.mean(relative > 1) > 0.04 or relative.max() > 1.6))
+
+
+def fit_field(
+    rng: np.random.Generator,
+    scan: Scan,
+    picks: Floats,
+    deviations: Floats,
+    measured: NDArray[np.bool_],
+    places: Floats,
+) -> VelocityField:
+    """The most likely smooth field, given `picks` of ln v (location, node) that count where `measured`.
+
+    `deviations` is (location, node, 3 * HALVES), and `places` is each location's distance along the line in spread
+    lengths. The error has two parts: the resampled picks put through the same fit, and what smoothing may hide.
+    """
+    if not measured.any():
+        level = np.broadcast_to(np.exp(np.median(picks)), picks.shape).clip(scan.velocity_min, scan.velocity_max)
+        return VelocityField(level, np.full(picks.shape, (scan.velocity_max - scan.velocity_min) / 12**0.5), measured)
+    variance = _clustered(deviations) + _LEAST_ERROR**2
+    # Neighbors in time share their windows, and each variance is from few resamples.
+    variance = np.maximum(variance, ndimage.median_filter(variance, (1, 5), mode="nearest"))
+    weights, prior = (measured / (variance * _shared(deviations, variance, measured))).ravel(), _prior(scan, places)
+    trust = np.ones(len(weights))
+    for _ in range(4):  # a pick on a multiple or a side lobe loses its say
+        used = weights * trust
+        solve = splu(sparse.csc_array(sparse.diags_array(used + 1e-6) + prior.T @ prior)).solve
+        fitted = solve(used * picks.ravel() + 1e-6 * picks[measured].mean())
+        misfit = (picks.ravel() - fitted) ** 2 / (variance.ravel() + (2 * STEP) ** 2)
+        trust = 1 / (1 + misfit / 4) ** 2
+    moved = solve(used[:, None] * deviations.reshape(len(used), -1))
+    hidden = solve(prior.T @ rng.standard_normal((prior.shape[0], _DRAWS)))
+    error = np.sqrt(_clustered(moved) + np.mean(hidden**2, axis=1)).reshape(picks.shape)
+    free = np.exp(fitted).reshape(picks.shape)
+    velocity = physical(free, scan.nodes, scan.velocity_min, scan.velocity_max)
+    error = np.hypot(velocity * error, velocity - free)
+    return VelocityField(velocity, error, measured & (misfit < 9).reshape(picks.shape))
+
+
+def interval_velocities(velocity: Floats, time: Floats) -> Floats:
+    """Dix: v^2 = (v2^2 t2 - v1^2 t1) / (t2 - t1) between the `time`s of rms velocities (..., time); NaN if negative.
+
+    >>> interval_velocities(np.array([2000.0, 2500.0]), np.array([1.0, 2.0])).round()
+    array([2915.])
+    """
+    with np.errstate(invalid="ignore"):
+        return np.sqrt(np.diff(velocity**2 * time) / np.diff(time))
+
+
+def physical(velocity: Floats, time: Floats, least: float, most: float) -> Floats:
+    """Rms velocities within the limits, whose layers are no faster than `most`, nor slower than 0.7 of those above."""
+    kept = velocity.clip(least, most)
+    for node in np.flatnonzero(time[:-1] > 0) + 1:
+        above, share = kept[:, node - 1] ** 2, 1 - time[node - 1] / time[node]
+        low, high = (np.sqrt(above + share * (layer - above)) for layer in (_SLOWEST_LAYER**2 * above, most**2))
+        kept[:, node] = kept[:, node].clip(low, high)
+    return kept
+
+
+def _clustered(deviations: Floats) -> Floats:
+    """Traces of a station share its static: V = V(sources) + V(receivers) - V(traces), and at least V(traces)."""
+    traces, sources, receivers = (np.mean(own**2, axis=-1) for own in np.split(deviations, 3, axis=-1))
+    return np.maximum(sources + receivers - traces, traces)
+
+
+def _shared(deviations: Floats, variance: Floats, measured: NDArray[np.bool_]) -> Floats:
+    """(location, 1): how many of its picks are worth one independent pick."""
+    summed = np.sum(deviations * (measured / np.sqrt(variance))[..., None], axis=1)
+    return np.maximum(_clustered(summed) / np.maximum(measured.sum(axis=1), 1), 1)[:, None]
+
+
+def _prior(scan: Scan, places: Floats) -> sparse.csr_array:
+    """Rows that each have unit variance, for a field flattened as (location, node)."""
+    nodes, each = len(scan.nodes), sparse.eye_array(len(places))
+    step = 1 / nodes
+    along = sparse.diags_array(np.sqrt(step / _MEMORY / np.diff(places)) / _DRIFT) @ _differences(len(places), 1)
+    rows = [
+        sparse.kron(each, _differences(nodes, 2) / (_BEND * step**1.5)),
+        sparse.kron(each, _differences(nodes, 1) / (_SLOPE * step**0.5)),
+        sparse.kron(along, sparse.eye_array(nodes)),
+    ]
+    return sparse.csr_array(sparse.vstack(rows))
+
+
+def _differences(count: int, order: int) -> sparse.csr_array:
+    return sparse.csr_array(np.diff(np.eye(count), order, axis=0))
