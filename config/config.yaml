@@ -2,6 +2,14 @@
 # The default run: every method at a small size, and every field job on a made-up file.
 seed: 1
 studies:
+  land_shots:
+    experiment: line.prepare
+    params: {input: "example:land"}
+
+  land_speeds:
+    experiment: line.velocity
+    params: {input: "study:land_shots"}
+
   trim_line:
     experiment: trim.field
     params: {input: "example:line", start: 0.3, window: 0.8, pilot: neighbors}
