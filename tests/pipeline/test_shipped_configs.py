@@ -5,18 +5,19 @@ import shutil
 import numpy as np
 import pytest
 
-from seisproof.experiments import experiment_names
+from seisproof.experiments import experiment_names, load_experiment
 from seisproof.pipeline.config import load_config
 from seisproof.pipeline.planning import make_plan
 from support.projects import ROOT
 
 NAMES = set(experiment_names())
 FIELD = {name for name in NAMES if name.endswith(".field")}
+SYNTHETIC = {name for name in NAMES if "input" not in load_experiment(name).params.model_fields}
 
 
 @pytest.mark.parametrize(
     ("name", "shown"),
-    [("config", NAMES), ("paper", NAMES - FIELD), ("field", FIELD), ("marmousi", {"migration.encoding"})],
+    [("config", NAMES), ("paper", SYNTHETIC), ("field", FIELD), ("marmousi", {"migration.encoding"})],
 )
 def test_it_plans(name, shown, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
