@@ -42,6 +42,8 @@ class Cell:
     part: int = 0
     parts: int = 1
     report: Callable[[float], None] = lambda fraction: None
+    # `checkpoint(label, make)` is `make()`, kept until the step is done, so that a killed run resumes from it.
+    checkpoint: Callable[[str, Callable[[], xr.Dataset]], xr.Dataset] = lambda label, make: make()
 
     def rng(self, *labels: int | str) -> np.random.Generator:
         """A random stream fixed by the seed, the step's values and `labels`.

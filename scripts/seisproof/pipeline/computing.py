@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -16,7 +16,7 @@ from seisproof.experiments.cell import Cell, Values
 from seisproof.experiments.declare import Step
 from seisproof.io.files import atomic
 from seisproof.pipeline.cache import Cache
-from seisproof.pipeline.digests import signature
+from seisproof.pipeline.digests import digest, signature
 from seisproof.pipeline.entries import Entry, pack, unpack
 from seisproof.pipeline.jobs import JobRun
 from seisproof.pipeline.plan import WHOLE
@@ -120,9 +120,20 @@ class Computer:
             if signature(path)[:3] != before[:3]:
                 raise InputError(f"{path}: changed during the run. Run again.")
 
+    def _checkpoint(self, owner: str, kept: list[str], label: str, make: Callable[[], xr.Dataset]) -> xr.Dataset:
+        kept.append(key := digest(owner, "checkpoint", label))
+        if (content := self.cache.get(key)) is None:
+            made = pack(make())
+            self.check_inputs()
+            self.cache.put(key, made)
+            content = memoryview(made)
+        return unpack(content).dataset()
+
     def _compute(self, task: Task, part: int, key: str) -> bytes:
         step = task.step
-        p, cell = self.arguments(step, task.values), self.cell(task, max(part, 0))
+        kept: list[str] = []
+        cell = replace(self.cell(task, max(part, 0)), checkpoint=partial(self._checkpoint, key, kept))
+        p = self.arguments(step, task.values)
         if part != WHOLE or step.join is None:
             result = load_function(step.function)(p, cell)
         else:
@@ -132,6 +143,8 @@ class Computer:
         content = pack(result)
         self.cache.put(key, content)
         self.job.note_computed(key)
+        for checkpoint in kept:
+            self.cache.remove(checkpoint)
         if part == WHOLE and task.parts > 1:
             for joined in range(task.parts):
                 self.cache.remove(task.part_key(joined))
