@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,9 @@ from numpy.typing import NDArray
 
 from seisproof.errors import InputError, suggest
 from seisproof.io.grids import Grid, read_grid
+from seisproof.io.layout import open_input
 
+PLACEMENT = ("origin_x", "origin_y", "azimuth", "datum")
 _SPEEDS = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048}
 _LENGTHS = {"m": 1.0, "me": 1.0, "km": 1000.0, "ki": 1000.0, "ft": 0.3048, "fe": 0.3048, "fo": 0.3048}  # by initials
 _DEPTH_NAMES = {"z", "nz", "iz", "depth", "depths"}
@@ -68,6 +71,29 @@ def read_velocity(
         raise InputError(f"{path}: does not give its spacing. Set `dx` and `dz` to it, in meters.")
     values = _in_meters_per_second(path, values, units)
     return VelocityModel(np.ascontiguousarray(values), float(dx), float(dz), (*notes, *_doubts(path, values)))
+
+
+def read_placement(path: Path) -> dict[str, float]:
+    """Those of `PLACEMENT` that a NetCDF model states as attributes of its velocity, as seisproof's own do."""
+    with open_input(path) as file:
+        if not file.read(4).startswith((b"CDF", b"\x89HDF")):
+            return {}
+    try:
+        with xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False) as dataset:
+            stated = dataset["velocity"].attrs if "velocity" in dataset else {}
+            found = {name: float(stated[name]) for name in PLACEMENT if name in stated}
+    except (OSError, ValueError, TypeError, RuntimeError):
+        return {}  # `read_velocity` says what is wrong with it
+    return {name: value for name, value in found.items() if math.isfinite(value)}
+
+
+def is_velocity_table(path: Path) -> bool:
+    """Whether the file holds stacking velocities by time, under titles, and not a model in depth."""
+    with open_input(path) as file:
+        head = file.read(4096)
+    text = head.decode("utf-16" if head.startswith((b"\xff\xfe", b"\xfe\xff")) else "latin-1", "replace").lower()
+    titles = (set(re.findall("[a-z_]+", line)) for line in text.splitlines()[:50])
+    return "\0" not in text and any({"cdp", "time", "velocity"} <= words for words in titles)
 
 
 def _order(grid: Grid) -> str:

@@ -1,7 +1,7 @@
 """Shot-profile migration with subsurface offsets, and Born modeling as its exact adjoint.
 
-Sources and data are spectra (record, frequency, x) on the model's grid, at depth zero. A record is one shot, a sum
-of encoded shots or an areal shot. Gathers are (z, x, h).
+Sources and data are spectra (record, frequency, x) on the model's grid, at the medium's stations. A record is one
+shot, a sum of encoded shots or an areal shot. Gathers are (z, x, h).
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from seisproof.errors import InputError
 from seisproof.migration.lanes import LANES, bundles, correlate
 from seisproof.migration.pspi import Extrapolator, Medium
+from seisproof.migration.surface import Surface
 from seisproof.signals.kernels import kernel
 
 Spectra = NDArray[np.complexfloating]
@@ -42,19 +43,20 @@ def migrate(
     hertz, cells = _checked(medium, frequencies, lags, sources, data)
     (depths, width), down = medium.shape, Extrapolator(medium, int(np.abs(cells).max()))
     image = np.zeros((depths, len(cells), -(-width // LANES) * LANES), np.float32)
+    shots, spread = Surface.both(medium, down)
     for batch in batches(len(sources), BATCH):
         runs, weights = list(batches(batch.stop - batch.start)), _lane_weights(down, aperture, batch)
         for chunk in down.chunks(hertz, 2 * len(runs)):
             report((batch.start + (batch.stop - batch.start) * chunk.start / len(hertz)) / len(sources))
             fields = bundles(chunk.stop - chunk.start, 2 * len(runs), down.size)
             source, receiver = np.split(fields, 2, axis=1)
-            for bundle, run in enumerate(runs):
-                down.put(source[:, bundle], sources[batch, chunk][run])
-                down.put(receiver[:, bundle], data[batch, chunk][run].conj())
+            fired, recorded = sources[batch, chunk], data[batch, chunk].conj()
             lit = source if weights is None else bundles(*source.shape[:3])
             for depth in range(depths):
                 if depth:
                     down.step(fields, depth - 1)
+                shots.put(source, fired, hertz[chunk], depth)
+                spread.put(receiver, recorded, hertz[chunk], depth)
                 if weights is not None:
                     np.multiply(source, weights, out=lit)
                 correlate(lit, receiver, down.inside.start, cells, image[depth])
@@ -75,26 +77,43 @@ def born(
         raise InputError(f"a reflectivity of shape {reflectivity.shape} does not fit the medium and the lags.")
     strengths = np.ascontiguousarray(np.atleast_3d(reflectivity).transpose(0, 2, 1), np.float32)
     wave, data = Extrapolator(medium, int(np.abs(cells).max())), np.zeros(sources.shape, np.complex64)
-    incident = bundles(0, 0, 0, 0)
+    incident, (shots, spread) = bundles(0, 0, 0, 0), Surface.both(medium, wave)
     for batch in batches(len(sources), BATCH):
         runs, weights = list(batches(batch.stop - batch.start)), _lane_weights(wave, aperture, batch)
         for chunk in wave.chunks(hertz, 2 * len(runs)):
             field, scattered = (bundles(chunk.stop - chunk.start, len(runs), wave.size) for _ in range(2))
             if incident.shape[1:] != field.shape:
                 incident = bundles(wave.depths, *field.shape[:3])
-            for bundle, run in enumerate(runs):
-                wave.put(field[:, bundle], sources[batch, chunk][run])
             for depth in range(wave.depths):
                 if depth:
                     wave.step(field, depth - 1)
+                shots.put(field, sources[batch, chunk], hertz[chunk], depth)
                 incident[depth] = field if weights is None else field * weights
             for depth in reversed(range(wave.depths)):
                 _scatter(incident[depth], strengths[depth], wave.inside.start, cells, scattered)
+                spread.take(scattered, data[batch, chunk], hertz[chunk], depth)
                 if depth:
                     wave.step(scattered, depth - 1, up=True)
-            for bundle, run in enumerate(runs):
-                data[batch, chunk][run] = wave.take(scattered[:, bundle], run.stop - run.start)
     return data
+
+
+def source_energy(
+    medium: Medium, frequencies: ArrayLike, sources: Spectra, aperture: NDArray[np.floating] | None = None
+) -> NDArray[np.float32]:
+    """The illumination (z, x): the sum over records and frequencies of |S|^2, weighted as `migrate` weights S."""
+    hertz, down = _checked(medium, frequencies, [0], sources, sources)[0], Extrapolator(medium)
+    energy, shots = np.zeros(medium.shape, np.float32), Surface.both(medium, down)[0]
+    for batch in batches(len(sources), BATCH):
+        count, weights = -(-(batch.stop - batch.start) // LANES), _lane_weights(down, aperture, batch)
+        for chunk in down.chunks(hertz, count):
+            field = bundles(chunk.stop - chunk.start, count, down.size)
+            for depth in range(down.depths):
+                if depth:
+                    down.step(field, depth - 1)
+                shots.put(field, sources[batch, chunk], hertz[chunk], depth)
+                lit = field if weights is None else field * weights
+                energy[depth] += np.einsum("fbxpl,fbxpl->x", field, lit)[down.inside]
+    return energy
 
 
 def batches(records: int, size: int = LANES) -> Iterator[slice]:

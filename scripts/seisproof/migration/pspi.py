@@ -36,9 +36,12 @@ class Medium:
     references: NDArray[np.float64]  # (step, reference), in s/m; NaN where a step needs fewer
     dx: float
     dz: float
+    stations: NDArray[np.float64] | None = None  # (2, x): the depth in m of a source and of a receiver; else zero
 
     @classmethod
-    def of(cls, velocity: ArrayLike, dx: float, dz: float, references: int = 4) -> Medium:
+    def of(
+        cls, velocity: ArrayLike, dx: float, dz: float, references: int = 4, stations: ArrayLike | None = None
+    ) -> Medium:
         """`velocity` is (z, x) in m/s, on a grid of `dz` by `dx` meters."""
         model = np.asarray(velocity, float)
         if model.ndim != 2 or min(model.shape) < 2 or not (np.isfinite(model) & (model > 0)).all():
@@ -50,7 +53,12 @@ class Medium:
         for row, values in zip(levels, slowness, strict=True):
             found = lloyd(values, references)
             row[: len(found)] = found
-        return cls(slowness, levels, dx, dz)
+        depths = None if stations is None else np.asarray(stations, float)
+        if depths is not None and not (
+            depths.shape == (2, model.shape[1]) and depths.min() > -dz / 2 and depths.max() <= dz * len(slowness)
+        ):
+            raise InputError(f"the stations' depths must be (2, {model.shape[1]} x), and lie within the model.")
+        return cls(slowness, levels, dx, dz, depths)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -58,7 +66,8 @@ class Medium:
 
     def window(self, columns: slice) -> Medium:
         """A part of the line, with the references of the whole."""
-        return replace(self, slowness=self.slowness[:, columns])
+        stations = None if self.stations is None else self.stations[:, columns]
+        return replace(self, slowness=self.slowness[:, columns], stations=stations)
 
 
 class Extrapolator:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from seisproof.codes.encoding import phase_codes
 from seisproof.migration.geometry import aperture_weights, spread
-from seisproof.migration.imaging import BATCH, Spectra, batches, migrate
+from seisproof.migration.imaging import BATCH, Spectra, batches, migrate, source_energy
 from seisproof.migration.pspi import Medium
 
 _BATCH_VALUES = 8_000_000  # of the sources or the data in memory at once
@@ -28,6 +28,17 @@ class ShotSpectra:
     positions: NDArray[np.float64]  # (shot)
     ends: NDArray[np.float64]  # (shot, 2): the first and the last receiver
     data: Callable[[int], Spectra]  # one shot's (frequency, x), read only when it is needed
+    receivers: Callable[[int], NDArray[np.float64]] | None = None  # one shot's live ones; else each cell between `ends`
+
+    def subset(self, shots: NDArray[np.intp]) -> ShotSpectra:
+        data, receivers = self.data, self.receivers
+        return replace(
+            self,
+            positions=self.positions[shots],
+            ends=self.ends[shots],
+            data=lambda shot: data(int(shots[shot])),
+            receivers=None if receivers is None else lambda shot: receivers(int(shots[shot])),
+        )
 
 
 @dataclass(frozen=True)
@@ -60,7 +71,7 @@ def migrate_shots(
     gathers = np.zeros((*medium.shape, len(lags)), np.float32)
     for run in batches(len(records), BATCH):
         groups = list(_groups(spectra, encoding, records[run]))
-        columns, weights = _window(medium, spectra, groups, aperture, int(np.abs(lags).max()))
+        columns, weights = window_of(medium, spectra, groups, aperture, int(np.abs(lags).max()))
         part, count = medium.window(columns), len(spectra.frequencies)
         for band in batches(count, max(_BATCH_VALUES // (BATCH * part.shape[1]), 1)):
             sources, data = _encoded(spectra, groups, band, columns, medium.shape[1])
@@ -69,6 +80,23 @@ def migrate_shots(
             gathers[:, columns] += migrate(part, spectra.frequencies[band], sources, data, lags, weights, progress)
     gathers /= encoding.realizations
     return gathers
+
+
+def illuminate(
+    medium: Medium, spectra: ShotSpectra, encoding: Encoding, aperture: float | None, records: range | None = None
+) -> NDArray[np.float32]:
+    """The sources' energy (z, x): the sum of |S|^2 over frequencies and `records`, as `migrate_shots` takes them."""
+    silent = replace(spectra, data=lambda shot: np.zeros((len(spectra.frequencies), medium.shape[1]), np.complex64))
+    energy = np.zeros(medium.shape, np.float32)
+    records = range(encoding.records(len(spectra.positions))) if records is None else records
+    for run in batches(len(records), BATCH):
+        groups = list(_groups(spectra, encoding, records[run]))
+        columns, weights = window_of(medium, spectra, groups, aperture, 0)
+        part = medium.window(columns)
+        for band in batches(len(spectra.frequencies), max(_BATCH_VALUES // (BATCH * part.shape[1]), 1)):
+            sources = _encoded(silent, groups, band, columns, medium.shape[1])[0]
+            energy[:, columns] += source_energy(part, spectra.frequencies[band], sources, weights)
+    return energy / np.float32(encoding.realizations)
 
 
 Group = tuple[range, Spectra]  # its shots, and the codes (record, shot, frequency) of its records in this batch
@@ -87,7 +115,7 @@ def _groups(spectra: ShotSpectra, encoding: Encoding, records: range) -> Iterato
         yield shots, codes[max(records.start - number * count, 0) : records.stop - number * count]
 
 
-def _window(
+def window_of(
     medium: Medium, spectra: ShotSpectra, groups: list[Group], aperture: float | None, reach: int
 ) -> tuple[slice, NDArray[np.float64] | None]:
     """The columns that hold the batch's apertures and receivers, and each record's weights on them."""

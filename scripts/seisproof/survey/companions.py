@@ -73,6 +73,18 @@ class Velocities:
         return np.column_stack([time, (1 - weight) * np.interp(time, *before.T) + weight * np.interp(time, *after.T)])
 
 
+def read_velocity_places(path: Path) -> Floats | None:
+    """The easting and northing (cdp, 2) of each function of `read_velocities`, if the table has a column `x`."""
+    sheet = read_sheet(path, ("cdp", "time", "velocity"))
+    if "x" not in sheet.columns:
+        return None
+    for name in ("x", "y"):
+        if (unit := sheet.units.get(name, "")) not in ("", "m"):
+            raise InputError(f"{path}: column {name} is in '{unit}'. Give meters.")
+    first = np.unique(sheet.numbers("cdp"), return_index=True)[1]
+    return np.column_stack([sheet.numbers("x"), sheet.numbers("y", 0.0)])[first]
+
+
 def read_velocities(path: Path) -> Velocities:
     """A table with the columns `cdp`, `time` and `velocity`, its rows in any order."""
     sheet, columns = read_sheet(path, ("cdp", "time", "velocity")), []

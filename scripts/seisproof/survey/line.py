@@ -18,6 +18,8 @@ from seisproof.survey.survey import Survey
 
 _MOST_FOLD = 50_000
 _MOST_SCATTER = 0.3  # of the stations across the line, over that along it
+_ARRAYS = dict.fromkeys(("source_x", "source_ground", "source_depth"), "gather")
+_ARRAYS |= dict.fromkeys(("receiver_x", "receiver_elevation"), "member")
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,10 @@ class LineShots:
     source_x: Floats  # (shot)
     receiver_x: Floats  # for each of `gathers.order`
     notes: list[str]  # what the line leaves out of account
+    source_ground: Floats  # (shot): elevation of the ground
+    source_depth: Floats  # (shot): under that
+    receiver_elevation: Floats  # as `receiver_x`
+    aside: float  # the farthest that a station lies from the line
 
     def receivers(self, shot: int) -> Floats:
         """The x of each of `gathers.traces(shot)`."""
@@ -57,13 +63,26 @@ class LineShots:
 
     def stored(self) -> xr.Dataset:
         index = store_gathers(self.gathers)
-        index = index.assign(source_x=("gather", self.source_x), receiver_x=("member", self.receiver_x))
-        return index.assign_attrs(vars(self.line), notes=json.dumps(self.notes))
+        index = index.assign({name: (dim, getattr(self, name)) for name, dim in _ARRAYS.items()})
+        return index.assign_attrs(vars(self.line), notes=json.dumps(self.notes), aside=self.aside)
 
     @classmethod
     def restored(cls, index: xr.Dataset) -> LineShots:
         line, notes = Line(np.array(index.attrs["origin"]), np.array(index.attrs["direction"])), index.attrs["notes"]
-        return cls(line, load_gathers(index), index["source_x"].values, index["receiver_x"].values, json.loads(notes))
+        arrays = {name: index[name].values for name in _ARRAYS}
+        return cls(line, load_gathers(index), notes=json.loads(notes), aside=index.attrs["aside"], **arrays)
+
+    @property
+    def highest(self) -> float:
+        """The elevation of the highest station."""
+        return float(max(self.source_ground.max(), self.receiver_elevation.max()))
+
+    def elevations(self, x: Floats) -> Floats:
+        """(2, x): of the nearest source, at the bottom of its hole, and of the receivers."""
+        nearest = np.rint(np.interp(x, self.source_x, np.arange(len(self.source_x)))).astype(int)
+        places, which = np.unique(self.receiver_x.round(1), return_inverse=True)
+        ground = np.bincount(which, self.receiver_elevation) / np.bincount(which)
+        return np.array([(self.source_ground - self.source_depth)[nearest], np.interp(x, places, ground)])
 
 
 def live_stations(survey: Survey) -> Floats:
@@ -105,25 +124,39 @@ def shots_by_source_position(survey: Survey, line: Line) -> LineShots:
         raise InputError(f"{survey.name}: over {_MOST_FOLD:,} traces share one source position. Check sx and sy.")
     if len(shots) == len(shots.order) > 1:
         notes.append("No two traces share a source position, so each is taken as a shot. Check sx and sy.")
-    return LineShots(line, shots, places, line.along(geometry.receiver[shots.order]), notes)
+    receivers = line.along(geometry.receiver[shots.order])
+    heights = _heights(survey, shots, places, receivers)
+    return LineShots(line, shots, places, receivers, notes, *heights, float(np.abs(_aside(survey, line)).max()))
+
+
+def _heights(survey: Survey, shots: Gathers, sources: Floats, receivers: Floats) -> tuple[Floats, Floats, Floats]:
+    """As `LineShots` holds them. Traces that have been moved to a datum have none."""
+    geometry, first, used = survey.positions(), shots.order[shots.edges[:-1]], "datum" not in survey.history.steps
+    ground, holes = used * geometry.source_elevation[first], used * geometry.source_depth[first]
+    spread = used * geometry.receiver_elevation[shots.order]
+    # On land, a word that is blank throughout does not mean sea level.
+    if not ground.any() and spread.max() > 0:
+        order = np.argsort(receivers)
+        ground = np.interp(sources, receivers[order], spread[order])
+    elif not spread.any() and ground.max() > 0:
+        spread = np.interp(receivers, sources, ground)
+    return ground, holes, spread
+
+
+def _aside(survey: Survey, line: Line) -> Floats:
+    """The distance of each of `live_stations` from the line's course through their middle."""
+    points = live_stations(survey)
+    return np.asarray((points - points.mean(axis=0)) @ [-line.direction[1], line.direction[0]])
 
 
 def _departures(survey: Survey, line: Line) -> Iterator[str]:
-    """How the stations depart from a straight line at zero depth. Those of an areal survey are refused."""
+    """How the stations depart from a straight line. Those of an areal survey are refused."""
     geometry, live, points = survey.positions(), survey.live, live_stations(survey)
-    aside = (points - points.mean(axis=0)) @ [-line.direction[1], line.direction[0]]
+    aside = _aside(survey, line)
     if aside.std() > _MOST_SCATTER * line.along(points).std():
         raise InputError(
             f"{survey.name}: the coordinates scatter {aside.std():.0f} m across a line at azimuth "
             f"{line.azimuth:.1f}, too far for 2-D migration. Take one line of the survey, or check `azimuth`."
         )
-    heights = {
-        "source elevations": geometry.source_elevation,
-        "receiver elevations": geometry.receiver_elevation,
-        "source depths": geometry.source_depth,
-    }
-    unused = [name for name, values in heights.items() if values[live].any()]
-    if unused and "datum" not in survey.history.steps:
-        yield f"All stations are taken to lie at z = 0; {', '.join(unused)} go unused. Correct to a flat datum."
     if np.abs(aside).max() > max(0.02 * geometry.distance[live].max(), 2):
         yield f"Stations lie up to {np.abs(aside).max():.0f} m off a straight line, and are projected onto it."

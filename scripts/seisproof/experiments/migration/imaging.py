@@ -15,7 +15,7 @@ from seisproof.experiments.migration.model import Grid
 from seisproof.experiments.migration.sizes import distinct_realizations
 from seisproof.migration.imaging import BATCH, offset_lags
 from seisproof.migration.pspi import Medium
-from seisproof.migration.shots import Encoding, ShotSpectra, migrate_shots
+from seisproof.migration.shots import Encoding, ShotSpectra, illuminate, migrate_shots
 
 if TYPE_CHECKING:
     from seisproof.experiments.migration.settings import MigrationParams
@@ -29,18 +29,28 @@ def lags_of(p: MigrationParams, grid: Grid) -> NDArray[np.int64]:
     return offset_lags(p.offsets, grid.offset_cells(p))
 
 
-def migrate_share(p: MigrationParams, cell: Cell, spectra: ShotSpectra, encoding: Encoding) -> xr.Dataset:
+def migrate_share(
+    p: MigrationParams,
+    cell: Cell,
+    spectra: ShotSpectra,
+    encoding: Encoding,
+    stations: NDArray[np.float64] | None = None,
+    illumination: bool = False,
+) -> xr.Dataset:
     """Jobs take whole batches, so the batches are the same however many jobs there are."""
     grid, count = Grid.of(cell), encoding.records(len(spectra.positions))
     own, lags, aperture = cell.share(math.ceil(count / BATCH)), lags_of(p, grid), grid.aperture_cells(p)
     if not own:
         return xr.Dataset()
-    medium = Medium.of(grid.velocity, grid.dx, grid.dz, p.references)
+    medium = Medium.of(grid.velocity, grid.dx, grid.dz, p.references, stations)
     records = range(count)[BATCH * own.start : BATCH * own.stop]
     gathers = migrate_shots(medium, spectra, encoding, lags, aperture, records, cell.report)
     lit = np.flatnonzero(gathers.any(axis=(0, 2)))
     first, stop = (int(lit[0]), int(lit[-1]) + 1) if len(lit) else (0, 0)
-    return xr.Dataset({"gathers": (("z", "x", "h"), gathers[:, first:stop])}, attrs={"first": first})
+    share = xr.Dataset({"gathers": (("z", "x", "h"), gathers[:, first:stop])}, attrs={"first": first})
+    if illumination:
+        share["energy"] = ("z", "column"), illuminate(medium, spectra, encoding, aperture, records)
+    return share
 
 
 def sum_shares(p: MigrationParams, grid: Grid, parts: Iterable[xr.Dataset]) -> NDArray[np.float32]:

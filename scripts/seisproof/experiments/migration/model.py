@@ -18,7 +18,7 @@ from seisproof.experiments.cell import Cell
 from seisproof.experiments.declare import MAX_ARRAY
 from seisproof.experiments.migration.sizes import SPACING
 from seisproof.io.labels import quantity
-from seisproof.io.velocity import VelocityModel, read_velocity
+from seisproof.io.velocity import VelocityModel, is_velocity_table, read_velocity
 from seisproof.signals.velocity import faulted_model, resample
 
 if TYPE_CHECKING:
@@ -28,7 +28,10 @@ _MOST_POINTS = 20_000_000
 
 
 def build_model(p: MigrationParams, cell: Cell) -> xr.Dataset:
-    given = _given_model(p)
+    return on_image_grid(p, given_model(p))
+
+
+def on_image_grid(p: MigrationParams, given: VelocityModel) -> xr.Dataset:
     wavelength = float(np.percentile(given.values, 10)) / p.peak_frequency
     from_file = isinstance(p.velocity, Path)
     dx, dz = (
@@ -46,8 +49,10 @@ def build_model(p: MigrationParams, cell: Cell) -> xr.Dataset:
     return xr.Dataset({"velocity": (("z", "x"), values)}, attrs={"dx": dx, "dz": dz, "notes": json.dumps(notes)})
 
 
-def _given_model(p: MigrationParams) -> VelocityModel:
+def given_model(p: MigrationParams) -> VelocityModel:
     if isinstance(p.velocity, Path):
+        if is_velocity_table(p.velocity):
+            raise InputError(f"{p.velocity}: holds stacking velocities, and this study needs a model in depth.")
         options = {name: getattr(p, f"velocity_{name}") for name in ("axes", "depths", "variable", "units")}
         return read_velocity(p.velocity, p.dx, p.dz, **options)
     dx, dz = p.dx or SPACING, p.dz or SPACING
@@ -99,9 +104,13 @@ class Grid:
         """Seconds straight down to the bottom and back, where that takes longest."""
         return 2 * self.dz * float((1 / self.velocity).sum(axis=0).max())
 
-    def offset_cells(self, p: MigrationParams) -> int:
+    def wavelength(self, p: MigrationParams) -> float:
+        """Of the wavelet's peak, in m, where the rock is on the slow side."""
+        return float(np.percentile(self.velocity, 25)) / p.peak_frequency
+
+    def offset_cells(self, p: MigrationParams, usual: int = 1) -> int:
         """The step between subsurface offsets, once it is sure that the gathers fit."""
-        step = (p.offset_step or self.dx) / self.dx
+        step = (p.offset_step or usual * self.dx) / self.dx
         if abs(step - round(step)) > 1e-3 * step:
             nearest = max(round(step), 1) * self.dx
             raise InputError(f"offset_step: {p.offset_step:g} m is not whole cells of {self.dx:g} m. Use {nearest:g}.")

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from numpy.typing import NDArray
 
 from seisproof.experiments.drawing import clip_of, extent_of, panels, show_traces
@@ -40,6 +42,40 @@ def sections(rows: Sequence[Row], position: float, standard: xr.DataArray) -> Fi
     axes[-1, 1].set_xlabel("Half offset (m)")
     figure.colorbar(picture, ax=axes, label=AMPLITUDE, shrink=1 / len(rows), pad=0.02)
     return figure
+
+
+def angle_row(axes: Sequence[Axes], image: xr.DataArray, gathers: xr.DataArray, places: Iterable[float]) -> AxesImage:
+    """The `image` in the first of `axes`, and its angle gathers (z, x, angle) at `places` in the others."""
+    gain, chosen = depth_gain(image), gathers.sel(x=list(places))
+    gained = gain * image.values
+    picture = show_traces(axes[0], gained.T / clip_of(gained, percentile=99.5), image["z"], 1, image["x"])
+    axes[0].set(xlabel="x (m)", ylabel="Depth (m)")
+    cube = gain[:, :, None] * chosen.values
+    for panel, x, gather in zip(axes[1:], chosen["x"].values, cube.transpose(1, 2, 0), strict=True):
+        show_traces(panel, gather / clip_of(cube, percentile=99.5), image["z"], 1, gathers["angle"])
+        axes[0].axvline(x, color="C1", linewidth=0.8)
+        panel.set_title(f"x = {x:.0f} m", fontsize="small")
+        panel.set_xlabel("Angle (\N{DEGREE SIGN})")
+    return picture
+
+
+def draw_lit(panel: Axes, data: xr.Dataset, x: float) -> None:
+    """The bounds of the lit angles, over the gather at `x`."""
+    panel.set_autoscale_on(False)
+    for name in ("lit_from", "lit_to"):
+        panel.plot(data[name].sel(x=x), data["z"], color="C0", linewidth=0.9)
+
+
+def draw_moveout(panel: Axes, data: xr.Dataset, x: float) -> None:
+    """The same, and the curves that were fitted to the nearest column of picks."""
+    draw_lit(panel, data, x)
+    picked = data["residual_moveout"].dropna("x", how="all")
+    if picked.size:
+        for event in picked.sel(x=x, method="nearest").dropna("z"):
+            z = float(event["z"])
+            lit = data[["lit_from", "lit_to"]].sel(x=x, z=z)
+            angles = np.linspace(float(lit["lit_from"]), float(lit["lit_to"]), 30)
+            panel.plot(angles, z + float(event) * np.tan(np.radians(angles)) ** 2, color="C1", linewidth=0.8)
 
 
 def velocity_figure(grid: Grid, shots: NDArray[np.float64]) -> Figure:

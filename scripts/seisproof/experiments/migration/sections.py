@@ -17,6 +17,12 @@ def on_own_grid(array: xr.DataArray) -> xr.DataArray:
     return array
 
 
+def gather_places(image: xr.DataArray, count: int) -> NDArray[np.float64]:
+    """The x of gathers to draw. They are taken where the image is, which need not be under the shots."""
+    energy = np.cumsum(np.square(depth_gain(image) * image.values).sum(axis=0))
+    return np.asarray(image["x"][np.searchsorted(energy, energy[-1] * (np.arange(count) + 0.5) / count)].values)
+
+
 def depth_gain(image: xr.DataArray) -> NDArray[np.float64]:
     """(z, 1): one over the smoothed rms at each depth, which makes up for spreading."""
     power = gaussian_filter1d(np.mean(np.square(image.values, dtype=float), axis=1), len(image) / 12, mode="nearest")

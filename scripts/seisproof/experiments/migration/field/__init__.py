@@ -5,7 +5,7 @@ import math
 from seisproof.experiments.declare import Experiment, Problems, Step, setting
 from seisproof.experiments.field import INDEX, READING, FieldParams, megabytes
 from seisproof.experiments.migration import SOURCE
-from seisproof.experiments.migration.settings import MODEL, MigrationParams, job_memory, record_seconds
+from seisproof.experiments.migration.settings import MODEL_NAMES, MigrationParams, job_memory, record_seconds
 from seisproof.experiments.migration.sizes import distinct_realizations
 
 _JOB_MEGABYTES, _MOST_JOBS = 10, 500
@@ -24,6 +24,26 @@ class FieldMigrationParams(MigrationParams, FieldParams):
         None, "m", "What one unit of sx, sy, gx and gy is, in place of `scalco`.", gt=0, le=1e4
     )
 
+    topography: bool = setting(
+        True, "1", "Put the stations at their elevations and depths; else at z = 0.", seeds=False
+    )
+    datum: float | None = setting(
+        None, "m", "Elevation of the model's z = 0; by default the highest station.", seeds=False, ge=-12e3, le=9e3
+    )
+    max_depth: float | None = setting(None, "m", "Cut the model at this depth.", seeds=False, gt=0)
+    velocity_smoothing: float | None = setting(
+        None,
+        "m",
+        "Gaussian width to smooth the slowness by; by default only a Dix model is.",
+        seeds=False,
+        ge=0,
+        le=1e5,
+    )
+    velocity_scale: float = setting(1.0, "1", "A factor on the velocity, after that.", seeds=False, ge=0.5, le=2)
+    angles: int = setting(21, "1", "Reflection angles in a gather; 0 makes none.", seeds=False, ge=0, le=181)
+    angle_max: float = setting(40.0, "degrees", "They span this much to each side.", seeds=False, ge=5, le=70)
+    illumination: bool = setting(False, "1", "Divide the image and gathers by the sources' energy.", seeds=False)
+
     def check(self) -> Problems:
         yield from MigrationParams.check(self)
         if self.velocity is None and not str(self.input).startswith("example:"):
@@ -34,18 +54,27 @@ def _migrated_megabytes(p: FieldMigrationParams) -> float:
     return megabytes(p.input) * distinct_realizations(p) / p.group
 
 
+_PLACING = (*READING, "origin_x", "origin_y", "azimuth", "velocity")
 GEOMETRY = Step(
     "geometry",
     "migration.field.shots:find_shots",
-    uses=(*READING, "origin_x", "origin_y", "azimuth"),
+    uses=_PLACING,
     needs=(INDEX,),
     random=False,
     seconds=lambda p: 0.003 * megabytes(p.input),
     memory_mb=lambda p: 0.1 * megabytes(p.input),
 )
+MODEL = Step(
+    "model",
+    "migration.placing:build_model",
+    uses=(*_PLACING, *MODEL_NAMES, "topography", "datum", "max_depth", "velocity_smoothing", "velocity_scale"),
+    needs=(INDEX, GEOMETRY),
+    random=False,
+    seconds=lambda p: 0.1,
+)
 
 EXPERIMENT = Experiment(
-    title="Prestack depth migration of your shots, one by one or phase encoded, with offset gathers.",
+    title="Prestack depth migration of your shots, one by one or phase encoded, with offset and angle gathers.",
     params=FieldMigrationParams,
     cells=Step(
         "image",
@@ -63,4 +92,5 @@ EXPERIMENT = Experiment(
     source=SOURCE,
     examples={"shots": Step("shots", "migration.field.example:shots", uses=(), seconds=lambda p: 2.0)},
     learn="migration.field.example:learn",
+    offers={"gathers": "image.nc"},
 )

@@ -24,6 +24,8 @@ def export(study: Study, folder: Path) -> None:
         {"easting": quantity("x", east, "m", "easting"), "northing": quantity("x", north, "m", "northing")},
         study.data.attrs,
     )
+    if "angle_gathers" in data and data["angle_gathers"].notnull().any():
+        result["angle_gathers"] = on_own_grid(data["angle_gathers"])
     write_result(folder / "image.nc", result)
     for name, values, offsets in (("image", image, None), ("gathers", gathers, gathers["h"].values)):
         path = folder / f"{name}.sgy"

@@ -14,11 +14,12 @@ from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
 from seisproof.experiments.migration.model import Grid
+from seisproof.experiments.migration.placing import place_line
 from seisproof.experiments.migration.sizes import band_of
 from seisproof.migration.geometry import receiver_lengths, source_spectrum, spread
 from seisproof.migration.imaging import Spectra, batches
 from seisproof.migration.shots import ShotSpectra
-from seisproof.survey.line import LineShots, fit_line, shots_by_source_position
+from seisproof.survey.line import LineShots, shots_by_source_position
 from seisproof.survey.survey import Survey
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def check_unstacked(survey: Survey) -> None:
 
 def find_shots(p: FieldMigrationParams, cell: Cell) -> xr.Dataset:
     check_unstacked(survey := open_survey(p, cell))
-    return shots_by_source_position(survey, fit_line(survey, p.origin_x, p.origin_y, p.azimuth)).stored()
+    return shots_by_source_position(survey, place_line(p, survey)).stored()
 
 
 class FieldShots:
@@ -46,6 +47,10 @@ class FieldShots:
     def __init__(self, p: FieldMigrationParams, cell: Cell) -> None:
         self.p, self.survey, self.grid = p, open_survey(p, cell), Grid.of(cell)
         self.layout = LineShots.restored(cell.need("geometry"))
+        model = cell.need("model")
+        self.stations = model["stations"].values if "stations" in model else None
+        self.datum = float(model.attrs["datum"])  # NaN if the stations are taken to lie at z = 0
+        self._live: dict[int, NDArray[np.float64]] = {}
         self.positions = self.layout.source_x / self.grid.dx
         self._check_positions()
         self.band, self.length = self._band(), self._transform_length()
@@ -64,7 +69,14 @@ class FieldShots:
         p, starts = self.p, self.layout.gathers.edges[:-1]
         wavelet = source_spectrum(self.frequencies, p.peak_frequency, self.band, p.wavelet_phase, p.wavelet_delay)
         ends = np.column_stack([end.reduceat(self.layout.receiver_x, starts) for end in (np.minimum, np.maximum)])
-        return ShotSpectra(self.frequencies, wavelet / self.length, self.positions, ends / self.grid.dx, self.read)
+        cells = ends / self.grid.dx
+        return ShotSpectra(self.frequencies, wavelet / self.length, self.positions, cells, self.read, self.receivers)
+
+    def receivers(self, shot: int) -> NDArray[np.float64]:
+        """The positions in cells of those that `read` uses."""
+        if shot not in self._live:
+            self.read(shot)
+        return self._live[shot]
 
     def read(self, shot: int) -> Spectra:
         """(frequency, x). A receiver weighs as the length of line that it stands for, a dead neighbor's included."""
@@ -84,6 +96,7 @@ class FieldShots:
             if found.any():
                 self.left_out[reason][shot] = int(found.sum()), int(traces[found].min())
         live = ~np.any(list(faults.values()), axis=0)
+        self._live[shot] = places[live]
         values = values[live] * receiver_lengths(places[live])[:, None]
         values *= np.exp(-2j * np.pi * self.frequencies * self.survey.time[0])
         return np.asarray(values.T @ spread(places[live], self.grid.width), np.complex64)

@@ -16,6 +16,7 @@ from seisproof.io.depth import depth_notes
 from seisproof.io.labels import quantity
 
 _CODING = ("encoding", "group", "realizations")
+_CLEARLY_WRONG = 0.025  # a short spread alone can bend gathers as a velocity error of 2% does
 _LABELS = {
     "focus": "share of the gained gathers' energy within a quarter wavelength of zero offset",
     "crosstalk": "|image - shot-by-shot image| / |shot-by-shot image|, if the sweep has a group of one",
@@ -38,7 +39,8 @@ def summarize(study: Study) -> Summary:
     findings = [
         _extent(study.at(chosen), shots),
         *_quality(replace(study, data=scores.assign(cost=study.data["cost"])), chosen, shots),
-        *_cautions(study.at(chosen), shots),
+        *_moveout(study.at(chosen)),
+        *cautions(study.at(chosen), shots),
     ]
     return Summary(findings, scores, recommended=chosen)
 
@@ -103,7 +105,16 @@ def _quality(scored: Study, chosen: Selection, shots: FieldShots) -> Iterator[st
         yield "With `group: 1` there is nothing to encode. Raise `group` to save time."
 
 
-def _cautions(data: xr.Dataset, shots: FieldShots) -> Iterator[str]:
+def _moveout(data: xr.Dataset) -> Iterator[str]:
+    if "velocity_ratio" in data and math.isfinite(ratio := float(data["velocity_ratio"])):
+        text = f"The angle gathers have {float(data['moveout_rms']):.2g} m rms of residual moveout where they are lit."
+        if abs(ratio - 1) > _CLEARLY_WRONG:
+            way = "down, as a velocity that is too fast" if ratio > 1 else "up, as a velocity that is too slow"
+            text += f" They curve {way} makes them. `migration.velocity` can update it."
+        yield text
+
+
+def cautions(data: xr.Dataset, shots: FieldShots) -> Iterator[str]:
     for reason, words in LEFT_OUT.items():
         if count := int(data[f"{reason}_traces"]):
             yield f"Traces left out because they {words}: {count:,}. The first is trace {int(data[f'{reason}_first'])}."

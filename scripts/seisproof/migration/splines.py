@@ -1,0 +1,63 @@
+"""A smooth change of velocity, v = start exp(u), with u a sum of cubic B-splines."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import BSpline
+
+Floats = NDArray[np.float64]
+
+# What is believed of u before the data: standard deviations of a bulk shift, of a tilt and of local bodies.
+_BULK, _TILT, BODIES = 0.1, 0.05, 0.03
+
+
+@dataclass(frozen=True)
+class Splines:
+    """The splines are positive and sum to one, so bounds on the coefficients are bounds on u."""
+
+    down: Floats  # (z, node)
+    across: Floats  # (x, node)
+    extent: tuple[float, float]  # depth and width, in m
+
+    @classmethod
+    def on(cls, shape: tuple[int, ...], dx: float, dz: float, spacing: float) -> Splines:
+        """For a grid of `shape` (z, x), with nodes at most `spacing` m apart."""
+        extent = dz * (shape[0] - 1), dx * (shape[1] - 1)
+        down, across = (_basis(count, math.ceil(size / spacing)) for count, size in zip(shape, extent, strict=True))
+        return cls(down, across, extent)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.down.shape[1], self.across.shape[1]
+
+    def field(self, coefficients: Floats) -> Floats:
+        return self.down @ coefficients.reshape(self.shape) @ self.across.T
+
+    def fit(self, field: Floats) -> Floats:
+        return np.ravel(np.linalg.pinv(self.down, 1e-6) @ field @ np.linalg.pinv(self.across, 1e-6).T)
+
+    def prior(self, length: float) -> Floats:
+        """The covariance of the coefficients, with bodies of Matern 3/2 correlation over `length` m."""
+        z, x = (
+            np.ravel(axis)
+            for axis in np.meshgrid(*((np.arange(n) - 1) / (n - 3) - 0.5 for n in self.shape), indexing="ij")
+        )
+        far = math.sqrt(3) / length * np.hypot(self.extent[0] * (z - z[:, None]), self.extent[1] * (x - x[:, None]))
+        tilts = 4 * (np.outer(z, z) + np.outer(x, x))
+        return np.asarray(_BULK**2 + _TILT**2 * tilts + BODIES**2 * (1 + far) * np.exp(-far))
+
+    def deviation(self, covariance: Floats) -> Floats:
+        """The standard deviation (z, x) of u, from the covariance of its coefficients."""
+        blocks = covariance.reshape(*self.shape, *self.shape)
+        rows = np.einsum("za,abcd,zc->zbd", self.down, blocks, self.down, optimize=True)
+        return np.sqrt(np.maximum([((self.across @ row) * self.across).sum(axis=1) for row in rows], 0))
+
+
+def _basis(samples: int, intervals: int) -> Floats:
+    intervals = max(min(intervals, samples // 2), 1)
+    places = np.linspace(0, intervals, samples)
+    return np.asarray(BSpline.design_matrix(places, np.arange(-3.0, intervals + 4), 3).toarray())

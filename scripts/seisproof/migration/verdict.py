@@ -1,0 +1,55 @@
+"""Whether a new velocity holds for shots that the update never saw.
+
+An image of the fitted shots predicts a held-out shot well only if that shot's events, at its own angles, lie at the
+same depths: that is, if the gathers are flat. Each held-out shot gives the gain in correlation from the old velocity
+to the new. Noise that is the shot's own is as likely to lose as to gain, whatever the update did to the other shots.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import stdtr
+
+from seisproof.errors import InputError
+
+LEVEL = 0.01
+_FEWEST_SHOTS, _FEWEST_HELD = 8, 3
+
+
+class Verdict(NamedTuple):
+    supported: bool
+    p_value: float
+    gain: float  # mean rise of the held-out shots' correlation
+
+
+def split_shots(count: int, share: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The shots to fit, and about `share` of the `count` to hold out: evenly along the line, and never at an end.
+
+    >>> split_shots(12, 0.25)[1].tolist()
+    [2, 6, 9]
+    """
+    if count < _FEWEST_SHOTS:
+        raise InputError(f"has {count} shots. Velocity analysis needs {_FEWEST_SHOTS}, to hold some of them out.")
+    number = max(round(share * count), _FEWEST_HELD)
+    held = 1 + ((np.arange(number) + 0.5) * (count - 2) / number).astype(np.intp)
+    return np.setdiff1d(np.arange(count), held), held
+
+
+def judge(before: NDArray[np.float64], after: NDArray[np.float64], flatter: bool) -> Verdict:
+    """From each held-out shot's correlation with its prediction, and whether their angle gathers became `flatter`.
+
+    The shots must gain, and must end up correlated, each by Student's one-sided test at 1%.
+    """
+    live = (before != 0) | (after != 0)
+    gains = (after - before)[live]
+    p_value = max(_chance(gains), _chance(after[live]))
+    return Verdict(bool(flatter and p_value <= LEVEL), p_value, float(gains.mean()) if live.any() else 0.0)
+
+
+def _chance(values: NDArray[np.float64]) -> float:
+    if len(values) < 2 or not values.std():
+        return 1.0
+    return float(stdtr(len(values) - 1, -values.mean() / values.std(ddof=1) * np.sqrt(len(values))))
