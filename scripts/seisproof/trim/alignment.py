@@ -34,7 +34,7 @@ def align(
     if len(traces) < 2:
         return np.zeros(len(traces))
     traces = np.ascontiguousarray(traces, np.float32)
-    shifts = _whole_shifts(traces, margin, iterations).astype(float)
+    shifts = whole_shifts(traces, margin, iterations).astype(float)
     for _ in range(2):
         shifts += _residuals(traces, shifts, margin)
     return np.clip(shifts - _common_shift(shifts, max_lag), -max_lag, max_lag)
@@ -49,13 +49,14 @@ def trimmed_stack(traces: NDArray[np.floating], max_lag: float, iterations: int)
     return unit_rms(shift_traces(traces, align(traces, max_lag, None, iterations)).sum(axis=0))
 
 
-def _whole_shifts(traces: NDArray[np.float32], margin: int, iterations: int) -> NDArray[np.int64]:
+def whole_shifts(traces: NDArray[np.float32], margin: int, iterations: int) -> NDArray[np.int64]:
+    """Shifts against the stack of the others, to the nearest sample."""
     shifts = np.zeros(len(traces), np.int64)
     for done in range(iterations):
         # The stack can form off center, out of some traces' reach. Early passes move it back even if
         # that costs the outer picks; later ones only leave equal room on both sides.
-        center = np.median(shifts) if done <= _LOOSE_PASSES else (shifts.min() + shifts.max()) / 2
-        shifts = np.clip(shifts - int(center), -margin, margin)
+        center = _median(shifts) if done <= _LOOSE_PASSES else (shifts.min() + shifts.max()) / 2
+        shifts = np.minimum(np.maximum(shifts - int(center), -margin), margin)
         if not leave_one_out_pass(traces, shifts, margin) and (done > _LOOSE_PASSES or abs(shifts).max() < margin):
             break
     return shifts
@@ -71,4 +72,10 @@ def _residuals(traces: NDArray[np.float32], shifts: NDArray[np.float64], margin:
 
 def _common_shift(shifts: NDArray[np.float64], max_lag: float) -> float:
     low, high = shifts.max() - max_lag, shifts.min() + max_lag
-    return float(np.clip(np.median(shifts), low, high) if low <= high else (low + high) / 2)
+    return float(min(max(_median(shifts), low), high) if low <= high else (low + high) / 2)
+
+
+def _median(values: NDArray) -> float:
+    """On a gather's few values, NumPy's own spends ten times as long in checks."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2

@@ -8,22 +8,37 @@ from numpy.typing import NDArray
 
 from seisproof.signals.noise import random_phase
 from seisproof.trim.alignment import align, aligned_window, margin_of
-from seisproof.trim.held_out import UNTESTABLE, HeldOut, autocorrelation, held_out_test
+from seisproof.trim.chance import correlations
+from seisproof.trim.held_out import UNTESTABLE, HeldOut, autocorrelation, held_out_test, memory_of, quarter_period
 from seisproof.trim.measures import StackMeasures, stack_measures, unit_rms
+from seisproof.trim.nuisance import Cleaned, Nuisance, clean, project_out
+from seisproof.trim.reliability import SOUND, UNPICKED, judge_picks
 from seisproof.trim.windows import LIVE, cut_window
 
 LEAST_AGREEMENT, LEAST_GAIN = 0.5, -0.5
-_SURROGATES = 4
+_SURROGATES, _CCC_SLACK = 4, 0.1
+_COPY, _OWN_STACK = 0.99999, 0.9  # correlations
 
 
 class Trimmed(NamedTuple):
-    shifts: NDArray[np.float64]  # of every trace, in samples; zero for those left out
+    """Arrays have an entry for every trace of the gather. Times are in samples."""
+
+    shifts: NDArray[np.float64]  # the picks, but zero for a flagged trace of a signal gather
     status: NDArray[np.int8]  # indices into `windows.STATUS`
     verdict: str
     measures: StackMeasures
     ccc_noise: float
     test: HeldOut
     autocorrelation: NDArray[np.float64]
+    picks: NDArray[np.float64] = np.zeros(0)  # zero for traces left out
+    flags: NDArray[np.int8] = np.zeros(0, np.int8)  # indices into `reliability.FLAGS`
+    errors: NDArray[np.float64] = np.zeros(0)  # one standard deviation; NaN for traces left out
+    nuisance: Nuisance = Nuisance()
+    copies: int = 0
+
+    @property
+    def reliable(self) -> NDArray[np.bool_]:
+        return (self.flags == SOUND) & (self.verdict == "signal")
 
 
 def trim_gather(
@@ -34,30 +49,74 @@ def trim_gather(
     pilot: NDArray[np.floating] | None = None,
     iterations: int = 10,
     significance: float = 0.01,
+    dt: float | None = None,
 ) -> Trimmed:
     """Pick the traces of `gather` (trace, time) in `window`, against `pilot` or the stack of the others.
+
+    `window` and `max_lag` count samples, and `pilot` is as long as the window. Drift, hum and spikes are kept out of
+    the picks, and a copied trace counts once. With the sample interval `dt` in s, drift reaches up to 4 Hz.
 
     signal: the held-out half stacks better than chance, the two halves pick most traces alike, and the
     picks do not harm the held-out stack. noise: it stacks no better than chance, and the ccc is one that
     noise of the same spectrum reaches. unclear: anything else, such as signal with unstable picks.
+
+    >>> from seisproof.signals.noise import band_noise
+    >>> rng = np.random.default_rng(0)
+    >>> gather = band_noise(rng, (1, 600), 0.002, (10, 60)) + band_noise(rng, (12, 600), 0.002, (10, 60))
+    >>> gather[3] *= -1
+    >>> found = trim_gather(rng, gather, slice(50, 550), max_lag=10)
+    >>> found.verdict, np.flatnonzero(~found.reliable).tolist()
+    ('signal', [3])
     """
     margin = margin_of(max_lag)
     traces, live, status = cut_window(gather, window, margin)
-    shifts = np.zeros(len(gather))
-    if len(traces) < (2 if pilot is None else 1) or (pilot is not None and not pilot.any()):
-        return Trimmed(shifts, status, "unclear", StackMeasures(*[math.nan] * 3), math.nan, UNTESTABLE, np.zeros(0))
+    picks, flags, errors = np.zeros(len(gather)), np.full(len(gather), UNPICKED, np.int8), np.full(len(gather), np.nan)
+    originals, source = _originals(traces)
+    copies = len(traces) - len(originals)
+    if len(originals) < (2 if pilot is None else 1) or (pilot is not None and not pilot.any()):
+        nothing = StackMeasures(math.nan, math.nan, math.nan), math.nan, UNTESTABLE, np.zeros(0)
+        return Trimmed(picks, status, "unclear", *nothing, picks, flags, errors, Nuisance(), copies)
+    cleaned = clean(traces[originals], live[originals], dt)
+    traces, pilot = cleaned.traces, None if pilot is None else _cleaned_pilot(pilot, cleaned, margin)
+    own = align(traces, max_lag, pilot, iterations)
+    aligned, r = aligned_window(traces, own, margin), autocorrelation(traces[:, margin:-margin])
+    measures = _measures(aligned, own, max_lag, pilot)
+    # A pilot so like the trimmed stack may have been made from it. It would then carry the picks into both halves.
+    judge = None if measures.ccc > _OWN_STACK else pilot
+    test = held_out_test(rng, traces, margin, lambda half: align(half, max_lag, judge, iterations), r, cleaned.basis)
+    chance = [_chance_ccc(rng, cleaned, max_lag, pilot, iterations)]
+    if test.p_value > significance and measures.ccc > chance[0] + _CCC_SLACK:
+        chance += [_chance_ccc(rng, cleaned, max_lag, pilot, iterations) for _ in range(_SURROGATES - 1)]
+    slack = max(4 * float(np.std(chance, ddof=1)) if len(chance) > 1 else 0, _CCC_SLACK)
+    verdict = _judge(test, significance, measures.ccc <= np.mean(chance) + slack)
+    judged, taken = judge_picks(aligned, pilot, margin, quarter_period(r), memory_of(r)), status == LIVE
+    picks[taken], flags[taken], errors[taken] = own[source], judged.flags[source], judged.errors[source]
+    shifts = np.where((flags == SOUND) | (verdict != "signal"), picks, 0.0)
+    return Trimmed(
+        shifts, status, verdict, measures, float(np.mean(chance)), test, r, picks, flags, errors, cleaned.found, copies
+    )
 
-    def pick(these: NDArray[np.floating]) -> NDArray[np.float64]:
-        return align(these, max_lag, pilot, iterations)
 
-    shifts[status == LIVE] = picks = pick(traces)
-    measures = _measures(traces, picks, max_lag, pilot)
-    surrogates = (random_phase(rng, traces) * live for _ in range(_SURROGATES))
-    chance = np.array([_measures(noise, pick(noise), max_lag, pilot).ccc for noise in surrogates])
-    r = autocorrelation(traces[:, margin:-margin])
-    test = held_out_test(rng, traces, margin, pick, r)
-    verdict = _judge(test, significance, measures.ccc <= chance.mean() + max(4 * chance.std(ddof=1), 0.1))
-    return Trimmed(shifts, status, verdict, measures, float(chance.mean()), test, r)
+def _originals(traces: NDArray[np.floating]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The traces that are no earlier one times a gain, and for every trace, which of those it is."""
+    same = (correlations(traces) > _COPY) | np.eye(len(traces), dtype=bool)
+    return np.unique(same.argmax(axis=0) if len(traces) else np.zeros(0, np.int64), return_inverse=True)
+
+
+def _cleaned_pilot(pilot: NDArray[np.floating], cleaned: Cleaned, margin: int) -> NDArray[np.floating]:
+    """A stack of these traces has their nuisances too."""
+    pilot = unit_rms(np.asarray(pilot, float))
+    if not len(cleaned.basis) and not cleaned.spiked.any():
+        return pilot
+    return project_out(pilot[None], ~cleaned.spiked[None, margin:-margin], cleaned.basis[:, margin:-margin])[0]
+
+
+def _chance_ccc(
+    rng: np.random.Generator, cleaned: Cleaned, max_lag: float, pilot: NDArray | None, iterations: int
+) -> float:
+    noise = random_phase(rng, cleaned.traces) * cleaned.kept
+    shifts = align(noise, max_lag, pilot, iterations)
+    return _measures(aligned_window(noise, shifts, margin_of(max_lag)), shifts, max_lag, pilot).ccc
 
 
 def _judge(test: HeldOut, significance: float, like_noise: bool) -> str:
@@ -66,13 +125,11 @@ def _judge(test: HeldOut, significance: float, like_noise: bool) -> str:
     return "noise" if test.testable and like_noise else "unclear"
 
 
-def _measures(traces: NDArray, shifts: NDArray, max_lag: float, pilot: NDArray | None) -> StackMeasures:
+def _measures(aligned: NDArray, shifts: NDArray, max_lag: float, pilot: NDArray | None) -> StackMeasures:
     """A stack matches itself, so with no pilot the ccc is that of the odd traces' stack with the even ones'."""
-    aligned = unit_rms(aligned_window(traces, shifts, margin_of(max_lag))).astype(float)
-    stack = aligned.mean(axis=0)
+    rms = np.sqrt(np.einsum("ij,ij->i", aligned, aligned) / aligned.shape[1])
+    weights = 1 / np.where(rms > 0, rms, 1)
+    odd, even = ((weights[first::2] @ aligned[first::2]).astype(float) for first in (0, 1))
+    stack = (odd + even) / len(aligned)
     measures = stack_measures(stack, unit_rms(stack if pilot is None else pilot), shifts, max_lag)
-    if pilot is not None:
-        return measures
-    return measures._replace(
-        ccc=stack_measures(aligned[::2].sum(axis=0), aligned[1::2].sum(axis=0), shifts, max_lag).ccc
-    )
+    return measures if pilot is not None else measures._replace(ccc=stack_measures(odd, even, shifts, max_lag).ccc)

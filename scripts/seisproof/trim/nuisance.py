@@ -1,0 +1,129 @@
+"""Taking out what traces share without any reflection: drift, hum and spikes.
+
+Each lasts through the window or recurs in it, so picks made on one half would also stack the other.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, ndimage
+
+from seisproof.trim.spectra import mean_power, spectral_line
+
+_BIAS_DEGREE, _DRIFT_HZ, _MOST_DEGREE, _MOST_LINES = 5, 4.0, 40, 12
+_SIXTH_DIFFERENCE = np.array([-1, 6, -15, 20, -15, 6, -1], np.float32) / 20
+_SPIKE_SIGMAS, _SHARPNESS, _MOST_SPIKED = 5.0, 0.25, 0.4
+
+
+class Nuisance(NamedTuple):
+    """What was found in a gather's window."""
+
+    drift: float = 0.0  # share of the energy
+    hum: float = 0.0  # share of the energy
+    hum_frequency: float = math.nan  # of the strongest line, in cycles per sample
+    spikes: int = 0
+
+
+class Cleaned(NamedTuple):
+    traces: NDArray[np.float32]  # at unit rms, and zero where not `kept`
+    kept: NDArray[np.bool_]  # live, and clear of spikes
+    spiked: NDArray[np.bool_]  # (time)
+    basis: NDArray[np.float64]  # (function, time): what was projected out
+    found: Nuisance
+
+
+def clean(traces: NDArray[np.float32], live: NDArray[np.bool_], dt: float | None = None) -> Cleaned:
+    """Traces (trace, time) at unit rms, less their nuisances. With none, they come back as they are.
+
+    Drift is a polynomial of degree 5 or, given `dt` in s, all under 4 Hz. Hum is a sinusoid whose amplitude and phase
+    may change as a parabola. Both are fitted to each trace. Spikes are blanked in all traces.
+    """
+    samples = traces.shape[1]
+    spiked, basis, found = _spikes(traces), np.zeros((0, samples)), Nuisance()
+    rest = traces * ~spiked
+    if degree := _drift_degree(rest, dt):
+        basis = _polynomials(samples, degree)
+        rest, before = project_out(traces, live & ~spiked, basis), rest
+        found = found._replace(drift=max(1 - _energy(rest) / _energy(before), 0.0))
+    for _ in range(_MOST_LINES):
+        if (frequency := spectral_line(rest)) is None or len(basis) + 6 > samples / 4:
+            break
+        basis = np.vstack([basis, _tone(samples, frequency)])
+        rest, before = project_out(traces, live & ~spiked, basis), rest
+        share = (_energy(before) - _energy(rest)) / _energy(traces)
+        found = found._replace(hum=found.hum + share, hum_frequency=found.hum_frequency if found.hum else frequency)
+    # Loud hum or bias hides spikes. So they are sought again.
+    if len(basis) and (more := _spikes(rest) & ~ndimage.maximum_filter1d(spiked, 7)).any():
+        spiked = spiked | more
+        rest = project_out(traces, live & ~spiked, basis)
+    if not len(basis) and not spiked.any():
+        return Cleaned(traces, live, spiked, basis, found)
+    kept = live & ~spiked
+    rms = np.sqrt(np.einsum("ij,ij->i", rest, rest) / np.maximum(kept.sum(axis=1), 1), dtype=np.float32)
+    found = found._replace(spikes=int(np.sum(np.diff(spiked, prepend=False) & spiked)))
+    return Cleaned(rest / np.where(rms > 0, rms, 1)[:, None], kept, spiked, basis, found)
+
+
+def project_out(traces: NDArray[np.floating], kept: NDArray[np.bool_], basis: NDArray[np.float64]) -> NDArray:
+    """Each trace less its least-squares fit by `basis` (function, time) over its `kept` samples, and zero elsewhere."""
+    rest = (traces * kept).astype(float)
+    masks: dict[bytes, list[int]] = {}
+    for row, mask in enumerate(kept if len(basis) else ()):
+        masks.setdefault(mask.tobytes(), []).append(row)
+    for rows in masks.values():
+        own = basis * kept[rows[0]]
+        normal = own @ own.T + 1e-10 * np.eye(len(own))  # a mute can leave a function undetermined
+        rest[rows] -= np.linalg.solve(normal, own @ rest[rows].T).T @ own
+    return rest.astype(np.float32)
+
+
+def _energy(traces: NDArray[np.floating]) -> float:
+    return max(float(np.vdot(traces, traces)), 1e-30)
+
+
+def _spikes(traces: NDArray[np.floating]) -> NDArray[np.bool_]:
+    """Where the unshifted stack is far rougher than around, and too sharp for a wavelet.
+
+    The sixth difference is 1 for a unit spike, about 0.5 for one of two or three samples, and under 0.1 for a
+    reflection with eight samples to its period. One trace's own spike, or the edge of its mute, does not count.
+    """
+    stack = traces.mean(axis=0)
+    rough = np.abs(ndimage.correlate1d(stack, _SIXTH_DIFFERENCE, mode="nearest"))
+    rough[:3] = rough[-3:] = 0
+    around = ndimage.median_filter(rough, 61, mode="reflect") / 0.6745
+    height = ndimage.maximum_filter1d(np.abs(stack - ndimage.median_filter(stack, 15, mode="nearest")), 7)
+    spiked = (rough > _SPIKE_SIGMAS * around) & (rough > _SHARPNESS * height) & (rough > 0.3 / math.sqrt(len(traces)))
+    if not spiked.any():
+        return spiked
+    each = traces[:, np.flatnonzero(spiked)[:, None] + np.arange(-3, 4)] @ _SIXTH_DIFFERENCE
+    spiked[spiked] = each.sum(axis=0) ** 2 > min(3, 0.6 * len(traces)) * np.sum(each**2, axis=0)
+    spiked = ndimage.maximum_filter1d(spiked, 3)
+    return spiked if spiked.mean() <= _MOST_SPIKED else np.zeros(len(spiked), bool)
+
+
+def _drift_degree(traces: NDArray[np.floating], dt: float | None) -> int:
+    """The degree up to which the traces, or their stack, hold more than the band above does. Zero if they do not."""
+    samples = traces.shape[1]
+    low = min(_BIAS_DEGREE, samples // 16)
+    high = max(min(round(math.pi * _DRIFT_HZ * samples * dt) + 4, samples // 12, _MOST_DEGREE) if dt else 0, low)
+    basis = _polynomials(samples, high).astype(np.float32)
+    weights = traces @ basis.T
+    power = mean_power(traces - weights @ basis, fft.next_fast_len(samples, real=True)) / samples
+    level = float(power @ power) / max(float(power.sum()), 1e-30)
+    each, common = np.mean(weights**2, axis=0), len(traces) * weights.mean(axis=0) ** 2
+    loud = (each > (1.5 + 8 / len(traces)) * level) | (common > 12 * level)
+    return 0 if not loud.any() else high if loud[low - 1 :].any() else low
+
+
+@lru_cache(maxsize=8)
+def _polynomials(samples: int, degree: int) -> NDArray[np.float64]:
+    """(degree + 1, samples), orthonormal."""
+    return np.ascontiguousarray(np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, samples), degree))[0].T)
+
+
+def _tone(samples: int, frequency: float) -> NDArray[np.float64]:
+    phase, swell = 2 * np.pi * frequency * np.arange(samples), _polynomials(samples, 2)
+    return np.vstack([swell * np.cos(phase), swell * np.sin(phase)])
