@@ -41,7 +41,10 @@ class Flattened:
         self.steps = {"nmo": f"{speeds.min():.0f} to {speeds.max():.0f} m/s, stretch mute {stretch_mute:g}"}
 
     def read(self, indices: Indices) -> Floats:
-        traces = self.survey.read(indices)
+        return self.flatten(self.survey.read(indices), indices)
+
+    def flatten(self, traces: Floats, indices: Indices) -> Floats:
+        """In place, for `traces` that stand for those at `indices`."""
         if self.velocities is None:
             return traces
         cdp = self.survey.cdp[indices] * (len(self.velocities.cdps) > 1)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisproof.signals.interpolation import shift_traces
-from seisproof.trim.measures import unit_rms
-from seisproof.trim.picking import leave_one_out_pass, peak_offset, pick_shifts
+from seisproof.trim.measures import median, unit_rms
+from seisproof.trim.picking import leave_one_out_pass, pick_shifts, residual_shifts
 
 _LOOSE_PASSES = 3
 
@@ -22,11 +22,13 @@ def align(
     max_lag: float,
     pilot: NDArray[np.floating] | None = None,
     iterations: int = 10,
+    refinements: int = 2,
 ) -> NDArray[np.float64]:
     """The shift of each trace, in samples within +-`max_lag`. Traces have `margin_of(max_lag)` at each end.
 
-    With no pilot, each trace is picked against the stack of the others, for up to `iterations` passes.
-    That fixes no common shift, so the median is kept as near to zero as the limit allows.
+    With no pilot, each trace is picked against the stack of the others, for up to `iterations` passes in whole
+    samples and `refinements` in fractions. That fixes no common shift, so the median is kept as near to zero as the
+    limit allows.
     """
     margin = margin_of(max_lag)
     if pilot is not None:
@@ -34,8 +36,8 @@ def align(
     if len(traces) < 2:
         return np.zeros(len(traces))
     traces = np.ascontiguousarray(traces, np.float32)
-    shifts = whole_shifts(traces, margin, iterations).astype(float)
-    for _ in range(2):
+    shifts = _whole_shifts(traces, margin, iterations).astype(float)
+    for _ in range(refinements):
         shifts += _residuals(traces, shifts, margin)
     return np.clip(shifts - _common_shift(shifts, max_lag), -max_lag, max_lag)
 
@@ -49,13 +51,12 @@ def trimmed_stack(traces: NDArray[np.floating], max_lag: float, iterations: int)
     return unit_rms(shift_traces(traces, align(traces, max_lag, None, iterations)).sum(axis=0))
 
 
-def whole_shifts(traces: NDArray[np.float32], margin: int, iterations: int) -> NDArray[np.int64]:
-    """Shifts against the stack of the others, to the nearest sample."""
+def _whole_shifts(traces: NDArray[np.float32], margin: int, iterations: int) -> NDArray[np.int64]:
     shifts = np.zeros(len(traces), np.int64)
     for done in range(iterations):
         # The stack can form off center, out of some traces' reach. Early passes move it back even if
         # that costs the outer picks; later ones only leave equal room on both sides.
-        center = _median(shifts) if done <= _LOOSE_PASSES else (shifts.min() + shifts.max()) / 2
+        center = median(shifts) if done <= _LOOSE_PASSES else (shifts.min() + shifts.max()) / 2
         shifts = np.minimum(np.maximum(shifts - int(center), -margin), margin)
         if not leave_one_out_pass(traces, shifts, margin) and (done > _LOOSE_PASSES or abs(shifts).max() < margin):
             break
@@ -64,18 +65,9 @@ def whole_shifts(traces: NDArray[np.float32], margin: int, iterations: int) -> N
 
 def _residuals(traces: NDArray[np.float32], shifts: NDArray[np.float64], margin: int) -> NDArray[np.float64]:
     """What is left of each shift. All n traces move at once, so each goes (n - 1) / n of the way."""
-    moved = aligned_window(traces, shifts, margin - 1)
-    others = moved[:, 1:-1].sum(axis=0) - moved[:, 1:-1]
-    lags = [np.einsum("ij,ij->i", moved[:, lag : lag + others.shape[1]], others) for lag in range(3)]
-    return -peak_offset(*lags) * (1 - 1 / len(traces))
+    return residual_shifts(aligned_window(traces, shifts, margin - 1)) * (1 - 1 / len(traces))
 
 
 def _common_shift(shifts: NDArray[np.float64], max_lag: float) -> float:
     low, high = shifts.max() - max_lag, shifts.min() + max_lag
-    return float(min(max(_median(shifts), low), high) if low <= high else (low + high) / 2)
-
-
-def _median(values: NDArray) -> float:
-    """On a gather's few values, NumPy's own spends ten times as long in checks."""
-    ordered = np.sort(values)
-    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
+    return float(min(max(median(shifts), low), high) if low <= high else (low + high) / 2)

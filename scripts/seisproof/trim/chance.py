@@ -12,32 +12,38 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, special
 
+from seisproof.signals.kernels import kernel
+
 _LEAST_SIGNS, _MOST_SIGNS, _LEAST_FREQUENCIES = 40, 128, 5
 _TWIN, _TWIN_EXCESS, _SHARED_SIGMAS = 0.6, 0.4, 2.5
-_TILTS = np.geomspace(1, 60, 14)[:, None]
+_NO_CHANCE = 0.2  # a p-value that the other test need not raise
 
 
 class Chance(NamedTuple):
     p_value: float
-    if_independent: float  # the p-value of the signs alone, with every trace counted
-    shared: bool  # some traces are more alike than the rest
+    if_independent: float  # the same, unless some traces are more alike than the rest
 
 
-def chance_of(traces: NDArray[np.floating], memory: float) -> Chance:
-    """`traces` (trace, time) are in their order along the spread; `memory` is the samples per independent value."""
-    traces = traces[traces.any(axis=1)]
-    if len(traces) < 2:
-        return Chance(1.0, 1.0, False)
-    naive, alike = sign_test(traces, memory), correlations(traces)
-    own = _without_twins(alike)
-    if len(own) < 2:
-        return Chance(1.0, naive, True)
-    twins = len(own) < len(traces)
-    if twins:
+def chance_of(halves: list[NDArray[np.floating]], memory: float) -> Chance:
+    """Of the best of `halves` (trace, time), which may share their data, so it is multiplied by their number.
+
+    Traces are in their order along the spread; `memory` is the samples per independent value.
+    """
+    signs = [sign_test(half, memory) for half in halves]
+    naive, traces = min(signs), halves[signs.index(min(signs))]
+    if naive > _NO_CHANCE:
+        return Chance(min(len(halves) * naive, 1.0), min(len(halves) * naive, 1.0))
+    alike, own = correlations(traces), traces.any(axis=1)
+    pairs = np.abs(alike).ravel()
+    middle = (len(pairs) - len(alike)) // 2
+    twins = _drop_twins(alike, np.partition(pairs, middle)[middle], own)
+    if not own.all():
         traces, alike = traces[own], alike[np.ix_(own, own)]
+    if len(traces) < 2:
+        return Chance(1.0, min(len(halves) * naive, 1.0))
     apart = _independent_beyond(alike, traces.shape[1] / memory)
-    p_value = max(sign_test(traces, memory) if twins else naive, phase_test(traces, apart))
-    return Chance(p_value, naive, twins or apart > 1)
+    p_value = min(len(halves) * max(sign_test(traces, memory) if twins else naive, phase_test(traces, apart)), 1.0)
+    return Chance(p_value, len(halves) * naive if twins or apart > 1 else p_value)
 
 
 def correlations(traces: NDArray[np.floating]) -> NDArray[np.floating]:
@@ -59,7 +65,8 @@ def sign_test(traces: NDArray[np.floating], memory: float) -> float:
     count, samples = traces.shape
     pieces = max(min(math.ceil(_LEAST_SIGNS / (count - 1)), int(samples / (3 * memory))), 1)
     cut = traces[:, : samples - samples % pieces].reshape(count, pieces, -1).transpose(1, 0, 2)
-    products = (cut @ cut.transpose(0, 2, 1)).astype(float) * (1 - np.eye(count))
+    products = (cut @ cut.transpose(0, 2, 1)).astype(float)
+    products.reshape(pieces, -1)[:, :: count + 1] = 0
     variance, third = 2 * np.vdot(products, products), 8 * np.vdot(products @ products, products)
     if not variance > 0:
         return 1.0
@@ -73,34 +80,63 @@ def phase_test(traces: NDArray[np.floating], apart: int) -> float:
     The statistic is sum a cos(phase), with a = |c| capped so that no few frequencies decide. Under uniform phases
     its cumulant function is sum ln I0(s a), and the signed root of its Legendre transform is close to Gaussian.
     """
-    spectra = fft.rfft(traces[:, : fft.prev_fast_len(traces.shape[1], real=True)])[:, 1:-1]
-    cross = np.einsum("if,if->f", spectra[:-apart].cumsum(axis=0).conj(), spectra[apart:]).astype(complex)
+    spectra = fft.rfft(traces[:, : fft.prev_fast_len(traces.shape[1], real=True)])
+    cross = _far_cross_spectrum(spectra, apart)[1:-1]
     size = np.abs(cross)
     if len(size) < _LEAST_FREQUENCIES or not (cap := np.partition(size, -_LEAST_FREQUENCIES)[-_LEAST_FREQUENCIES]) > 0:
         return 1.0
     counted = size > 0.03 * cap
     weights = np.minimum(size[counted] / cap, 1)
-    total, variance = weights @ (cross.real[counted] / size[counted]), weights @ weights / 2
-    tilts = _TILTS * abs(total) / variance
-    rate = np.max(tilts[:, 0] * abs(total) - np.sum(np.log(special.i0e(tilts * weights)) + tilts * weights, axis=1))
-    return float(special.ndtr(-math.copysign(math.sqrt(2 * max(rate, 0)), total)))
+    total = float(weights @ (cross.real[counted] / size[counted]))
+    return 0.5 * math.erfc(math.copysign(math.sqrt(_legendre(weights, abs(total))), total))
 
 
-def _without_twins(alike: NDArray[np.floating]) -> NDArray[np.int64]:
-    """The traces left when each that is far nearer to an earlier one than traces usually are is dropped."""
-    size = np.abs(alike)
-    usual = np.partition(size.ravel(), size.size // 2 - len(size) // 2)[size.size // 2 - len(size) // 2]
-    twins = np.triu(size > max(_TWIN, 1 - _TWIN_EXCESS * (1 - usual)), 1)
-    kept = np.ones(len(size), bool)
-    for trace in np.flatnonzero(twins.any(axis=1) & (usual < 0.99)):
-        if kept[trace]:
-            kept &= ~twins[trace]
-    return np.flatnonzero(kept)
+@kernel()
+def _far_cross_spectrum(spectra: np.ndarray, apart: int) -> np.ndarray:
+    earlier, cross = np.zeros(spectra.shape[1], np.complex128), np.zeros(spectra.shape[1], np.complex128)
+    for i in range(apart, len(spectra)):
+        for f in range(len(cross)):
+            earlier[f] += spectra[i - apart, f].conjugate()
+            cross[f] += earlier[f] * spectra[i, f]
+    return cross
 
 
-def _independent_beyond(alike: NDArray[np.floating], values: float) -> int:
+@kernel()
+def _legendre(weights: np.ndarray, total: float) -> float:
+    """The largest s total - sum ln I0(s a), by steps up from the s of a Gaussian, which is too small."""
+    variance, best = 0.0, 0.0
+    for weight in weights:
+        variance += weight * weight / 2
+    tilt = total / variance
+    for _ in range(16):
+        value = tilt * total
+        for weight in weights:
+            x = tilt * weight  # a rational fit to I0(x) / cosh(x), good to 0.1%
+            ratio = (1 + 0.24273 * x * x) / (1 + 0.43023 * x * x) / math.sqrt(math.sqrt(1 + x * x / 4))
+            value -= x + math.log(ratio * (1 + math.exp(-2 * x)) / 2)
+        if value <= best:
+            break
+        best, tilt = value, 1.4 * tilt
+    return best
+
+
+@kernel()
+def _drop_twins(alike: np.ndarray, usual: float, kept: np.ndarray) -> int:
+    """Drop and count the traces that are far nearer to an earlier one than the `usual` correlation."""
+    limit, dropped = max(_TWIN, 1 - _TWIN_EXCESS * (1 - usual)), 0
+    for i in range(len(alike) if usual < 0.99 else 0):
+        for j in range(i + 1, len(alike) if kept[i] else 0):
+            if kept[j] and abs(alike[i, j]) > limit:
+                kept[j], dropped = False, dropped + 1
+    return dropped
+
+
+@kernel()
+def _independent_beyond(alike: np.ndarray, values: float) -> int:
     """1, or half the spread if neighbors are more alike than far traces by more than `values` samples allow."""
-    count = len(alike)
-    half = (count + 1) // 2
-    far = np.triu(alike, half).sum() / ((count - half) * (count - half + 1) / 2)
-    return half if (alike.diagonal(1).mean() - far) * math.sqrt(values * (count - 1)) > _SHARED_SIGMAS else 1
+    count, half, near, far = len(alike), (len(alike) + 1) // 2, 0.0, 0.0
+    for i in range(count - 1):
+        near += alike[i, i + 1] / (count - 1)
+        for j in range(i + half, count):
+            far += alike[i, j] * 2 / ((count - half) * (count - half + 1))
+    return half if (near - far) * math.sqrt(values * (count - 1)) > _SHARED_SIGMAS else 1

@@ -6,6 +6,7 @@ applied to the other. If the traces are noise, that half stacks no better than c
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from scipy import fft
 
 from seisproof.trim.alignment import aligned_window
 from seisproof.trim.chance import chance_of
+from seisproof.trim.measures import median
 from seisproof.trim.nuisance import project_out
 from seisproof.trim.spectra import mean_power
 
@@ -26,6 +28,7 @@ class HeldOut(NamedTuple):
     gain: float  # dB of stack power, picked over unpicked
     agreement: float  # the share of traces that the two halves pick alike
     testable: bool = True
+    best_gain: float = math.nan  # dB, of the half that gains more
     p_if_independent: float = 1.0  # smaller than `p_value` only where some traces are more alike than the rest
 
 
@@ -41,7 +44,7 @@ def autocorrelation(traces: NDArray[np.floating]) -> NDArray[np.float64]:
 
 def memory_of(r: NDArray[np.floating]) -> float:
     """The samples per independent value, for the autocorrelation `r`."""
-    return 1 + 2 * float(np.sum(r[1 : len(r) // 4] ** 2))
+    return 1 + 2 * float(r[1 : len(r) // 4] @ r[1 : len(r) // 4])
 
 
 def quarter_period(r: NDArray[np.floating]) -> float:
@@ -74,14 +77,14 @@ def held_out_test(
     shifts = [pick(half) for half in halves]
     after = [aligned_window(half, picked, margin) for half, picked in zip(halves, shifts[::-1], strict=True)]
     before = [half[:, margin:-margin] for half in halves]
-    chances = [chance_of(held[:, mask[margin:-margin]], memory) for held, mask in zip(after, masks, strict=True)]
-    # The two directions share their data, so the smaller p-value is doubled (Bonferroni).
-    p_value = min(2 * min(chance.p_value for chance in chances), 1.0)
-    naive = min(2 * min(chance.if_independent if chance.shared else chance.p_value for chance in chances), 1.0)
-    gain = 10 * math.log10(_stack_power(after) / _stack_power(before))
-    return HeldOut(p_value, gain, _agreement(shifts, halves, r), True, naive)
+    held = [half.compress(mask[margin:-margin], axis=1) for half, mask in zip(after, masks, strict=True)]
+    chance, picked, unpicked = chance_of(held, memory), _Powers.of(after), _Powers.of(before)
+    gain, *each = 10 * np.log10(picked.stacking / unpicked.stacking)
+    agreement = _agreement(shifts[0] - shifts[1], unpicked.energies, quarter_period(r))
+    return HeldOut(chance.p_value, float(gain), agreement, True, float(max(each)), chance.if_independent)
 
 
+@lru_cache(maxsize=256)
 def _halves(window: int, margin: int, gap: int) -> list[NDArray[np.bool_]]:
     """Many blocks share out the reflections, but a block must be long beside the shifts and the gap."""
     blocks = 2 * int(np.clip(window // (2 * max(8 * margin, 6 * gap)), 1, _MOST_BLOCKS // 2))
@@ -91,17 +94,21 @@ def _halves(window: int, margin: int, gap: int) -> list[NDArray[np.bool_]]:
     return [clear & (block % 2 == half) for half in (0, 1)]
 
 
-def _stack_power(halves: list[NDArray[np.floating]]) -> float:
-    """Per unit of trace energy, since shifts move samples in and out of the window."""
-    stack = sum(float(np.sum(half.sum(axis=0) ** 2)) for half in halves)
-    return max(stack, 1e-30) / max(sum(float(np.einsum("ij,ij->", half, half)) for half in halves), 1e-30)
+class _Powers(NamedTuple):
+    energies: list[NDArray[np.floating]]  # of the traces in each half
+    stacking: NDArray[np.float64]  # of both halves together, then of each
+
+    @classmethod
+    def of(cls, halves: list[NDArray[np.floating]]) -> "_Powers":
+        """Stack power is per unit of trace energy, since shifts move samples in and out of the window."""
+        stacks, energies = [half.sum(axis=0) for half in halves], [np.vecdot(half, half) for half in halves]
+        powers, totals = [float(own @ own) + 1e-30 for own in stacks], [float(own.sum()) + 1e-30 for own in energies]
+        return cls(energies, np.divide([sum(powers), *powers], [sum(totals), *totals]))
 
 
-def _agreement(shifts: list[NDArray[np.float64]], halves: list[NDArray[np.floating]], r: NDArray) -> float:
-    """Alike means within a quarter period, a common shift aside."""
-    energy = np.array([np.einsum("ij,ij->i", half, half) for half in halves])
-    both = (energy > 0.1 * np.median(energy, axis=1, keepdims=True)).all(axis=0)
-    if not both.any():
+def _agreement(difference: NDArray[np.float64], energies: list[NDArray[np.floating]], quarter: float) -> float:
+    """Alike means within a quarter period, a common shift aside. A trace counts if it is live in both halves."""
+    first, second = (energy > 0.1 * median(energy) for energy in energies)
+    if not len(difference := difference[first & second]):
         return 0.0
-    difference = (shifts[0] - shifts[1])[both]
-    return float(np.mean(np.abs(difference - np.median(difference)) <= quarter_period(r)))
+    return np.count_nonzero(np.abs(difference - median(difference)) <= quarter) / len(difference)

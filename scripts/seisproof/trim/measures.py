@@ -43,3 +43,9 @@ def realignment(picks: NDArray, truth: NDArray, max_lag: int) -> float:
 def unit_rms(traces: NDArray[np.floating]) -> NDArray[np.floating]:
     rms = np.sqrt(np.mean(traces**2, axis=-1, keepdims=True))
     return traces / np.where(rms > 0, rms, 1)
+
+
+def median(values: NDArray) -> float:
+    """On a gather's few values, NumPy's own spends ten times as long in checks."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2

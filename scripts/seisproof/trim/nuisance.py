@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from seisproof.trim.spectra import mean_power, spectral_line
+from seisproof.trim.spectra import band_level, mean_power, spectral_line
 
 _BIAS_DEGREE, _DRIFT_HZ, _MOST_DEGREE, _MOST_LINES = 5, 4.0, 40, 12
+_SWELL = 3  # degree of a line's change in amplitude and phase
 _SIXTH_DIFFERENCE = np.array([-1, 6, -15, 20, -15, 6, -1], np.float32) / 20
 _SPIKE_SIGMAS, _SHARPNESS, _MOST_SPIKED = 5.0, 0.25, 0.4
 
@@ -25,6 +26,11 @@ class Nuisance(NamedTuple):
     hum: float = 0.0  # share of the energy
     hum_frequency: float = math.nan  # of the strongest line, in cycles per sample
     spikes: int = 0
+
+    def joined(self, later: "Nuisance") -> "Nuisance":
+        """With what a later search of the same traces found."""
+        frequency = self.hum_frequency if self.hum else later.hum_frequency
+        return Nuisance(max(self.drift, later.drift), max(self.hum, later.hum), frequency, self.spikes or later.spikes)
 
 
 class Cleaned(NamedTuple):
@@ -39,17 +45,18 @@ def clean(traces: NDArray[np.float32], live: NDArray[np.bool_], dt: float | None
     """Traces (trace, time) at unit rms, less their nuisances. With none, they come back as they are.
 
     Drift is a polynomial of degree 5 or, given `dt` in s, all under 4 Hz. Hum is a sinusoid whose amplitude and phase
-    may change as a parabola. Both are fitted to each trace. Spikes are blanked in all traces.
+    may change as a cubic. Both are fitted to each trace. Spikes are blanked in all traces.
     """
     samples = traces.shape[1]
     spiked, basis, found = _spikes(traces), np.zeros((0, samples)), Nuisance()
-    rest = traces * ~spiked
+    # The mean that was taken off the traces held the spikes.
+    rest = project_out(traces, live & ~spiked, _polynomials(samples, 0)) if spiked.any() else traces
     if degree := _drift_degree(rest, dt):
         basis = _polynomials(samples, degree)
         rest, before = project_out(traces, live & ~spiked, basis), rest
         found = found._replace(drift=max(1 - _energy(rest) / _energy(before), 0.0))
     for _ in range(_MOST_LINES):
-        if (frequency := spectral_line(rest)) is None or len(basis) + 6 > samples / 4:
+        if (frequency := spectral_line(rest)) is None or len(basis) + 2 * _SWELL + 2 > samples / 4:
             break
         basis = np.vstack([basis, _tone(samples, frequency)])
         rest, before = project_out(traces, live & ~spiked, basis), rest
@@ -91,11 +98,14 @@ def _spikes(traces: NDArray[np.floating]) -> NDArray[np.bool_]:
     reflection with eight samples to its period. One trace's own spike, or the edge of its mute, does not count.
     """
     stack = traces.mean(axis=0)
-    rough = np.abs(ndimage.correlate1d(stack, _SIXTH_DIFFERENCE, mode="nearest"))
-    rough[:3] = rough[-3:] = 0
-    around = ndimage.median_filter(rough, 61, mode="reflect") / 0.6745
-    height = ndimage.maximum_filter1d(np.abs(stack - ndimage.median_filter(stack, 15, mode="nearest")), 7)
-    spiked = (rough > _SPIKE_SIGMAS * around) & (rough > _SHARPNESS * height) & (rough > 0.3 / math.sqrt(len(traces)))
+    rough = np.zeros(len(stack), np.float32)
+    rough[3:-3] = np.abs(np.convolve(stack, _SIXTH_DIFFERENCE, "valid"))
+    spiked = rough > 0.3 / math.sqrt(len(traces))
+    if spiked.any():
+        spiked &= rough > _SPIKE_SIGMAS / 0.6745 * ndimage.median_filter(rough, 61, mode="reflect")
+    if spiked.any():
+        height = np.abs(stack - ndimage.median_filter(stack, 15, mode="nearest"))
+        spiked &= rough > _SHARPNESS * ndimage.maximum_filter1d(height, 7)
     if not spiked.any():
         return spiked
     each = traces[:, np.flatnonzero(spiked)[:, None] + np.arange(-3, 4)] @ _SIXTH_DIFFERENCE
@@ -111,10 +121,11 @@ def _drift_degree(traces: NDArray[np.floating], dt: float | None) -> int:
     high = max(min(round(math.pi * _DRIFT_HZ * samples * dt) + 4, samples // 12, _MOST_DEGREE) if dt else 0, low)
     basis = _polynomials(samples, high).astype(np.float32)
     weights = traces @ basis.T
-    power = mean_power(traces - weights @ basis, fft.next_fast_len(samples, real=True)) / samples
-    level = float(power @ power) / max(float(power.sum()), 1e-30)
-    each, common = np.mean(weights**2, axis=0), len(traces) * weights.mean(axis=0) ** 2
-    loud = (each > (1.5 + 8 / len(traces)) * level) | (common > 12 * level)
+    each, common = np.vecdot(weights.T, weights.T) / len(traces), weights.sum(axis=0) ** 2 / len(traces)
+    excess = np.maximum(each / (1.5 + 8 / len(traces)), common / 12)
+    if excess.max() < (_energy(traces) / len(traces) - each.sum()) / samples:  # no band is lower than its mean
+        return 0
+    loud = excess > band_level(mean_power(traces - weights @ basis, fft.next_fast_len(samples, real=True))) / samples
     return 0 if not loud.any() else high if loud[low - 1 :].any() else low
 
 
@@ -125,5 +136,5 @@ def _polynomials(samples: int, degree: int) -> NDArray[np.float64]:
 
 
 def _tone(samples: int, frequency: float) -> NDArray[np.float64]:
-    phase, swell = 2 * np.pi * frequency * np.arange(samples), _polynomials(samples, 2)
+    phase, swell = 2 * np.pi * frequency * np.arange(samples), _polynomials(samples, _SWELL)
     return np.vstack([swell * np.cos(phase), swell * np.sin(phase)])

@@ -39,7 +39,7 @@ def peak_offset(before: NDArray, peak: NDArray, after: NDArray) -> NDArray[np.fl
     with np.errstate(all="ignore"):
         step = np.arccos((before + after) / (2.0 * peak))
         offset = np.arctan((after - before) / (2.0 * peak * np.sin(step))) / step
-    return np.clip(np.where(np.isfinite(offset) & (peak > 0), offset, 0.0), -1.0, 1.0)
+    return np.where(np.isfinite(offset) & (peak > 0), offset, 0.0).clip(-1.0, 1.0)
 
 
 def leave_one_out_pass(traces: NDArray[np.float32], shifts: NDArray[np.int64], max_lag: int) -> int:
@@ -48,6 +48,24 @@ def leave_one_out_pass(traces: NDArray[np.float32], shifts: NDArray[np.int64], m
     The stack follows each new pick, so that two traces never jump past each other.
     """
     return int(_leave_one_out(traces, shifts, max_lag))
+
+
+def residual_shifts(moved: NDArray[np.float32]) -> NDArray[np.float64]:
+    """The fraction of a sample that best aligns each trace with the others. Traces have one extra sample at each end."""
+    lags = np.zeros((3, len(moved)), np.float32)
+    _three_lags(np.ascontiguousarray(moved), moved.sum(axis=0), lags)
+    return -peak_offset(*lags).astype(float)
+
+
+@kernel(fastmath=_FAST)
+def _three_lags(traces: np.ndarray, stack: np.ndarray, lags: np.ndarray) -> None:
+    for i in range(len(traces)):
+        early, middle, late, total = traces[i], traces[i, 1:], traces[i, 2:], stack[1:]
+        before = peak = after = np.float32(0)
+        for k in range(len(late)):
+            others = total[k] - middle[k]
+            before, peak, after = before + early[k] * others, peak + middle[k] * others, after + late[k] * others
+        lags[0, i], lags[1, i], lags[2, i] = before, peak, after
 
 
 @kernel(fastmath=_FAST)

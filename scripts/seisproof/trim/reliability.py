@@ -1,10 +1,14 @@
 """Which picks to trust, and how far."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
+
+from seisproof.signals.kernels import kernel
+from seisproof.trim.measures import median
 
 FLAGS = ("sound", "reversed", "noise", "skipped", "unpicked")
 SOUND, REVERSED, NOISE, SKIPPED, UNPICKED = range(5)
@@ -28,42 +32,62 @@ def judge_picks(
     count, samples = aligned.shape
     reach = min(int(2 * margin + 8 * quarter), samples - 1)
     size = fft.next_fast_len(samples + reach, real=True)
-    pilots = aligned.sum(axis=0) - aligned if pilot is None else np.broadcast_to(pilot.astype(np.float32), aligned.shape)
-    spectra = fft.rfft(aligned, size)
-    models = spectra.sum(axis=0) - spectra if pilot is None else fft.rfft(pilots[:1], size)
-    live = aligned != 0
-    own, other = np.einsum("ij,ij->i", aligned, aligned), np.einsum("ij,ij->i", pilots * live, pilots) + 1e-30
-    cross, lags = spectra * models.conj(), np.arange(-reach, reach + 1)
-    matches = fft.irfft(cross, size)[:, lags] / np.sqrt(own * other + 1e-30)[:, None]
-    flags, miss = _flags(matches, np.abs(lags), quarter, np.maximum(live.sum(axis=1) / memory, 1))
-    gains = matches[:, reach] * np.sqrt(own / other)
-    errors = _errors(spectra - gains[:, None] * models, models, cross, size, live.sum(axis=1))
-    return Picks(flags, np.hypot(errors * (1 - 1 / count if pilot is None else 1), miss))
-
-
-def _flags(
-    matches: NDArray[np.floating], distance: NDArray[np.int64], quarter: float, values: NDArray[np.float64]
-) -> tuple[NDArray[np.int8], NDArray[np.int64]]:
-    """Also the whole samples from each pick to its peak, where the limit cut the pick short."""
-    lobe = distance <= max(quarter, 1)
-    peak, miss = matches[:, lobe].max(axis=1), distance[lobe][matches[:, lobe].argmax(axis=1)]
-    trough, rival = -matches.min(axis=1), np.where(distance > 2 * quarter, matches, 0).max(axis=1)
-    best = np.clip(np.maximum(peak, np.maximum(trough, rival)), 0, 0.9999)
+    stack = aligned.sum(axis=0) if pilot is None else pilot.astype(np.float32)
+    spectra, less = fft.rfft(np.vstack([aligned, stack]), size), np.float32(pilot is None)
+    norms, live, errors = np.zeros((3, count))
+    _compare(aligned, stack, less, spectra, size, norms, live, errors)
+    found = np.zeros((4, count))
+    _extremes(fft.irfft(spectra[:-1], size), reach, quarter, found)
+    (peak, trough, rival), miss = (found[:3] / norms).clip(0, 0.9999), found[3]
+    best, values = np.maximum(peak, np.maximum(trough, rival)), np.maximum(live / memory, 1)
     sigmas = np.arctanh(best) * np.sqrt(values)
-    noise = (sigmas < _LEAST_SIGMAS) | ((sigmas < _CLEAR_SIGMAS) & (best < _WEAK * np.median(best)))
-    # The log of the likelihood ratio of two fits to the trace.
-    odds = values / 2 * np.log((1 - np.clip(rival, 0, 0.9999) ** 2) / (1 - np.clip(peak, 0, 0.9999) ** 2))
-    skipped = (odds < _LEAST_ODDS) | (miss > max(quarter / 2, 1))
-    turned = trough > np.maximum(peak, rival)
-    return np.select([noise, turned, skipped], [NOISE, REVERSED, SKIPPED], SOUND).astype(np.int8), miss
+    odds = values / 2 * np.log((1 - rival**2) / (1 - peak**2))  # the log of the two fits' likelihood ratio
+    flags = np.full(count, SOUND, np.int8)
+    flags[(odds < _LEAST_ODDS) | (miss > max(quarter / 2, 1))] = SKIPPED
+    flags[trough > np.maximum(peak, rival)] = REVERSED
+    flags[(sigmas < _LEAST_SIGMAS) | ((sigmas < _CLEAR_SIGMAS) & (best < _WEAK * median(best)))] = NOISE
+    return Picks(flags, np.hypot(errors * (1 - less / count), miss))
 
 
-def _errors(rest: NDArray, models: NDArray, cross: NDArray, size: int, live: NDArray[np.int64]) -> NDArray[np.float64]:
-    """The slope that the residual R gives the correlation with the pilot P, over that correlation's curvature:
+@kernel(fastmath=True)
+def _compare(
+    aligned: np.ndarray,
+    stack: np.ndarray,
+    less: float,
+    spectra: np.ndarray,
+    size: int,
+    norms: np.ndarray,
+    live: np.ndarray,
+    errors: np.ndarray,
+) -> None:
+    """Each trace X against its pilot P = stack - less X. The last spectrum is the stack's; the others become X P*.
 
+    The error is the slope that the residual R gives the correlation, over the correlation's curvature:
     variance = size sum(w^2 |R|^2 |P|^2) / (2 live sum(w^2 Re X P*)^2), over the positive frequencies w.
     """
-    squared = ((2 * np.pi * fft.rfftfreq(size)) ** 2).astype(np.float32)
-    slope = ((np.abs(rest) * np.abs(models)) ** 2 @ squared).astype(float)
-    curvature = np.maximum((cross.real @ squared).astype(float), 1e-30)
-    return np.minimum(np.sqrt(size * slope / (2 * np.maximum(live, 1))) / curvature, size)
+    for i in range(len(aligned)):
+        trace, own, other, both, samples = aligned[i], 1e-30, 1e-30, 0.0, 1e-30
+        for k in range(len(trace)):
+            x, p = trace[k], (stack[k] - less * trace[k]) * (trace[k] != 0)
+            own, other, both, samples = own + x * x, other + p * p, both + x * p, samples + (x != 0)
+        row, total, gain, slope, curvature = spectra[i], spectra[-1], np.float32(both / other), 0.0, 0.0
+        for f in range(len(row)):
+            model, squared = total[f] - less * row[f], (2 * math.pi / size * f) ** 2
+            rest = (row[f] - gain * model) * model
+            row[f] *= model.conjugate()
+            slope, curvature = slope + squared * (rest.real**2 + rest.imag**2), curvature + squared * row[f].real
+        norms[i], live[i] = math.sqrt(own * other), samples
+        errors[i] = min(math.sqrt(size * slope / (2 * samples)) / curvature, size) if curvature > 0 else size
+
+
+@kernel()
+def _extremes(matches: np.ndarray, reach: int, quarter: float, found: np.ndarray) -> None:
+    """The peak by the pick, the deepest trough, the highest other peak, and the samples from the pick to its peak."""
+    for i in range(len(matches)):
+        for lag in range(-reach, reach + 1):
+            value = matches[i, lag]
+            if abs(lag) <= max(quarter, 1) and value > found[0, i]:
+                found[0, i], found[3, i] = value, abs(lag)
+            found[1, i] = max(found[1, i], -value)
+            if abs(lag) > max(2 * quarter, 1):
+                found[2, i] = max(found[2, i], value)

@@ -4,17 +4,32 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft
+
+from seisproof.signals.kernels import kernel
+from seisproof.trim.measures import median
 
 _SIDE, _GUARD = 15, 4  # half steps of the window's frequency resolution
 _SIGMAS, _FAINT = 4.5, 0.3
+_TURNS = np.exp(2j * np.pi * np.arange(256) / 256).astype(np.complex64)
 
 
 def mean_power(traces: NDArray[np.floating], size: int) -> NDArray[np.float64]:
     """The squared amplitude of the real FFT of `size` points, averaged over the traces."""
-    parts = fft.rfft(traces, size).view(traces.dtype)
-    squares = np.einsum("ij,ij->j", parts, parts).astype(float)
-    return (squares[::2] + squares[1::2]) / len(traces)
+    return _powers(fft.rfft(traces, size))[0]
+
+
+def band_level(power: NDArray[np.float64]) -> float:
+    """The height of a spectrum where it has its energy."""
+    return float(power @ power) / max(float(power.sum()), 1e-30)
+
+
+def random_like(rng: np.random.Generator, traces: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Traces of the same amplitude spectra, each frequency turned by one of 256 angles. That is cheaper than any."""
+    size = fft.next_fast_len(traces.shape[1], real=True)
+    spectra = fft.rfft(traces, size)
+    spectra *= _TURNS.take(np.frombuffer(rng.bytes(spectra.size), np.uint8)).reshape(spectra.shape)
+    return fft.irfft(spectra, size)[:, : traces.shape[1]]
 
 
 def spectral_line(traces: NDArray[np.floating]) -> float | None:
@@ -23,9 +38,8 @@ def spectral_line(traces: NDArray[np.floating]) -> float | None:
     Hum that is in phase across the gather can be too faint for the traces and still rule the stack.
     """
     size = 2 * fft.next_fast_len(traces.shape[1], real=True)
-    tapered = traces * _taper(traces.shape[1])
-    own, stack = mean_power(tapered, size), mean_power(tapered.sum(axis=0, keepdims=True), size) / len(traces)
-    level = float(own @ own) / max(float(own.sum()), 1e-30)
+    own, stack = _powers(fft.rfft(traces * _taper(traces.shape[1]), size))
+    level = band_level(own)
     peak = _line(own, _FAINT * level, 1 / np.sqrt(len(traces))) or _line(stack, 4 * level, 1.0)
     return peak and peak / size
 
@@ -36,20 +50,16 @@ def _line(power: NDArray[np.float64], floor: float, least_scatter: float) -> flo
     That scatter is 1 where all traces hold one signal and 1 / sqrt(fold) in noise, so it is measured. The cube root
     of a power is close to Gaussian (Wilson and Hilferty), with a third of the scatter.
     """
-    reach = _GUARD + _SIDE // 2
-    if len(power) < 4 * reach or not floor > 0:
+    if len(power) < 3 * _SIDE or not floor > 0:
         return None
-    smooth = ndimage.median_filter(power, _SIDE, mode="mirror")
-    below, above = np.empty_like(smooth), np.empty_like(smooth)
-    below[reach:], below[:reach] = smooth[:-reach], 0
-    above[:-reach], above[-reach:] = smooth[reach:], 0
-    height = np.cbrt(power / np.maximum(np.maximum(below, above), floor / 4)) - 1
-    if height.max() <= _SIGMAS * least_scatter / 3:
+    smooth, ratio = _over_sides(power, floor)
+    if ratio.max() <= (1 + _SIGMAS * least_scatter / 3) ** 3:
         return None
+    root = np.cbrt(power)
     band = smooth > 0.05 * smooth.max()
-    steps = np.abs(np.cbrt(power[3:]) - np.cbrt(power[:-3])) / np.cbrt(np.maximum(smooth[3:], 1e-30))
-    scatter = np.median(steps[band[3:]]) / 0.954 if band[3:].any() else 1.0
-    lines = (height > _SIGMAS * np.clip(scatter, least_scatter / 3, 0.4)) & (power > floor)
+    steps = (np.abs(root[3:] - root[:-3]) / np.cbrt(np.maximum(smooth[3:], 1e-30)))[band[3:]]
+    scatter = min(max(median(steps) / 0.954 if len(steps) else 1.0, least_scatter / 3), 0.4)
+    lines = ratio > (1 + _SIGMAS * scatter * (1 + scatter)) ** 3  # the medians scatter too
     if not lines[1:].any():
         return None
     peak = 1 + int(np.argmax((power * lines)[1:]))
@@ -57,6 +67,39 @@ def _line(power: NDArray[np.float64], floor: float, least_scatter: float) -> flo
         return float(peak)
     before, top, after = np.log(power[peak - 1 : peak + 2] + 1e-30)
     return peak + float(np.clip((before - after) / min(2 * (before - 2 * top + after), -1e-9), -1, 1))
+
+
+@kernel(fastmath=True)
+def _powers(spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean power of the traces, and the power of their sum over their number."""
+    own, total = np.zeros(spectra.shape[1]), np.zeros(spectra.shape[1], np.complex128)
+    for i in range(len(spectra)):
+        row = spectra[i]
+        for f in range(len(own)):
+            own[f] += row[f].real * row[f].real + row[f].imag * row[f].imag
+            total[f] += row[f]
+    stack = np.zeros(len(own))
+    for f in range(len(own)):
+        own[f], stack[f] = own[f] / len(spectra), (total[f].real ** 2 + total[f].imag ** 2) / len(spectra)
+    return own, stack
+
+
+@kernel()
+def _over_sides(power: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
+    """The running median, and each power above `floor` over the higher of the medians on its two sides."""
+    count, reach = len(power), _GUARD + _SIDE // 2
+    smooth, ratio = np.zeros(count), np.zeros(count)
+    for f in range(count):
+        near = power[min(max(f - _SIDE // 2, 0), count - _SIDE) :]
+        for j in range(_SIDE):
+            lower = 0
+            for k in range(_SIDE):
+                lower += near[k] < near[j]
+            smooth[f] = max(smooth[f], near[j] * (lower <= _SIDE // 2))
+    for f in range(count):
+        below, above = smooth[f - reach] if f >= reach else 0.0, smooth[f + reach] if f + reach < count else 0.0
+        ratio[f] = (power[f] > floor) * power[f] / max(below, above, floor / 4)
+    return smooth, ratio
 
 
 @lru_cache(maxsize=8)

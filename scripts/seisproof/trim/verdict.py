@@ -1,18 +1,19 @@
 """Trimming one gather, and judging whether signal or noise was aligned."""
 
 import math
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seisproof.signals.noise import random_phase
 from seisproof.trim.alignment import align, aligned_window, margin_of
 from seisproof.trim.chance import correlations
 from seisproof.trim.held_out import UNTESTABLE, HeldOut, autocorrelation, held_out_test, memory_of, quarter_period
 from seisproof.trim.measures import StackMeasures, stack_measures, unit_rms
 from seisproof.trim.nuisance import Cleaned, Nuisance, clean, project_out
 from seisproof.trim.reliability import SOUND, UNPICKED, judge_picks
+from seisproof.trim.spectra import random_like
 from seisproof.trim.windows import LIVE, cut_window
 
 LEAST_AGREEMENT, LEAST_GAIN = 0.5, -0.5
@@ -83,24 +84,27 @@ def trim_gather(
     measures = _measures(aligned, own, max_lag, pilot)
     # A pilot so like the trimmed stack may have been made from it. It would then carry the picks into both halves.
     judge = None if measures.ccc > _OWN_STACK else pilot
-    test = held_out_test(rng, traces, margin, lambda half: align(half, max_lag, judge, iterations), r, cleaned.basis)
+    test = held_out_test(rng, traces, margin, lambda half: align(half, max_lag, judge, iterations, 1), r, cleaned.basis)
     chance = [_chance_ccc(rng, cleaned, max_lag, pilot, iterations)]
     if test.p_value > significance and measures.ccc > chance[0] + _CCC_SLACK:
         chance += [_chance_ccc(rng, cleaned, max_lag, pilot, iterations) for _ in range(_SURROGATES - 1)]
     slack = max(4 * float(np.std(chance, ddof=1)) if len(chance) > 1 else 0, _CCC_SLACK)
-    verdict = _judge(test, significance, measures.ccc <= np.mean(chance) + slack)
+    verdict = _judge(test, significance, measures.ccc <= fmean(chance) + slack)
     judged, taken = judge_picks(aligned, pilot, margin, quarter_period(r), memory_of(r)), status == LIVE
     picks[taken], flags[taken], errors[taken] = own[source], judged.flags[source], judged.errors[source]
     shifts = np.where((flags == SOUND) | (verdict != "signal"), picks, 0.0)
     return Trimmed(
-        shifts, status, verdict, measures, float(np.mean(chance)), test, r, picks, flags, errors, cleaned.found, copies
+        shifts, status, verdict, measures, fmean(chance), test, r, picks, flags, errors, cleaned.found, copies
     )
 
 
 def _originals(traces: NDArray[np.floating]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The traces that are no earlier one times a gain, and for every trace, which of those it is."""
-    same = (correlations(traces) > _COPY) | np.eye(len(traces), dtype=bool)
-    return np.unique(same.argmax(axis=0) if len(traces) else np.zeros(0, np.int64), return_inverse=True)
+    same = correlations(traces) > _COPY
+    np.fill_diagonal(same, True)
+    if np.count_nonzero(same) == len(traces):
+        return np.arange(len(traces)), np.arange(len(traces))
+    return np.unique(same.argmax(axis=0), return_inverse=True)
 
 
 def _cleaned_pilot(pilot: NDArray[np.floating], cleaned: Cleaned, margin: int) -> NDArray[np.floating]:
@@ -114,20 +118,22 @@ def _cleaned_pilot(pilot: NDArray[np.floating], cleaned: Cleaned, margin: int) -
 def _chance_ccc(
     rng: np.random.Generator, cleaned: Cleaned, max_lag: float, pilot: NDArray | None, iterations: int
 ) -> float:
-    noise = random_phase(rng, cleaned.traces) * cleaned.kept
-    shifts = align(noise, max_lag, pilot, iterations)
+    noise = random_like(rng, cleaned.traces) * cleaned.kept
+    shifts = align(noise, max_lag, pilot, iterations, 1)
     return _measures(aligned_window(noise, shifts, margin_of(max_lag)), shifts, max_lag, pilot).ccc
 
 
 def _judge(test: HeldOut, significance: float, like_noise: bool) -> str:
     if test.p_value <= significance:
-        return "signal" if test.agreement >= LEAST_AGREEMENT and test.gain >= LEAST_GAIN else "unclear"
+        # A half with few reflections picks badly, which says nothing against the picks of the whole window.
+        harmless = test.gain >= LEAST_GAIN or test.best_gain > 0
+        return "signal" if test.agreement >= LEAST_AGREEMENT and harmless else "unclear"
     return "noise" if test.testable and like_noise else "unclear"
 
 
 def _measures(aligned: NDArray, shifts: NDArray, max_lag: float, pilot: NDArray | None) -> StackMeasures:
     """A stack matches itself, so with no pilot the ccc is that of the odd traces' stack with the even ones'."""
-    rms = np.sqrt(np.einsum("ij,ij->i", aligned, aligned) / aligned.shape[1])
+    rms = np.sqrt(np.vecdot(aligned, aligned) / aligned.shape[1])
     weights = 1 / np.where(rms > 0, rms, 1)
     odd, even = ((weights[first::2] @ aligned[first::2]).astype(float) for first in (0, 1))
     stack = (odd + even) / len(aligned)

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import uniform_filter1d
 
-from seisproof.trim.moveout import live_ends
+from seisproof.signals.kernels import kernel
 
 STATUS = ("live", "muted", "dead", "invalid")
 LIVE, MUTED, DEAD, INVALID = range(4)
@@ -23,27 +22,29 @@ class Windowed(NamedTuple):
 def cut_window(gather: NDArray[np.floating], window: slice, margin: int) -> Windowed:
     """A trace is invalid if it has NaN or infinite samples, dead if it is constant, and muted if next to
     nothing of it lies in the window."""
-    finite = np.isfinite(gather).all(axis=1)
-    gather = np.where(finite[:, None], gather, 0.0)
-    dead = (gather == gather[:, :1]).all(axis=1)
-    gather[dead] = 0
-    traces, core = extend(gather, window, margin), slice(margin, margin + window.stop - window.start)
-    live = _outside_mutes(traces, np.abs(gather).mean(axis=1))
-    count = live[:, core].sum(axis=1)
+    gather, core = np.ascontiguousarray(gather, float), slice(margin, margin + window.stop - window.start)
+    scale, dead = np.zeros(len(gather)), np.zeros(len(gather), bool)
+    _mean_sizes(gather, scale, dead)
+    finite = np.isfinite(scale)
+    traces = extend(gather, window, margin)
+    traces[dead | ~finite] = 0
+    live = _outside_mutes(traces, np.where(finite & ~dead, scale, 1))
+    count = np.count_nonzero(live[:, core], axis=1)
     muted = (count < max(_LEAST_LIVE * count.max(), 2)) | ~traces[:, core].any(axis=1)
-    status = np.select([~finite, dead, muted], [INVALID, DEAD, MUTED], LIVE).astype(np.int8)
-    kept = status == LIVE
-    live, traces = live[kept], traces[kept]
-    # A constant bias would correlate at every lag, in noise too.
-    traces -= live * ((traces * live).sum(axis=1) / live.sum(axis=1))[:, None]
-    rms = np.sqrt(np.sum(traces[:, core] ** 2, axis=1) / count[kept])
-    return Windowed((traces / np.where(rms > 0, rms, 1)[:, None]).astype(np.float32), live, status)
+    status = np.where(finite, np.where(dead, DEAD, np.where(muted, MUTED, LIVE)), INVALID).astype(np.int8)
+    if not (kept := status == LIVE).all():
+        live, traces, count = live[kept], traces[kept], count[kept]
+    balanced = np.empty(traces.shape, np.float32)
+    _balance(traces, live, margin, count, balanced)
+    return Windowed(balanced, live, status)
 
 
 def extend(traces: NDArray, window: slice, margin: int) -> NDArray:
     """The window with `margin` more samples at each end, zero where they leave the record."""
     first, stop = window.start - margin, window.stop + margin
-    return np.pad(traces[:, max(first, 0) : stop], [(0, 0), (max(-first, 0), max(stop - traces.shape[1], 0))])
+    inside, wide = traces[:, max(first, 0) : stop], np.zeros((len(traces), stop - first), traces.dtype)
+    wide[:, max(-first, 0) :][:, : inside.shape[1]] = inside
+    return wide
 
 
 def _outside_mutes(traces: NDArray[np.floating], scale: NDArray[np.floating]) -> NDArray[np.bool_]:
@@ -52,7 +53,61 @@ def _outside_mutes(traces: NDArray[np.floating], scale: NDArray[np.floating]) ->
     Filtering leaves a mute faintly ringing. So a sample also counts as muted if, for its trace's `scale`, it is far
     weaker than the other traces are at that time.
     """
-    level = uniform_filter1d((np.abs(traces) / np.where(scale > 0, scale, 1)[:, None]).astype(np.float32), 9, axis=1)
-    first, last = live_ends((traces != 0) & (level >= _QUIET * level.mean(axis=0)))
-    sample = np.arange(traces.shape[1])
-    return (sample >= first) & (sample <= last)
+    level, live = np.zeros(traces.shape, np.float32), np.zeros(traces.shape, bool)
+    _local_sizes(traces, scale, level)
+    _between_ends(traces, level, np.float32(_QUIET) * level.mean(axis=0), live)
+    return live
+
+
+@kernel(fastmath={"reassoc"})
+def _mean_sizes(gather: np.ndarray, sizes: np.ndarray, constant: np.ndarray) -> None:
+    for i in range(len(gather)):
+        trace, total, change = gather[i], 0.0, 0.0
+        for k in range(len(trace)):
+            total, change = total + abs(trace[k]), change + abs(trace[k] - trace[0])
+        sizes[i], constant[i] = total / len(trace), change == 0
+
+
+@kernel()
+def _local_sizes(traces: np.ndarray, scale: np.ndarray, level: np.ndarray) -> None:
+    """The sum of |x| / scale over 9 samples, with the ends mirrored."""
+    length = traces.shape[1]
+    sizes = np.zeros(length + 8, np.float32)
+    for i in range(len(traces)):
+        trace, inner, out, gain = traces[i], sizes[4:], level[i], 1 / scale[i]
+        for k in range(length):
+            inner[k] = abs(trace[k]) * gain
+        for k in range(4):
+            sizes[3 - k], inner[length + k] = inner[k], inner[length - 1 - k]
+        for step in range(9):
+            ahead = sizes[step:]
+            for k in range(length):
+                out[k] += ahead[k]
+
+
+@kernel()
+def _between_ends(traces: np.ndarray, level: np.ndarray, floor: np.ndarray, live: np.ndarray) -> None:
+    for i in range(len(traces)):
+        first, last = 0, traces.shape[1] - 1
+        while first <= last and (traces[i, first] == 0 or level[i, first] < floor[first]):
+            first += 1
+        while last > first and (traces[i, last] == 0 or level[i, last] < floor[last]):
+            last -= 1
+        live[i, first : last + 1] = True
+
+
+@kernel(fastmath={"reassoc"})
+def _balance(traces: np.ndarray, live: np.ndarray, margin: int, count: np.ndarray, balanced: np.ndarray) -> None:
+    """Less the mean, since a constant bias would correlate at every lag, and at unit rms in the window."""
+    for i in range(len(traces)):
+        trace, own, out, total, samples, energy = traces[i], live[i], balanced[i], 0.0, 0.0, 0.0
+        for k in range(len(trace)):
+            total, samples = total + trace[k] * own[k], samples + own[k]
+        mean, core = total / samples, trace[margin : len(trace) - margin]
+        for k in range(len(trace)):
+            trace[k] -= mean * own[k]
+        for k in range(len(core)):
+            energy += core[k] * core[k]
+        gain = np.sqrt(count[i] / energy) if energy > 0 else 1.0
+        for k in range(len(trace)):
+            out[k] = trace[k] * gain

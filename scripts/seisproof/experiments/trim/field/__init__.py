@@ -36,6 +36,9 @@ class TrimParams(GatherParams):
     )
     stretch_mute: float = setting(0.5, "1", "Largest NMO stretch that is kept; 0.5 is 50%.", gt=0, le=10)
     significance: float = setting(0.01, "1", "Largest p-value of a gather called signal.", ge=0.001, le=0.5)
+    false_discovery_rate: float = setting(
+        0.05, "1", "Largest expected share of noise among the line's signal gathers.", seeds=False, gt=0, le=1
+    )
     apply: Literal["signal", "all", "none"] = setting("signal", "1", "Which gathers are shifted in the exported file.")
 
 
@@ -44,7 +47,7 @@ def _parts(p: TrimParams) -> int:
 
 
 def _seconds(p: TrimParams) -> float:
-    return 1 + 0.15 * megabytes(p.input)
+    return 1 + 0.1 * megabytes(p.input)
 
 
 EXPERIMENT = Experiment(

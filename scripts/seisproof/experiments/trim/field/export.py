@@ -12,13 +12,17 @@ from seisproof.experiments.trim.field.corrected import Corrected
 from seisproof.io.tables import write_csv
 from seisproof.survey.export import write_stack, write_traces
 from seisproof.survey.kinds import KINDS
+from seisproof.trim.reliability import FLAGS
 from seisproof.trim.windows import STATUS
+
+_STATICS = ("trace", "gather", "static", "applied", "status", "verdict", "pick", "static_error", "reliable", "flag")
 
 
 def export(study: Study, folder: Path) -> None:
     corrected, cell = Corrected(study), study.open(study.recommended)[1]
     line, data, applied = corrected.line, corrected.data, corrected.applied
-    steps = line.steps | ({"statics": "trim"} if applied.any() else {})
+    earlier = line.survey.history.steps.get("statics")
+    steps = line.steps | ({"statics": f"{earlier}, then trim" if earlier else "trim"} if applied.any() else {})
     write_traces(
         line.survey,
         folder / "traces",
@@ -35,18 +39,20 @@ def export(study: Study, folder: Path) -> None:
         lambda numbers: np.array([corrected.stacks(number, applied)[0] for number in numbers]),
         steps,
     )
-    write_csv(
-        folder / "statics.csv", ("trace", "gather", "static", "applied", "status", "verdict"), _statics(corrected)
-    )
+    write_csv(folder / "statics.csv", _STATICS, _statics(corrected))
     names = [str(name) for name in (*data.coords, *data.data_vars) if data[name].dims == ("gather",)]
     write_csv(folder / "gathers.csv", names, zip(*(data[name].values.tolist() for name in names), strict=True))
 
 
 def _statics(corrected: Corrected) -> Iterator[tuple[object, ...]]:
-    keys, status = corrected.line.gathers.keys, corrected.data["status"].values
+    data, keys = corrected.data, corrected.line.gathers.keys
+    static, status, error, reliable, flag = (
+        data[name].values for name in ("static", "status", "static_error", "reliable", "flag")
+    )
     for index, gather in enumerate(corrected.gather_of):
-        statics = float(corrected.picked[index]), float(corrected.applied[index])
+        statics = float(static[index]), float(corrected.applied[index])
+        pick = float(corrected.picked[index]), float(error[index]), bool(reliable[index]), FLAGS[int(flag[index])]
         if gather < 0:
-            yield index + 1, "", *statics, KINDS[corrected.line.survey.kind[index]], ""
+            yield index + 1, "", *statics, KINDS[corrected.line.survey.kind[index]], "", *pick
         else:
-            yield index + 1, keys[gather], *statics, STATUS[int(status[index])], corrected.verdicts[gather]
+            yield index + 1, keys[gather], *statics, STATUS[int(status[index])], corrected.verdicts[gather], *pick

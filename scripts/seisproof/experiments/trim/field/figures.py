@@ -15,7 +15,7 @@ from seisproof.experiments.trim.safe_map import draw_map, map_axes
 from seisproof.trim.measures import unit_rms
 
 _STYLES = {"signal": ("C2", "o"), "noise": ("C1", "x"), "unclear": ("C7", "s")}
-_MOST_STACKED = 400
+_MOST_STACKED, _LEAST_P = 400, 1e-8
 
 
 def plot(study: Study) -> Iterator[Plot]:
@@ -67,17 +67,21 @@ def _verdicts(corrected: Corrected) -> Plot:
     for panel, (name, label) in zip(axes[:, 0], labels.items(), strict=True):
         for verdict, (color, marker) in _STYLES.items():
             own = data.isel(gather=corrected.verdicts == verdict)
-            panel.plot(own["gather"], own[name], marker, color=color, markersize=size, label=verdict)
+            values = own[name].clip(_LEAST_P) if name == "p_value" else own[name]
+            panel.plot(own["gather"], values, marker, color=color, markersize=size, label=verdict)
         panel.set_ylabel(label)
     axes[1, 0].axhline(0, color="k", linewidth=0.6)
     axes[2, 0].axhline(p.significance, color="k", linewidth=0.6)
-    axes[2, 0].set(xlabel=p.key, yscale="log", ylim=(5e-4, 2))
+    axes[2, 0].set(xlabel=p.key, yscale="log", ylim=(_LEAST_P / 3, 3))
     if len(corrected.verdicts) == 1:
         axes[2, 0].set_xlim(int(data["gather"][0]) - 0.5, int(data["gather"][0]) + 0.5)
     axes[2, 0].ticklabel_format(axis="x", useOffset=False, style="plain")
     axes[2, 0].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    caption = "The verdict along the line. Noise can reach a high ccc, but gains nothing on held-out samples."
+    caption = (
+        "The verdict along the line. Noise can reach a high ccc, but gains nothing on held-out samples. Smaller "
+        f"p-values are drawn at {_LEAST_P:g}."
+    )
     return Plot("verdicts", figure, caption)
 
 

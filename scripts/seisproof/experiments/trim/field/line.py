@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_gathers, open_survey
 from seisproof.experiments.moveout import Flattened
 from seisproof.survey.geometry import Floats
+from seisproof.trim.alignment import margin_of
+from seisproof.trim.nuisance import Nuisance, clean
+from seisproof.trim.windows import LIVE, cut_window
 
 if TYPE_CHECKING:
     from seisproof.experiments.trim.field import TrimParams
 
-_MOST_TRACES, _LEAST_SAMPLES = 10_000, 8
+_MOST_TRACES, _LEAST_SAMPLES, _SINC_REACH = 10_000, 8, 12
 
 
 class Line(Flattened):
@@ -33,3 +39,21 @@ class Line(Flattened):
 
     def gather(self, number: int) -> Floats:
         return self.read(self.gathers.traces(number))
+
+    def scrubbed(self, number: int) -> tuple[Floats, Nuisance]:
+        """The gather to pick on. NMO would bend hum and spikes out of recognition, so they are taken out before it."""
+        indices = self.gathers.traces(number)
+        if self.velocities is None:
+            return self.read(indices), Nuisance()
+        traces, survey, margin = self.survey.read(indices), self.survey, margin_of(self.max_lag) + _SINC_REACH
+        slowest = min(pairs[:, 1].min() for pairs in self.velocities.functions)
+        end = survey.time[self.window.stop - 1]
+        later = math.ceil((math.hypot(end, np.abs(self.offsets[indices]).max() / slowest) - end) / survey.dt)
+        span = slice(max(self.window.start - margin, 0), min(self.window.stop + later + margin, survey.samples))
+        cut = cut_window(traces, span, 0)
+        cleaned = clean(cut.traces, cut.live, survey.dt) if len(cut.traces) else None
+        if cleaned is None or not (len(cleaned.basis) or cleaned.found.spikes):
+            return self.flatten(traces, indices), Nuisance()
+        traces[cut.status == LIVE] = 0
+        traces[cut.status == LIVE, span] = cleaned.traces
+        return self.flatten(traces, indices), cleaned.found

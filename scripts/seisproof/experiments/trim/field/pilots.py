@@ -15,6 +15,7 @@ from seisproof.signals.interpolation import sample_at
 from seisproof.survey.companions import matching_traces, open_companion
 from seisproof.survey.survey import Survey
 from seisproof.trim.alignment import margin_of, trimmed_stack
+from seisproof.trim.nuisance import clean
 from seisproof.trim.windows import cut_window
 
 Pilots = Callable[[int], NDArray[np.floating] | None]
@@ -35,11 +36,18 @@ def _from_neighbors(line: Line) -> Pilots:
 
     @lru_cache(maxsize=2 * p.neighbors + 2)
     def stack(number: int) -> NDArray[np.floating]:
-        return trimmed_stack(cut_window(line.gather(number), line.window, margin).traces, line.max_lag, p.iterations)
+        traces, live, _ = cut_window(line.scrubbed(number)[0], line.window, margin)
+        cleaned = clean(traces, live, line.survey.dt).traces if len(traces) else traces
+        return trimmed_stack(cleaned, line.max_lag, p.iterations)
+
+    def originals(number: int) -> set[int]:
+        indices = line.gathers.traces(number)
+        return set(np.where(line.survey.copy_of[indices] < 0, indices, line.survey.copy_of[indices]).tolist())
 
     def pilot(number: int) -> NDArray[np.floating]:
-        beside = range(max(number - p.neighbors, 0), min(number + p.neighbors + 1, count))
-        stacks = np.array([stack(other) for other in beside if other != number])
+        beside, own = range(max(number - p.neighbors, 0), min(number + p.neighbors + 1, count)), originals(number)
+        # A neighbor with copies of this gather's traces would bring their noise, already aligned.
+        stacks = np.array([stack(other) * own.isdisjoint(originals(other)) for other in beside if other != number])
         return trimmed_stack(stacks[stacks.any(axis=1)], line.max_lag, p.iterations)[margin:-margin]
 
     return pilot

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from seisproof.experiments.study import Selection, Study, Summary, describe
 from seisproof.experiments.trim.field.corrected import Corrected
+from seisproof.experiments.trim.field.diagnoses import added_gain, diagnose
 from seisproof.io.labels import quantity
 from seisproof.trim.windows import LIVE, STATUS
 
@@ -38,7 +39,8 @@ def summarize(study: Study) -> Summary:
     scored = replace(study, data=scores)
     chosen = _recommend(scored)
     corrected = Corrected(replace(study, recommended=chosen))
-    findings = [_verdicts(corrected), *_reason(scored, chosen), *_warnings(corrected)]
+    findings = [_verdicts(corrected), *added_gain(corrected), *_reason(scored, chosen)]
+    findings += [*diagnose(corrected), *_warnings(corrected)]
     return Summary(findings, scores, recommended=chosen)
 
 
@@ -47,7 +49,7 @@ def _at_limit(study: Study) -> NDArray[np.float64]:
     for selection in study.selections():
         cell = study.at(selection)
         in_signal = np.isin(cell["trace_gather"], cell["gather"].values[cell["verdict"].values == "signal"])
-        picks = cell["static"].values[in_signal & (cell["status"].values == LIVE)]
+        picks = cell["pick"].values[in_signal & (cell["status"].values == LIVE)]
         limit = {**study.params, **selection}["max_shift"]
         shares.append(np.sum(np.abs(picks) >= 0.99 * limit) / max(len(picks), 1))
     return np.reshape(shares, [len(values) for values in study.sweep.values()])
@@ -71,9 +73,9 @@ def _verdicts(corrected: Corrected) -> str:
     counts = ", ".join(f"{np.sum(verdicts == verdict)} {verdict}" for verdict in ("signal", "noise", "unclear"))
     text = f"{len(verdicts)} gather{'s' * (len(verdicts) != 1)}: {counts}."
     if signal.any():
-        picks = corrected.picked[signal[corrected.gather_of] & (data["status"].values == LIVE)]
+        picks = corrected.picked[data["reliable"].values == 1]
         text += (
-            f" Where they hold, the statics are {1e3 * np.sqrt(np.mean(picks**2)):.1f} ms rms and change the stack by "
+            f" Where they hold, the statics are {1e3 * np.sqrt(picks @ picks / max(len(picks), 1)):.1f} ms rms and change the stack by "
             f"{data['held_out_gain'].values[signal].mean():+.1f} dB on samples that took no part in picking."
         )
     which = {
