@@ -16,7 +16,8 @@ from seisproof.signals.kernels import kernel
 
 _LEAST_SIGNS, _MOST_SIGNS, _LEAST_FREQUENCIES = 40, 128, 5
 _TWIN, _TWIN_EXCESS, _SHARED_SIGMAS = 0.6, 0.4, 2.5
-_NO_CHANCE = 0.2  # a p-value that the other test need not raise
+_WIDEST_MIX = 5  # traces
+_NO_CHANCE, _BEYOND_DOUBT = 0.2, 1e-6  # p-values that no more work need raise, or lower
 
 
 class Chance(NamedTuple):
@@ -29,21 +30,26 @@ def chance_of(halves: list[NDArray[np.floating]], memory: float) -> Chance:
 
     Traces are in their order along the spread; `memory` is the samples per independent value.
     """
-    signs = [sign_test(half, memory) for half in halves]
-    naive, traces = min(signs), halves[signs.index(min(signs))]
-    if naive > _NO_CHANCE:
-        return Chance(min(len(halves) * naive, 1.0), min(len(halves) * naive, 1.0))
+    best = Chance(1.0, 1.0)
+    for naive, number in sorted((sign_test(half, memory), number) for number, half in enumerate(halves)):
+        if naive < best.p_value and best.p_value > _BEYOND_DOUBT:
+            best = min(best, Chance(naive, naive) if naive > _NO_CHANCE else _checked(halves[number], memory, naive))
+    return Chance(*(min(len(halves) * p_value, 1.0) for p_value in best))
+
+
+def _checked(traces: NDArray[np.floating], memory: float, naive: float) -> Chance:
+    """`naive` is the sign test of all the traces."""
     alike, own = correlations(traces), traces.any(axis=1)
-    pairs = np.abs(alike).ravel()
-    middle = (len(pairs) - len(alike)) // 2
-    twins = _drop_twins(alike, np.partition(pairs, middle)[middle], own)
+    twins = _drop_twins(alike, own)
     if not own.all():
         traces, alike = traces[own], alike[np.ix_(own, own)]
     if len(traces) < 2:
-        return Chance(1.0, min(len(halves) * naive, 1.0))
-    apart = _independent_beyond(alike, traces.shape[1] / memory)
-    p_value = min(len(halves) * max(sign_test(traces, memory) if twins else naive, phase_test(traces, apart)), 1.0)
-    return Chance(p_value, len(halves) * naive if twins or apart > 1 else p_value)
+        return Chance(1.0, naive)
+    apart = 1
+    if _neighbors_share(alike, traces.shape[1] / memory):
+        apart = min(max(len(traces) // 6, _WIDEST_MIX), (len(traces) + 1) // 2)
+    p_value = max(sign_test(traces, memory) if twins else naive, phase_test(traces, apart))
+    return Chance(p_value, naive if twins or apart > 1 else p_value)
 
 
 def correlations(traces: NDArray[np.floating]) -> NDArray[np.floating]:
@@ -121,22 +127,26 @@ def _legendre(weights: np.ndarray, total: float) -> float:
 
 
 @kernel()
-def _drop_twins(alike: np.ndarray, usual: float, kept: np.ndarray) -> int:
-    """Drop and count the traces that are far nearer to an earlier one than the `usual` correlation."""
-    limit, dropped = max(_TWIN, 1 - _TWIN_EXCESS * (1 - usual)), 0
-    for i in range(len(alike) if usual < 0.99 else 0):
+def _drop_twins(alike: np.ndarray, kept: np.ndarray) -> int:
+    """Drop and count the traces that are far nearer to an earlier one than all but two other traces are to that."""
+    dropped, most = 0, min(3, (len(alike) - 2) // 2)
+    for i in range(len(alike)):
         for j in range(i + 1, len(alike) if kept[i] else 0):
-            if kept[j] and abs(alike[i, j]) > limit:
-                kept[j], dropped = False, dropped + 1
+            if kept[j] and abs(alike[i, j]) > _TWIN:
+                limit, near = 1 - max(1 - abs(alike[i, j]), 1e-3) / _TWIN_EXCESS, -1
+                for k in range(len(alike)):
+                    near += abs(alike[i, k]) > limit
+                if near <= most:
+                    kept[j], dropped = False, dropped + 1
     return dropped
 
 
 @kernel()
-def _independent_beyond(alike: np.ndarray, values: float) -> int:
-    """1, or half the spread if neighbors are more alike than far traces by more than `values` samples allow."""
+def _neighbors_share(alike: np.ndarray, values: float) -> bool:
+    """Whether neighbors are more alike than far traces by more than `values` samples allow."""
     count, half, near, far = len(alike), (len(alike) + 1) // 2, 0.0, 0.0
     for i in range(count - 1):
         near += alike[i, i + 1] / (count - 1)
         for j in range(i + half, count):
             far += alike[i, j] * 2 / ((count - half) * (count - half + 1))
-    return half if (near - far) * math.sqrt(values * (count - 1)) > _SHARED_SIGMAS else 1
+    return bool((near - far) * math.sqrt(values * (count - 1)) > _SHARED_SIGMAS)

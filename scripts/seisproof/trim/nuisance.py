@@ -13,7 +13,7 @@ from scipy import fft, ndimage
 
 from seisproof.trim.spectra import band_level, mean_power, spectral_line
 
-_BIAS_DEGREE, _DRIFT_HZ, _MOST_DEGREE, _MOST_LINES = 5, 4.0, 40, 12
+_BIAS_DEGREE, _DRIFT_HZ, _MOST_COSINES, _MOST_LINES = 5, 3.5, 40, 12
 _SWELL = 3  # degree of a line's change in amplitude and phase
 _SIXTH_DIFFERENCE = np.array([-1, 6, -15, 20, -15, 6, -1], np.float32) / 20
 _SPIKE_SIGMAS, _SHARPNESS, _MOST_SPIKED = 5.0, 0.25, 0.4
@@ -44,15 +44,16 @@ class Cleaned(NamedTuple):
 def clean(traces: NDArray[np.float32], live: NDArray[np.bool_], dt: float | None = None) -> Cleaned:
     """Traces (trace, time) at unit rms, less their nuisances. With none, they come back as they are.
 
-    Drift is a polynomial of degree 5 or, given `dt` in s, all under 4 Hz. Hum is a sinusoid whose amplitude and phase
-    may change as a cubic. Both are fitted to each trace. Spikes are blanked in all traces.
+    Drift is a polynomial of degree 5. Given `dt` in s, it is sought up to 3.5 Hz, and if found there, removed up to
+    6 Hz. Hum is a sinusoid whose amplitude and phase may change as a cubic. Both are fitted to each trace. Spikes are
+    blanked in all traces.
     """
     samples = traces.shape[1]
     spiked, basis, found = _spikes(traces), np.zeros((0, samples)), Nuisance()
     # The mean that was taken off the traces held the spikes.
     rest = project_out(traces, live & ~spiked, _polynomials(samples, 0)) if spiked.any() else traces
-    if degree := _drift_degree(rest, dt):
-        basis = _polynomials(samples, degree)
+    if (slow := _drift_basis(rest, dt)) is not None:
+        basis = slow
         rest, before = project_out(traces, live & ~spiked, basis), rest
         found = found._replace(drift=max(1 - _energy(rest) / _energy(before), 0.0))
     for _ in range(_MOST_LINES):
@@ -114,25 +115,37 @@ def _spikes(traces: NDArray[np.floating]) -> NDArray[np.bool_]:
     return spiked if spiked.mean() <= _MOST_SPIKED else np.zeros(len(spiked), bool)
 
 
-def _drift_degree(traces: NDArray[np.floating], dt: float | None) -> int:
-    """The degree up to which the traces, or their stack, hold more than the band above does. Zero if they do not."""
+def _drift_basis(traces: NDArray[np.floating], dt: float | None) -> NDArray[np.float64] | None:
+    """What to fit, if the traces or their stack hold more in the slowest cosines than in the band above them."""
     samples = traces.shape[1]
-    low = min(_BIAS_DEGREE, samples // 16)
-    high = max(min(round(math.pi * _DRIFT_HZ * samples * dt) + 4, samples // 12, _MOST_DEGREE) if dt else 0, low)
-    basis = _polynomials(samples, high).astype(np.float32)
+    degree = min(_BIAS_DEGREE, samples // 16)
+    count = max(min(round(2 * _DRIFT_HZ * samples * dt), samples // 12, _MOST_COSINES) if dt else 0, degree - 1, 1)
+    basis = _cosines(samples, count)
     weights = traces @ basis.T
     each, common = np.vecdot(weights.T, weights.T) / len(traces), weights.sum(axis=0) ** 2 / len(traces)
     excess = np.maximum(each / (1.5 + 8 / len(traces)), common / 12)
     if excess.max() < (_energy(traces) / len(traces) - each.sum()) / samples:  # no band is lower than its mean
-        return 0
+        return None
     loud = excess > band_level(mean_power(traces - weights @ basis, fft.next_fast_len(samples, real=True))) / samples
-    return 0 if not loud.any() else high if loud[low - 1 :].any() else low
+    if loud[degree - 2 :].any() and count > degree:
+        # Drift this fast seldom stops there.
+        return np.vstack([_polynomials(samples, 3), _cosines(samples, min(7 * count // 4, samples // 8))])
+    return _polynomials(samples, degree) if loud.any() else None
+
+
+@lru_cache(maxsize=8)
+def _cosines(samples: int, count: int) -> NDArray[np.float32]:
+    """Of 1 to `count` half cycles, orthonormal. Unlike polynomials, they are no faster at the ends."""
+    phase = np.pi * np.outer(np.arange(1, count + 1), np.arange(samples) + 0.5) / samples
+    return (np.sqrt(2 / samples) * np.cos(phase)).astype(np.float32)
 
 
 @lru_cache(maxsize=8)
 def _polynomials(samples: int, degree: int) -> NDArray[np.float64]:
     """(degree + 1, samples), orthonormal."""
-    return np.ascontiguousarray(np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, samples), degree))[0].T)
+    return np.ascontiguousarray(
+        np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, samples), degree))[0].T
+    )
 
 
 def _tone(samples: int, frequency: float) -> NDArray[np.float64]:

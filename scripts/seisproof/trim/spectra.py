@@ -10,7 +10,8 @@ from seisproof.signals.kernels import kernel
 from seisproof.trim.measures import median
 
 _SIDE, _GUARD = 15, 4  # half steps of the window's frequency resolution
-_SIGMAS, _FAINT = 4.5, 0.3
+_SIGMAS = 4.5
+_FAINT, _FAINT_IN_STACK = 1.2, 8.0  # of the band's level: a weaker line does no harm
 _TURNS = np.exp(2j * np.pi * np.arange(256) / 256).astype(np.complex64)
 
 
@@ -39,20 +40,21 @@ def spectral_line(traces: NDArray[np.floating]) -> float | None:
     """
     size = 2 * fft.next_fast_len(traces.shape[1], real=True)
     own, stack = _powers(fft.rfft(traces * _taper(traces.shape[1]), size))
-    level = band_level(own)
-    peak = _line(own, _FAINT * level, 1 / np.sqrt(len(traces))) or _line(stack, 4 * level, 1.0)
+    if len(own) < 3 * _SIDE or not (level := band_level(smooth := _running_median(own))) > 0:
+        return None
+    peak = _line(own, smooth, _FAINT * level, len(traces) ** -0.5)
+    if not peak and stack.max() > _FAINT_IN_STACK * level:
+        peak = _line(stack, _running_median(stack), _FAINT_IN_STACK * level, 1.0)
     return peak and peak / size
 
 
-def _line(power: NDArray[np.float64], floor: float, least_scatter: float) -> float | None:
+def _line(power: NDArray[np.float64], smooth: NDArray[np.float64], floor: float, least_scatter: float) -> float | None:
     """A peak above the spectrum on both its sides, by more than the spectrum scatters.
 
     That scatter is 1 where all traces hold one signal and 1 / sqrt(fold) in noise, so it is measured. The cube root
     of a power is close to Gaussian (Wilson and Hilferty), with a third of the scatter.
     """
-    if len(power) < 3 * _SIDE or not floor > 0:
-        return None
-    smooth, ratio = _over_sides(power, floor)
+    ratio = _over_sides(power, smooth, floor)
     if ratio.max() <= (1 + _SIGMAS * least_scatter / 3) ** 3:
         return None
     root = np.cbrt(power)
@@ -85,10 +87,8 @@ def _powers(spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel()
-def _over_sides(power: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
-    """The running median, and each power above `floor` over the higher of the medians on its two sides."""
-    count, reach = len(power), _GUARD + _SIDE // 2
-    smooth, ratio = np.zeros(count), np.zeros(count)
+def _running_median(power: np.ndarray) -> np.ndarray:
+    count, smooth = len(power), np.zeros(len(power))
     for f in range(count):
         near = power[min(max(f - _SIDE // 2, 0), count - _SIDE) :]
         for j in range(_SIDE):
@@ -96,10 +96,17 @@ def _over_sides(power: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray
             for k in range(_SIDE):
                 lower += near[k] < near[j]
             smooth[f] = max(smooth[f], near[j] * (lower <= _SIDE // 2))
+    return smooth
+
+
+@kernel()
+def _over_sides(power: np.ndarray, smooth: np.ndarray, floor: float) -> np.ndarray:
+    """Each power above `floor`, over the higher of the medians on its two sides."""
+    count, reach, ratio = len(power), _GUARD + _SIDE // 2, np.zeros(len(power))
     for f in range(count):
         below, above = smooth[f - reach] if f >= reach else 0.0, smooth[f + reach] if f + reach < count else 0.0
         ratio[f] = (power[f] > floor) * power[f] / max(below, above, floor / 4)
-    return smooth, ratio
+    return ratio
 
 
 @lru_cache(maxsize=8)

@@ -24,14 +24,13 @@ _COPY, _OWN_STACK = 0.99999, 0.9  # correlations
 class Trimmed(NamedTuple):
     """Arrays have an entry for every trace of the gather. Times are in samples."""
 
-    shifts: NDArray[np.float64]  # the picks, but zero for a flagged trace of a signal gather
+    shifts: NDArray[np.float64]  # zero for those left out; apply only the `reliable` ones
     status: NDArray[np.int8]  # indices into `windows.STATUS`
     verdict: str
     measures: StackMeasures
     ccc_noise: float
     test: HeldOut
     autocorrelation: NDArray[np.float64]
-    picks: NDArray[np.float64] = np.zeros(0)  # zero for traces left out
     flags: NDArray[np.int8] = np.zeros(0, np.int8)  # indices into `reliability.FLAGS`
     errors: NDArray[np.float64] = np.zeros(0)  # one standard deviation; NaN for traces left out
     nuisance: Nuisance = Nuisance()
@@ -55,7 +54,7 @@ def trim_gather(
     """Pick the traces of `gather` (trace, time) in `window`, against `pilot` or the stack of the others.
 
     `window` and `max_lag` count samples, and `pilot` is as long as the window. Drift, hum and spikes are kept out of
-    the picks, and a copied trace counts once. With the sample interval `dt` in s, drift reaches up to 4 Hz.
+    the picks, and a copied trace counts once. With the sample interval `dt` in s, drift reaches up to 3.5 Hz.
 
     signal: the held-out half stacks better than chance, the two halves pick most traces alike, and the
     picks do not harm the held-out stack. noise: it stacks no better than chance, and the ccc is one that
@@ -76,7 +75,7 @@ def trim_gather(
     copies = len(traces) - len(originals)
     if len(originals) < (2 if pilot is None else 1) or (pilot is not None and not pilot.any()):
         nothing = StackMeasures(math.nan, math.nan, math.nan), math.nan, UNTESTABLE, np.zeros(0)
-        return Trimmed(picks, status, "unclear", *nothing, picks, flags, errors, Nuisance(), copies)
+        return Trimmed(picks, status, "unclear", *nothing, flags, errors, Nuisance(), copies)
     cleaned = clean(traces[originals], live[originals], dt)
     traces, pilot = cleaned.traces, None if pilot is None else _cleaned_pilot(pilot, cleaned, margin)
     own = align(traces, max_lag, pilot, iterations)
@@ -92,10 +91,7 @@ def trim_gather(
     verdict = _judge(test, significance, measures.ccc <= fmean(chance) + slack)
     judged, taken = judge_picks(aligned, pilot, margin, quarter_period(r), memory_of(r)), status == LIVE
     picks[taken], flags[taken], errors[taken] = own[source], judged.flags[source], judged.errors[source]
-    shifts = np.where((flags == SOUND) | (verdict != "signal"), picks, 0.0)
-    return Trimmed(
-        shifts, status, verdict, measures, fmean(chance), test, r, picks, flags, errors, cleaned.found, copies
-    )
+    return Trimmed(picks, status, verdict, measures, fmean(chance), test, r, flags, errors, cleaned.found, copies)
 
 
 def _originals(traces: NDArray[np.floating]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

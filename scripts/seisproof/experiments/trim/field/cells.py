@@ -45,7 +45,7 @@ _MEASURES = {
 }
 _STATUS, _FLAGS = (", ".join(f"{code} {name}" for code, name in enumerate(names)) for names in (STATUS, FLAGS))
 _COLUMNS = {
-    "pick": Column(("trace",), "s", "shift of best match, trusted or not"),
+    "static": Column(("trace",), "s", "picked static; positive moves the trace later"),
     "static_error": Column(("trace",), "s", "standard deviation of the pick within its gather", fill=np.nan),
     "flag": Column(("trace",), "1", _FLAGS, np.int8, UNPICKED),
     "status": Column(("trace",), "1", f"{_STATUS}; only live traces are picked", np.int8, DEAD),
@@ -76,7 +76,7 @@ def trim_part(p: TrimParams, cell: Cell) -> xr.Dataset:
         ]
         r = np.pad(found.autocorrelation[:lags], (0, max(lags - len(found.autocorrelation), 0)))
         own: dict[str, ArrayLike] = {
-            "pick": dt * found.picks,
+            "static": dt * found.shifts,
             "static_error": dt * found.errors,
             "flag": found.flags,
             "status": found.status,
@@ -91,7 +91,7 @@ def trim_part(p: TrimParams, cell: Cell) -> xr.Dataset:
 def _moveout(line: Line, number: int, found: Trimmed) -> tuple[float, float, float]:
     sound = (found.flags == SOUND) & (found.test.p_value <= line.p.significance)
     offsets = line.survey.geometry.offset[line.gathers.traces(number)]
-    return fit_moveout(offsets[sound], -line.survey.dt * found.picks[sound], line.survey.dt * found.errors[sound])
+    return fit_moveout(offsets[sound], -line.survey.dt * found.shifts[sound], line.survey.dt * found.errors[sound])
 
 
 def join_parts(p: TrimParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
@@ -112,9 +112,7 @@ def _over_the_line(line: Line, joined: xr.Dataset) -> dict[str, xr.Variable]:
     verdicts = np.where((verdicts == "signal") & (q > line.p.false_discovery_rate), "unclear", verdicts)
     in_signal = np.append(verdicts == "signal", False)[line.gathers.number_of(len(line.survey))]
     reliable = in_signal & (joined["flag"].values == SOUND)
-    static = np.where(in_signal & ~reliable, 0.0, joined["pick"].values)
     return {
-        "static": quantity("trace", static, "s", "the pick, or zero if flagged; positive moves the trace later"),
         "reliable": quantity("trace", reliable, "1", "a sound pick in a signal gather"),
         "verdict": quantity("gather", verdicts, "1", _COLUMNS["verdict"].long_name),
         "q_value": quantity("gather", q, "1", "least false discovery rate over the line at which the gather passes"),

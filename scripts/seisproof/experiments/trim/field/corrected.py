@@ -20,13 +20,14 @@ class Corrected:
         self.data = study.at(study.recommended).sel(gather=line.gathers.keys).isel(trace=slice(len(line.survey)))
         self.verdicts = self.data["verdict"].values
         self.gather_of = line.gathers.number_of(len(line.survey))
-        self.picked = self.data["pick"].values
+        self.picked = self.data["static"].values
         shifted = (
             self.verdicts == "signal"
             if line.p.apply == "signal"
             else np.full(len(self.verdicts), line.p.apply == "all")
         )
-        self.applied = np.where(shifted[self.gather_of] & line.survey.live, self.data["static"].values, 0.0)
+        flagged = (self.verdicts == "signal")[self.gather_of] & (self.data["reliable"].values == 0)
+        self.applied = np.where(shifted[self.gather_of] & line.survey.live & ~flagged, self.picked, 0.0)
 
     def shift(self, traces: NDArray[np.float64], statics: NDArray[np.float64]) -> NDArray[np.float64]:
         """Mutes move with their traces, and stay exactly zero."""

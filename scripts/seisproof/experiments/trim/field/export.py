@@ -15,7 +15,7 @@ from seisproof.survey.kinds import KINDS
 from seisproof.trim.reliability import FLAGS
 from seisproof.trim.windows import STATUS
 
-_STATICS = ("trace", "gather", "static", "applied", "status", "verdict", "pick", "static_error", "reliable", "flag")
+_STATICS = ("trace", "gather", "static", "applied", "status", "verdict", "static_error", "reliable", "flag")
 
 
 def export(study: Study, folder: Path) -> None:
@@ -51,8 +51,8 @@ def _statics(corrected: Corrected) -> Iterator[tuple[object, ...]]:
     )
     for index, gather in enumerate(corrected.gather_of):
         statics = float(static[index]), float(corrected.applied[index])
-        pick = float(corrected.picked[index]), float(error[index]), bool(reliable[index]), FLAGS[int(flag[index])]
+        trust = float(error[index]), bool(reliable[index]), FLAGS[int(flag[index])]
         if gather < 0:
-            yield index + 1, "", *statics, KINDS[corrected.line.survey.kind[index]], "", *pick
+            yield index + 1, "", *statics, KINDS[corrected.line.survey.kind[index]], "", *trust
         else:
-            yield index + 1, keys[gather], *statics, STATUS[int(status[index])], corrected.verdicts[gather], *pick
+            yield index + 1, keys[gather], *statics, STATUS[int(status[index])], corrected.verdicts[gather], *trust

@@ -49,7 +49,7 @@ def _at_limit(study: Study) -> NDArray[np.float64]:
     for selection in study.selections():
         cell = study.at(selection)
         in_signal = np.isin(cell["trace_gather"], cell["gather"].values[cell["verdict"].values == "signal"])
-        picks = cell["pick"].values[in_signal & (cell["status"].values == LIVE)]
+        picks = cell["static"].values[in_signal & (cell["status"].values == LIVE)]
         limit = {**study.params, **selection}["max_shift"]
         shares.append(np.sum(np.abs(picks) >= 0.99 * limit) / max(len(picks), 1))
     return np.reshape(shares, [len(values) for values in study.sweep.values()])
@@ -114,9 +114,9 @@ def _warnings(corrected: Corrected) -> Iterator[str]:
             else "under the paper's limit of 0.5"
         )
         yield f"With this setting, noise alone reaches a ccc of {reach:.2f}, {advice}."
-    picks = corrected.picked[(status == LIVE) & (corrected.verdicts != "noise")[corrected.gather_of]]
+    picks = corrected.picked[(status == LIVE) & (data["p_value"].values <= line.p.significance)[corrected.gather_of]]
     if len(picks) and (limited := np.mean(np.abs(picks) >= 0.99 * line.p.max_shift)) > 0.1:
-        yield f"Outside the noise gathers, {limited:.0%} of the picks lie at the limit. Try a larger max_shift."
+        yield f"In the gathers that stack better than chance, {limited:.0%} of the picks lie at the limit. Try a larger max_shift."
     if untested := int(np.isnan(data["held_out_gain"].values).sum()):
         yield (
             f"{untested} of the unclear gathers could not be tested. That takes two live traces, a live pilot and a "
