@@ -52,9 +52,7 @@ def compare(baseline):
         for case, (kind, pilot) in enumerate(CASES):
             turns = [[seconds(version, case) for version in (ours, released)] for _ in range(ROUNDS)]
             now, then = 1e6 * np.min(turns, axis=0) / (GATHERS * FOLD)
-            print(
-                f"trim_gather, {kind}, {pilot} pilot: {now:.0f} us per trace, {then / now:.1f} times as fast as {RELEASE}"
-            )
+            print(f"{kind}, {pilot} pilot: {now:.0f} us per trace, {then / now:.1f} times as fast as {RELEASE}")
 
 
 if sys.argv[1:] == ["serve"]:

@@ -39,7 +39,8 @@ def chance_of(halves: list[NDArray[np.floating]], memory: float) -> Chance:
 
 def _checked(traces: NDArray[np.floating], memory: float, naive: float) -> Chance:
     """`naive` is the sign test of all the traces."""
-    alike, own = correlations(traces), traces.any(axis=1)
+    alike = correlations(traces)
+    own = alike.diagonal() > 0
     twins = _drop_twins(alike, own)
     if not own.all():
         traces, alike = traces[own], alike[np.ix_(own, own)]

@@ -72,7 +72,7 @@ def clean(traces: NDArray[np.float32], live: NDArray[np.bool_], dt: float | None
     kept = live & ~spiked
     rms = np.sqrt(np.einsum("ij,ij->i", rest, rest) / np.maximum(kept.sum(axis=1), 1), dtype=np.float32)
     found = found._replace(spikes=int(np.sum(np.diff(spiked, prepend=False) & spiked)))
-    return Cleaned(rest / np.where(rms > 0, rms, 1)[:, None], kept, spiked, basis, found)
+    return Cleaned(np.divide(rest, np.where(rms > 0, rms, 1)[:, None], dtype=np.float32), kept, spiked, basis, found)
 
 
 def project_out(traces: NDArray[np.floating], kept: NDArray[np.bool_], basis: NDArray[np.float64]) -> NDArray:

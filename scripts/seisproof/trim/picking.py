@@ -51,7 +51,7 @@ def leave_one_out_pass(traces: NDArray[np.float32], shifts: NDArray[np.int64], m
 
 
 def residual_shifts(moved: NDArray[np.float32]) -> NDArray[np.float64]:
-    """The fraction of a sample that best aligns each trace with the others. Traces have one extra sample at each end."""
+    """The fraction of a sample that best aligns each trace with the others. Traces have a margin of one."""
     lags = np.zeros((3, len(moved)), np.float32)
     _three_lags(np.ascontiguousarray(moved), moved.sum(axis=0), lags)
     return -peak_offset(*lags).astype(float)

@@ -53,7 +53,7 @@ def judge_picks(
 def _compare(
     aligned: np.ndarray,
     stack: np.ndarray,
-    less: float,
+    less: np.float32,
     spectra: np.ndarray,
     size: int,
     norms: np.ndarray,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import SupportsInt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,8 +46,8 @@ def added_gain(corrected: Corrected) -> Iterator[str]:
         yield f"{opening}, and trim adds nothing real over the line: {measured}. Keep the input as it is."
 
 
-def _gathers(count: int) -> str:
-    return f"{count:,} gather{'' if count == 1 else 's'}"
+def _gathers(count: SupportsInt) -> str:
+    return f"{int(count):,} gather{'s' * (int(count) != 1)}"
 
 
 def _notable(shares: NDArray[np.float64]) -> NDArray[np.bool_]:
@@ -140,6 +141,6 @@ def _chance_gathers(corrected: Corrected) -> Iterator[str]:
     data, p = corrected.data, corrected.line.p
     if count := np.sum((data["p_value"].values <= p.significance) & (data["q_value"].values > p.false_discovery_rate)):
         yield (
-            f"Unclear despite a p-value under {p.significance:g}: {_gathers(count)}. Among {len(corrected.verdicts):,}, "
-            f"chance gives such values too often for a `false_discovery_rate` of {p.false_discovery_rate:g}."
+            f"Unclear despite a p-value under {p.significance:g}: {_gathers(count)}. Over this line, chance gives such "
+            f"values too often for a `false_discovery_rate` of {p.false_discovery_rate:g}."
         )

@@ -74,8 +74,9 @@ def _verdicts(corrected: Corrected) -> str:
     text = f"{len(verdicts)} gather{'s' * (len(verdicts) != 1)}: {counts}."
     if signal.any():
         picks = corrected.picked[data["reliable"].values == 1]
+        rms = np.sqrt(picks @ picks / max(len(picks), 1))
         text += (
-            f" Where they hold, the statics are {1e3 * np.sqrt(picks @ picks / max(len(picks), 1)):.1f} ms rms and change the stack by "
+            f" Where they hold, the statics are {1e3 * rms:.1f} ms rms and change the stack by "
             f"{data['held_out_gain'].values[signal].mean():+.1f} dB on samples that took no part in picking."
         )
     which = {
@@ -116,7 +117,7 @@ def _warnings(corrected: Corrected) -> Iterator[str]:
         yield f"With this setting, noise alone reaches a ccc of {reach:.2f}, {advice}."
     picks = corrected.picked[(status == LIVE) & (data["p_value"].values <= line.p.significance)[corrected.gather_of]]
     if len(picks) and (limited := np.mean(np.abs(picks) >= 0.99 * line.p.max_shift)) > 0.1:
-        yield f"In the gathers that stack better than chance, {limited:.0%} of the picks lie at the limit. Try a larger max_shift."
+        yield f"Where there is signal, {limited:.0%} of the picks lie at the limit. Try a larger max_shift."
     if untested := int(np.isnan(data["held_out_gain"].values).sum()):
         yield (
             f"{untested} of the unclear gathers could not be tested. That takes two live traces, a live pilot and a "
