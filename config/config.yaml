@@ -10,6 +10,10 @@ studies:
     experiment: line.velocity
     params: {input: "study:land_shots"}
 
+  land_statics:
+    experiment: line.statics
+    params: {input: "study:land_shots", nmo: "study:land_speeds"}
+
   trim_line:
     experiment: trim.field
     params: {input: "example:line", start: 0.3, window: 0.8, pilot: neighbors}

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from seisproof.errors import InputError
+from seisproof.line.filters import Floats
 from seisproof.survey.companions import Velocities, read_velocities
-from seisproof.survey.geometry import Floats
 from seisproof.survey.survey import Indices, Survey
 from seisproof.trim.moveout import nmo
 
 if TYPE_CHECKING:
     from seisproof.experiments.field import Moveout
+
+_STRETCH_TIMES = 40
 
 
 class Flattened:
@@ -44,7 +46,7 @@ class Flattened:
         return self.flatten(self.survey.read(indices), indices)
 
     def flatten(self, traces: Floats, indices: Indices) -> Floats:
-        """In place, for `traces` that stand for those at `indices`."""
+        """NMO, in place, of samples that stand for the traces `indices`."""
         if self.velocities is None:
             return traces
         cdp = self.survey.cdp[indices] * (len(self.velocities.cdps) > 1)
@@ -52,3 +54,18 @@ class Flattened:
             rows, pairs = cdp == number, self.velocities.at(number)
             traces[rows] = nmo(traces[rows], self.survey.time, self.offsets[indices[rows]], pairs, self.stretch_mute)
         return traces
+
+    def stretch(self, indices: Indices, window: slice) -> Floats:
+        """For each trace, the mean dt0/dt over what is kept of `window`: the factor by which NMO magnifies a static."""
+        first, last = self.survey.time[window][[0, -1]]
+        factors, time = np.ones(len(indices)), np.linspace(first, last, _STRETCH_TIMES)
+        if self.velocities is None:
+            return factors
+        cdp = self.survey.cdp[indices] * (len(self.velocities.cdps) > 1)
+        for number in np.unique(cdp):
+            rows, pairs = np.flatnonzero(cdp == number), self.velocities.at(number)
+            arrival = np.hypot(time, self.offsets[indices[rows], None] / np.interp(time, *pairs.T))
+            slope = np.gradient(arrival, time, axis=1)
+            kept = (slope * (1 + self.stretch_mute) >= 1) & (time >= 0)
+            factors[rows] = (kept.sum(axis=1) + 1e-9) / (np.sum(slope * kept, axis=1) + 1e-9)
+        return factors

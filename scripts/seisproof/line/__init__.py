@@ -3,6 +3,7 @@
 from seisproof.line.filters import agc, band_pass, deconvolve
 from seisproof.line.preparation import Recipe, prepare
 from seisproof.line.semblance import semblance
+from seisproof.line.statics import surface_statics
 from seisproof.line.velocities import interval_velocities
 
-__all__ = ["Recipe", "agc", "band_pass", "deconvolve", "interval_velocities", "prepare", "semblance"]
+__all__ = ["Recipe", "agc", "band_pass", "deconvolve", "interval_velocities", "prepare", "semblance", "surface_statics"]

@@ -45,9 +45,10 @@ def prepare(traces: Floats, time: Floats, offsets: Floats, recipe: Recipe) -> Fl
     traces = filters.gain(filters.remove_hum(traces, dt, recipe.notch), time, recipe.gain_power)
     if recipe.decon_length:
         length, gap = (max(round(own / dt), 1) for own in (recipe.decon_length, recipe.decon_gap))
-        # Balanced and muted, so that the filter is made for the reflections and not for the strongest arrival.
-        design = filters.agc(traces * (keep > 0), 3 * (length + gap)) * keep
-        design *= np.clip(np.minimum(sample - first, last - sample) * dt / recipe.period, 0, 1)
+        # Balanced and tapered, so that the filter is made for the reflections and not for the first, strong arrivals.
+        inside = np.cumsum(keep, axis=1, dtype=np.float32)
+        taper = np.sin(np.float32(np.pi) * inside / np.maximum(inside[:, -1:], 1)) ** 2
+        design = filters.agc(traces * (keep > 0), 3 * (length + gap)) * taper
         traces = filters.deconvolve(traces, length, gap, design)
     traces = filters.band_pass(traces, dt, recipe.low_cut, recipe.high_cut)
     if recipe.agc:

@@ -7,7 +7,7 @@ from scipy import fft, ndimage, signal
 
 from seisproof.line.filters import Floats, agc
 
-_HIGH_DB, _LOW_DB, _ABOVE_FLOOR_DB, _USABLE = 25, 6, 6, 0.8
+_HIGH_DB, _LOW_DB, _ABOVE_FLOOR_DB, _USABLE = 30, 3, 6, 0.8
 _MAINS, _MAINS_DB, _TONE_DB, _MOST_TONES = (50.0, 60.0), 4, 13, 8
 
 
@@ -34,11 +34,11 @@ def typical_spectrum(traces: Floats, dt: float) -> tuple[Floats, Floats]:
 
 
 def signal_band(frequency: Floats, power: Floats) -> tuple[float, float]:
-    """From 6 dB under the peak on its low side, to 25 dB under it or 6 dB over the noise floor on its high side."""
+    """From 3 dB under the peak on its low side, to 30 dB under it or 6 dB over the noise floor on its high side."""
     usable = (frequency > 0) & (frequency <= _USABLE * frequency[-1])
     f, level = frequency[usable], 10 * np.log10(power[usable] + 1e-30)
     peak = int(level.argmax())
-    least = min(max(level[peak] - _HIGH_DB, np.percentile(level, 10) + _ABOVE_FLOOR_DB), level[peak] - _LOW_DB)
+    least = min(max(level[peak] - _HIGH_DB, np.percentile(level, 10) + _ABOVE_FLOOR_DB), level[peak] - 2 * _LOW_DB)
     low, high = f[level >= level[peak] - _LOW_DB][0], f[level >= least][-1]
     # Under two octaves, a wavelet rings.
     return float(min(low, high / 4)), float(high)

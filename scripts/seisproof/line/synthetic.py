@@ -10,6 +10,7 @@ from scipy import fft, signal
 
 from seisproof.line.filters import Floats
 from seisproof.signals.interpolation import shift_traces
+from seisproof.signals.wavelets import ricker
 
 _OVERSAMPLING = 8
 
@@ -70,33 +71,36 @@ class RawLine:
         self.source_delay, self.receiver_delay = statics * rng.standard_normal((2, spread.stations))
         count = round(end / 0.045)
         self.depths = np.linspace(0.15, 0.97, count) * end + rng.uniform(-0.015, 0.015, count)
+        layers = np.linspace(1900, 3500, 10) * np.exp(0.08 * rng.standard_normal(10))
+        self.rms = np.sqrt(np.cumsum(layers[10 * np.arange(samples) // samples] ** 2) / np.arange(1, samples + 1))
         self.strengths = rng.choice([-1, 1], count) * rng.uniform(0.4, 1.6, count)
 
     def velocity(self, time: Floats, cmp: ArrayLike) -> Floats:
-        """The rms velocity in m/s."""
-        return (1900 + 900 * time / self.time[-1]) * (1 + 0.02 * np.sin(np.asarray(cmp) / 150))
+        """The rms velocity in m/s, of ten layers that are mostly faster with depth."""
+        return np.interp(time, self.time, self.rms) * (1 + 0.02 * np.sin(np.asarray(cmp) / 150))
 
-    def reflections(self, source: NDArray[np.int64], receiver: NDArray[np.int64], breaks: float = 0.0) -> Floats:
-        """Traces of unit rms or so, for pairs of stations. First breaks of size `breaks` run at 1,800 m/s."""
+    def reflections(self, source: NDArray[np.int64], receiver: NDArray[np.int64], raw: bool = False) -> Floats:
+        """Traces of about unit rms for pairs of stations, with a 28 Hz Ricker wavelet.
+
+        If `raw`, the wavelet is causal and rings, as a buried charge's does, and first breaks run at 1,800 m/s.
+        """
         cmp, offset = (source + receiver)[:, None], self.spread.interval * np.abs(receiver - source)[:, None]
         t0 = self.depths + 0.012 * np.sin(cmp / 35) * self.depths / self.time[-1]
         arrivals = np.hstack([np.hypot(t0, offset / self.velocity(t0, cmp)), offset / 1800])
         arrivals += (self.source_delay[source] + self.receiver_delay[receiver])[:, None]
-        length, fine = len(self.time) * _OVERSAMPLING, self.dt / _OVERSAMPLING
-        spikes, sizes = np.zeros((len(source), length + 1)), np.append(self.strengths, breaks)
-        np.add.at(
-            spikes, (np.arange(len(source))[:, None], np.rint(arrivals / fine).astype(int).clip(0, length)), sizes
-        )
-        t = fine * np.arange(round(0.15 / fine))
-        # A causal wavelet that rings, as a buried charge's does.
-        wavelet = np.gradient(t**2 * np.exp(-t / 0.009) * np.sin(2 * np.pi * 25 * t))
+        fine, lead = self.dt / _OVERSAMPLING, 0 if raw else round(0.06 / self.dt)
+        spikes = np.zeros((len(source), (len(self.time) + lead) * _OVERSAMPLING + 1))
+        places = np.arange(len(source))[:, None], np.rint(arrivals / fine).astype(int).clip(0, spikes.shape[1] - 1)
+        np.add.at(spikes, places, np.append(self.strengths, 6.0 * raw))
+        t = fine * np.arange(round(0.15 / fine)) - lead * self.dt
+        wavelet = np.gradient(t**2 * np.exp(-t / 0.009) * np.sin(2 * np.pi * 25 * t)) if raw else ricker(t, 28)
         wavelet *= np.sqrt(0.045 / fine / np.sum(wavelet**2))
-        return signal.upfirdn(wavelet, spikes, 1, _OVERSAMPLING)[:, : len(self.time)]
+        return signal.upfirdn(wavelet, spikes, 1, _OVERSAMPLING)[:, lead : lead + len(self.time)]
 
     def record(self, rng: np.random.Generator, source: NDArray[np.int64], receiver: NDArray[np.int64]) -> Floats:
         """With noise nearly as strong as the reflections, spreading, 50 Hz hum, and a few dead and wild traces."""
         shape, offset = (len(source), len(self.time)), self.spread.interval * np.abs(receiver - source)[:, None]
-        traces = self.reflections(source, receiver, 6.0)
+        traces = self.reflections(source, receiver, raw=True)
         traces += 0.8 * ricker_noise(rng, shape, self.dt, 35) * (self.time > offset / 1800)
         traces = shift_traces(traces, (self.elevation[source] + self.elevation[receiver] - 200) / 1800 / self.dt)
         traces /= (0.1 + self.time / self.time[-1]) ** 2

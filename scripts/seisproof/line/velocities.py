@@ -15,7 +15,7 @@ from seisproof.line.supergather import STEP, Scan
 HALVES = 16  # resamples of each kind: by trace, by source and by receiver
 _REACH, _RISE_COST, _FALL_COST = 6, 0.015, 0.06
 # What is expected of ln v before any data, with the record as the unit of time and the spread as that of distance.
-_BEND, _SLOPE, _DRIFT, _MEMORY = 2.0, 0.5, 0.03, 0.1
+_BEND, _SLOPE, _DRIFT, _MEMORY = 2.5, 0.5, 0.02, 0.1
 _LEAST_ERROR, _DRAWS, _SLOWEST_LAYER = 5e-4, 48, 0.7
 
 
@@ -82,7 +82,9 @@ def fit_field(
     variance = _clustered(deviations) + _LEAST_ERROR**2
     # Neighbors in time share their windows, and each variance is from few resamples.
     variance = np.maximum(variance, ndimage.median_filter(variance, (1, 5), mode="nearest"))
-    weights, prior = (measured / (variance * _shared(deviations, variance, measured))).ravel(), _prior(scan, places)
+    # What the picks of one location share moves their level and not their shape, so it counts by its square root.
+    shared = np.sqrt(_shared(deviations, variance, measured))
+    weights, prior = (measured / (variance * shared)).ravel(), _prior(scan, places)
     trust = np.ones(len(weights))
     for _ in range(4):  # a pick on a multiple or a side lobe loses its say
         used = weights * trust
@@ -93,6 +95,8 @@ def fit_field(
     moved = solve(used[:, None] * deviations.reshape(len(used), -1))
     hidden = solve(prior.T @ rng.standard_normal((prior.shape[0], _DRAWS)))
     error = np.sqrt(_clustered(moved) + np.mean(hidden**2, axis=1)).reshape(picks.shape)
+    # Far from any pick in time, the ground can do more than its neighbors suggest.
+    error = np.hypot(error, _SLOPE * ndimage.distance_transform_edt(~measured.any(axis=0)) / len(scan.nodes))
     free = np.exp(fitted).reshape(picks.shape)
     velocity = physical(free, scan.nodes, scan.velocity_min, scan.velocity_max)
     error = np.hypot(velocity * error, velocity - free)

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seisproof.io.words import WORDS, find_word, set_word
+from seisproof.io.layout import time_unit
+from seisproof.io.words import WORDS, find_word, get_word, set_word
 from seisproof.io.writing import Write, add_static, write_like
 from seisproof.survey.gathers import Gathers, key_words
 from seisproof.survey.geometry import Floats
@@ -35,7 +36,8 @@ def write_traces(
     """Every trace in input order, to `stem` with the format's suffix.
 
     `process(indices)` gives the new samples of a block; all but live traces keep their old ones. `steps` is
-    added to the history. `statics`, in seconds for every trace, is added to `tstat`. `killed` traces are marked dead.
+    added to the history. `statics`, in seconds for every trace, is added to `tstat`. If it has two
+    rows, they are the source's and the receiver's, and go to `sstat` and `gstat` too. `killed` traces are marked dead.
     """
     order, live = survey.traces.layout.framing.order, survey.live
     with _writing(survey, stem, steps) as (path, write):
@@ -44,7 +46,7 @@ def write_traces(
             if not live[block].all():
                 samples[~live[block]] = survey.traces.read(block[~live[block]])
             if statics is not None:
-                add_static(survey.traces, headers, statics[block] * live[block])
+                _add_statics(survey, headers, np.atleast_2d(statics)[:, block] * live[block])
             if killed is not None and (rows := killed[block] & live[block]).any():
                 marked = headers[rows]
                 set_word(marked, "trid", order, DEAD_CODE)
@@ -100,6 +102,16 @@ def _writing(
     with write_like(survey.traces, path, text=history.cards(), stacked=count if stacked else None) as write:
         yield path, write
     history.write(path)
+
+
+def _add_statics(survey: Survey, headers: NDArray[np.uint8], statics: Floats) -> None:
+    add_static(survey.traces, headers, statics.sum(axis=0))
+    if len(statics) == 2:
+        layout, order = survey.traces.layout, survey.traces.layout.framing.order
+        unit = time_unit(get_word(headers, "sctrh", order), layout.scaled_times)
+        for word, seconds in zip(("sstat", "gstat"), statics, strict=True):
+            total = get_word(headers, word, order) + np.rint(seconds / unit)
+            set_word(headers, word, order, total.clip(-_MOST_SUMMED - 1, _MOST_SUMMED))
 
 
 def _headers(survey: Survey, indices: Indices) -> NDArray[np.uint8]:

@@ -5,5 +5,6 @@ from seisproof.experiments.declare import Step
 CHAIN = {
     "shots": ("line.prepare", {}),
     "speeds": ("line.velocity", {"input": "study:shots"}),
+    "statics": ("line.statics", {"input": "study:shots", "nmo": "study:speeds"}),
 }
 LAND = {"land": Step("land", "line.example:land", uses=())}

@@ -12,8 +12,9 @@ from seisproof.line.filters import Floats
 from seisproof.line.spectra import dominant_period, typical_spectrum
 from seisproof.survey.gathers import Gathers
 from seisproof.survey.geometry import direction_of
-from seisproof.survey.mutes import probe
 from seisproof.survey.survey import Indices, Survey
+
+_SAMPLE = 600
 
 
 def cmp_gathers(survey: Survey, purpose: str) -> Gathers:
@@ -67,8 +68,20 @@ def finite(traces: Floats) -> Floats:
     return traces
 
 
-def period_of(survey: Survey, gathers: Gathers, window: slice = slice(None)) -> float:
-    return dominant_period(*typical_spectrum(finite(probe(survey, gathers.order)[0])[:, window], survey.dt))
+def sample_of(survey: Survey, rows: Indices) -> Floats:
+    """Some hundreds of the traces in `rows` that hold data, each scaled to a peak of 1 and without its bias."""
+    # A stride could fall in step with the channels, and see one offset only.
+    shuffled = np.random.default_rng(0).permutation(rows)
+    for first in range(0, len(rows), _SAMPLE):
+        traces = finite(survey.read(np.sort(shuffled[first : first + _SAMPLE])))
+        if (alive := np.ptp(traces, axis=1) > 0).any():
+            traces = traces[alive] / np.abs(traces[alive]).max(axis=1, keepdims=True)
+            return (traces - np.median(traces, axis=1, keepdims=True)) * (traces != 0)
+    raise InputError(f"{survey.name}: every trace is zero, NaN or marked dead (`trid` 2 or 3). Check the file.")
+
+
+def period_of(survey: Survey, sample: Floats, window: slice = slice(None)) -> float:
+    return dominant_period(*typical_spectrum(sample[:, window], survey.dt))
 
 
 def without_gaps(data: xr.Dataset, **filled: str) -> xr.Dataset:

@@ -10,7 +10,7 @@ from seisproof.experiments.cell import Cell
 from seisproof.experiments.declare import Params
 from seisproof.experiments.indexing import example_file
 from seisproof.io.writing import segy_bytes
-from seisproof.line.synthetic import RawLine, Spread
+from seisproof.line.synthetic import RawLine, Spread, flat_line
 
 
 def header_words(spread: Spread, source: NDArray[np.int64], receiver: NDArray[np.int64]) -> dict[str, ArrayLike]:
@@ -31,3 +31,11 @@ def land(p: Params, cell: Cell) -> xr.Dataset:
     """30 raw shots of 40 channels, with hum, bad traces, hills, and statics of 4 ms rms at each station."""
     rng = cell.rng()
     return example_file(raw_bytes(RawLine(rng, Spread(30, 40, 50.0), 400, 0.004), rng))
+
+
+def flat(p: Params, cell: Cell) -> xr.Dataset:
+    """24 shots of 32 channels with no moveout, statics of 6 ms rms at each station, and noise 5 dB over the signal."""
+    spread = Spread(24, 32)
+    traces, _ = flat_line(cell.rng(), spread, -5)
+    text = ["SYNTHETIC SHOTS", "SEISPROOF NMO: made without moveout"]
+    return example_file(segy_bytes(traces, 0.002, header_words(spread, *spread.layout()), text))

@@ -66,7 +66,7 @@ class PrepareParams(FieldParams):
         AUTO, "m/s", "Mute above offset / this + `mute_delay`; `auto` is the first breaks'."
     )
     mute_delay: Seconds = setting(AUTO, "s", "The mute's time at zero offset; `auto` is 2 periods.")
-    datum: Elevation = setting(AUTO, "m", "Elevation to correct to, or `none`; `auto` is the receivers' median.")
+    datum: Elevation = setting(AUTO, "m", "Elevation to correct to, or `none`; `auto` makes the mean shift zero.")
     replacement_velocity: Speed = setting(AUTO, "m/s", "Velocity down to the datum; `auto` is the first breaks'.")
 
     def check(self) -> Problems:

@@ -72,7 +72,7 @@ def _datum(p: PrepareParams, survey: Survey, live: Indices) -> float:
     if p.datum == AUTO:
         # Elevations at one end of the traces only are a gap in the headers, or the depth of a streamer.
         usable = sources.any() and receivers.any() and not {"datum", "nmo"} & survey.history.steps.keys()
-        return round(float(np.median(receivers)), 1) if usable else np.nan
+        return round(float(np.mean(sources - geometry.source_depth[live] + receivers)) / 2, 1) if usable else np.nan
     if p.datum == NONE:
         return np.nan
     survey.refuse_after("datum", "A second datum correction would count the elevations twice. Set `datum: none`.")

@@ -20,7 +20,7 @@ def export(study: Study, folder: Path) -> None:
         folder / "traces",
         shots.read,
         shots.steps,
-        statics=shots.statics,
+        statics=np.array([shots.source_statics, shots.receiver_statics]),
         killed=~shots.live,
         progress=shots.progress,
     )

@@ -11,7 +11,7 @@ import xarray as xr
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
-from seisproof.experiments.line.cmps import cmp_gathers, finite, period_of, refuse_one_shot, stations_of
+from seisproof.experiments.line.cmps import cmp_gathers, finite, period_of, refuse_one_shot, sample_of, stations_of
 from seisproof.line.supergather import Scan, Supergather
 from seisproof.survey.gathers import Gathers
 from seisproof.survey.storing import load_gathers, store_gathers
@@ -35,7 +35,7 @@ def lay_out(p: VelocityParams, cell: Cell) -> xr.Dataset:
     slowest = p.velocity_min or min(
         max(distance.max() / max(survey.time[-1], survey.dt), 100), 1300, p.velocity_max / 2
     )
-    scan = Scan(survey.time, period_of(survey, gathers), slowest, p.velocity_max)
+    scan = Scan(survey.time, period_of(survey, sample_of(survey, gathers.order)), slowest, p.velocity_max)
     if survey.samples < 4 * _LEAST_NODES or np.sum(scan.nodes > 0) < _LEAST_NODES:
         raise InputError(f"{survey.name}: the record is only a few periods long. Give longer traces.")
     centers = _centers(gathers, p.spacing or max(width, math.ceil(len(gathers) / _ANALYSES)))

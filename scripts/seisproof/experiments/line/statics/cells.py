@@ -1,0 +1,87 @@
+"""Each stretch of the line solved and tested in its own job, and one solution made of them all."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from seisproof.experiments.cell import Cell
+from seisproof.experiments.line.statics.line import Line
+from seisproof.io.labels import quantity
+from seisproof.line.held_out import Powers, judge
+from seisproof.line.statics import StationStatics, decompose
+from seisproof.line.stretches import TracePicks, solve_stretch
+from seisproof.survey.mapping import trace_coords
+
+if TYPE_CHECKING:
+    from seisproof.experiments.line.statics import StaticsParams
+
+
+def solve_part(p: StaticsParams, cell: Cell) -> xr.Dataset:
+    line = Line(p, cell)
+    found = [_solve(line, number) for number in cell.progress(cell.share(len(line.seams) + 1))]
+    return xr.Dataset({name: xr.Variable.concat([own[name] for own in found], dim) for name, dim in _DIMS if found})
+
+
+_DIMS = [*((name, "member") for name in TracePicks._fields), *((name, "cmp") for name in Powers._fields)]
+
+
+def _solve(line: Line, number: int) -> dict[str, xr.Variable]:
+    wide, core = line.stretch_rows(number)
+    rows, stations = line.gathers.order[wide], line.stations.of(wide)
+    spectra = np.concatenate([line.spectra(block) for block in line.survey.blocks(rows)])
+    picks, powers = solve_stretch(spectra, stations, line.halves)
+    stretch = line.stretch(rows, line.window)  # the picks are made after NMO, and statics are applied before it
+    picks = picks._replace(time=picks.time / stretch, error=picks.error / stretch)
+    inner = slice(core.start - wide.start, core.stop - wide.start)
+    cmps = np.unique(stations.cmp[inner])
+    return {
+        **{name: xr.Variable("member", own[inner]) for name, own in picks._asdict().items()},
+        **{k: xr.Variable(("cmp", "half", "frequency")[: own.ndim], own[cmps]) for k, own in powers._asdict().items()},
+    }
+
+
+def join_parts(p: StaticsParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
+    line, filled = Line(p, cell), [part for part in parts if "time" in part]
+    joined = {name: np.concatenate([part[name].values for part in filled]) for name, _ in _DIMS}
+    picks, stations = TracePicks(*(joined[name] for name in TracePicks._fields)), line.stations
+    offsets = line.survey.geometry.offset[line.gathers.order]
+    sources, receivers = decompose(cell.rng(), picks, stations, line.halves, offsets, line.seams)
+    test = judge(Powers(*(joined[name] for name in Powers._fields)), p.significance)
+    static = np.zeros(len(line.survey))
+    static[line.gathers.order] = sources.static[stations.source] + receivers.static[stations.receiver]
+    variables = {
+        "static": quantity("trace", static, "s", "source plus receiver static; positive moves the trace later"),
+        "verdict": quantity((), test.verdict, "1", "signal, noise or unclear"),
+        "p_value": quantity((), test.p_value, "1", "chance that statics from noise gain as much on held-out samples"),
+        "held_out_gain": quantity((), test.held_out_gain, "dB", "gain in stack power on samples that were held out"),
+        "coherence": quantity((), test.coherence, "1", "held-out stack power over that of unrelated traces"),
+    }
+    coords = trace_coords(len(line.survey))
+    for kind, found in {"source": sources, "receiver": receivers}.items():
+        variables |= _station_variables(kind, found)
+        coords |= _station_coords(kind, line)
+    return xr.Dataset(variables, coords)
+
+
+def _station_variables(kind: str, found: StationStatics) -> dict[str, xr.Variable]:
+    return {
+        f"{kind}_static": quantity(kind, found.static, "s", f"{kind} static; positive moves its traces later"),
+        f"{kind}_static_error": quantity(kind, found.error, "s", "one standard deviation, long wavelengths included"),
+        f"{kind}_static_noise": quantity(kind, found.noise, "s", "the part of the error that is due to noise"),
+        f"{kind}_moved": quantity(kind, found.moved, "1", "false for a station with too little data, left at zero"),
+    }
+
+
+def _station_coords(kind: str, line: Line) -> dict[str, xr.Variable]:
+    points, own = getattr(line, f"{kind}s"), np.zeros(len(line.survey), np.int64)
+    own[line.gathers.order] = getattr(line.stations, kind) + 1
+    return {
+        kind: quantity(kind, np.arange(1, len(points) + 1), "1", f"number of the {kind} station along the line"),
+        f"{kind}_x": quantity(kind, points[:, 0], "m", "easting"),
+        f"{kind}_y": quantity(kind, points[:, 1], "m", "northing"),
+        f"trace_{kind}": quantity("trace", own, "1", f"the trace's {kind} station; 0 if it takes no part"),
+    }

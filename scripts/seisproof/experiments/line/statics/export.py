@@ -1,0 +1,42 @@
+"""The traces with statics and without NMO, their stack, and a table by station."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from seisproof.experiments.line.statics.corrected import KINDS, Corrected
+from seisproof.experiments.study import Study
+from seisproof.io.tables import write_csv
+from seisproof.survey.export import write_stack, write_traces
+
+_COLUMNS = ("kind", "station", "x", "y", "static", "static_error", "static_noise", "moved", "applied", "traces")
+
+
+def export(study: Study, folder: Path) -> None:
+    corrected = Corrected(study, study.recommended)
+    line, total = corrected.line, corrected.applied.sum(axis=0)
+    steps = {"statics": "surface-consistent"} if total.any() else {}
+    write_traces(
+        line.survey,
+        folder / "traces",
+        lambda block: corrected.read(block, total),
+        steps,
+        statics=corrected.applied,
+        progress=corrected.progress,
+    )
+    write_stack(
+        line.survey, line.gathers, "cdp", folder / "stack", lambda own: corrected.stacks(own, total), steps | line.steps
+    )
+    write_csv(folder / "statics.csv", _COLUMNS, _stations(corrected))
+
+
+def _stations(corrected: Corrected) -> Iterator[tuple[object, ...]]:
+    for kind in KINDS:
+        x, y, static, error, noise, moved = (corrected.data[f"{kind}_{name}"].values for name in _COLUMNS[2:8])
+        traces = np.bincount(getattr(corrected.line.stations, kind))
+        columns = x, y, static, error, noise, moved.astype(int), static * corrected.shifted, traces
+        for number, row in enumerate(zip(*(column.tolist() for column in columns), strict=True), 1):
+            yield kind, number, *row

@@ -1,0 +1,91 @@
+"""The verdict, what the statics cannot know, and the setting to use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seisproof.experiments.line.statics.corrected import KINDS, Corrected
+from seisproof.experiments.study import Selection, Study, Summary, describe
+
+_TIE_DB, _AT_LIMIT, _MANY_UNMOVED = 0.05, 0.03, 0.25
+
+
+def summarize(study: Study) -> Summary:
+    chosen = _recommend(study)
+    corrected = Corrected(study, chosen)
+    findings = [_verdict(corrected), *_advice(corrected)]
+    if chosen:
+        cells = len(list(study.selections()))
+        findings.append(
+            f"Recommended and exported, for its held-out gain: {describe(chosen)}. It is the best of {cells} settings, "
+            f"so multiply its p-value by {cells}."
+        )
+    return Summary(findings, recommended=chosen)
+
+
+def _recommend(study: Study) -> Selection:
+    """Of the settings called signal, if any, that gain about the most: the smallest max shift."""
+    cells = [(own, study.at(own)) for own in study.selections()]
+    cells = [(own, cell) for own, cell in cells if cell["verdict"] == "signal"] or cells
+    gains = [float(cell["held_out_gain"]) for _, cell in cells]
+    near = [(own, gain) for (own, _), gain in zip(cells, gains, strict=True) if gain >= max(gains) - _TIE_DB]
+    return min(near, key=lambda option: (option[0].get("max_shift") or 0, -option[1]))[0]
+
+
+def _verdict(corrected: Corrected) -> str:
+    data, statics = corrected.data, corrected.picked[corrected.line.gathers.order]
+    p_value = float(data["p_value"])
+    chance = "p < 0.000001" if p_value < 1e-6 else f"p = {p_value:.2g}"
+    return (
+        f"Verdict: {corrected.verdict}. Statics of {1e3 * np.sqrt(np.mean(statics**2)):.1f} ms rms change the stack "
+        f"power by {float(data['held_out_gain']):+.1f} dB on samples that they never saw ({chance}). They are "
+        f"{'' if corrected.shifted else 'not '}applied to the exported traces and stack."
+    )
+
+
+def _advice(corrected: Corrected) -> Iterator[str]:
+    line, data = corrected.line, corrected.data
+    if line.hum:
+        tones = ", ".join(f"{tone:g}" for tone in line.hum)
+        yield f"Hum at {tones} Hz was left out of the solution. It is still in the export."
+    if corrected.verdict == "signal":
+        yield from _solution(corrected)
+    elif corrected.verdict == "unclear":
+        yield (
+            f"The stack has {float(data['coherence']):.1f} times the power of unrelated traces, but no gain from "
+            "statics is proved. The line may need none, or have too few CMPs to tell."
+        )
+    else:
+        yield "Nothing in the window stacks. Check `nmo`, move the window onto reflections, or raise `max_shift`."
+    if corrected.verdict != "signal" and corrected.shifted:
+        yield "Warning: `apply: all` has applied statics that failed the test. What they add to the stack may be noise."
+    if line.velocities is None and "nmo" not in line.survey.history.steps:
+        yield "Warning: there is no `nmo`, so the gathers are taken to be flat. If they are not, give velocities."
+    yield from line.survey.traces.static_notes(corrected.applied.sum(axis=0))
+
+
+def _solution(corrected: Corrected) -> Iterator[str]:
+    line = corrected.line
+    static, error, noise, moved = (
+        np.concatenate([corrected.data[f"{kind}_{name}"].values for kind in KINDS])
+        for name in ("static", "static_error", "static_noise", "moved")
+    )
+    moved = moved.astype(bool)
+    if moved.any():
+        yield (
+            f"{len(line.sources):,} sources and {len(line.receivers):,} receivers have a median error of "
+            f"{1e3 * np.median(error[moved]):.1f} ms, or {1e3 * np.median(noise[moved]):.1f} ms from noise alone. "
+            f"Stations with too little data, which are not moved: {np.sum(~moved):,}."
+        )
+    shot = line.stations.source == np.bincount(line.stations.source).argmax()
+    spread = np.linalg.norm(np.ptp(line.receivers[line.stations.receiver[shot]], axis=0))
+    yield (
+        f"Long wavelengths are not determined: a static that varies over more than a spread, {spread:,.0f} m, looks "
+        "like structure. They are damped towards zero, and stay in the stack as false structure if the ground has them."
+    )
+    if np.mean(~moved) > _MANY_UNMOVED:
+        yield f"Warning: {np.mean(~moved):.0%} of the stations are not moved. Check their coordinates and the window."
+    if (limited := np.mean(np.abs(static) > 0.9 * line.halves.max_shift)) > _AT_LIMIT:
+        yield f"Warning: {limited:.0%} of the stations are near `max_shift`, {line.halves.max_shift:.3g} s. Raise it."

@@ -1,0 +1,126 @@
+"""Surface-consistent statics: a time for each source and receiver, with its error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import ndimage, sparse
+from scipy.sparse.linalg import splu
+
+from seisproof.line.filters import Floats
+from seisproof.line.held_out import Verdict, judge
+from seisproof.line.spectra import dominant_period, typical_spectrum
+from seisproof.line.stack_power import Indices, Stations
+from seisproof.line.stretches import TracePicks, solve_stretch
+from seisproof.line.windows import Halves
+
+SHIFT_PERIODS = 1.25  # the usual largest static
+_ROUGHNESS, _MOVEOUT, _LEAST_SPREAD, _LEAST_ERROR = 0.01, 0.05, 0.01, 1e-3  # in periods
+_EDGE_BIAS, _DRAWS = 0.02, 200
+
+
+class StationStatics(NamedTuple):
+    """By station, in s. A positive static moves a trace later."""
+
+    static: Floats
+    error: Floats  # one standard deviation, with the long wavelengths that the data leave open
+    noise: Floats  # the part of that which is due to noise
+    moved: NDArray[np.bool_]  # false for a station with too little data, whose static is zero
+
+
+def surface_statics(
+    rng: np.random.Generator,
+    traces: Floats,
+    dt: float,
+    source: ArrayLike,
+    receiver: ArrayLike,
+    cmp: ArrayLike,
+    max_shift: float | None = None,
+    offsets: ArrayLike = 0.0,
+) -> tuple[StationStatics, StationStatics, Verdict]:
+    """The statics of the sources and of the receivers, each in ascending order of their numbers, and the verdict.
+
+    `traces` is (trace, time), after NMO and cut to the window, and `dt` is in s. `source`, `receiver` and `cmp` are
+    whole numbers for each trace. `max_shift` is in s for each station, and by default 1.25 periods of the data.
+    Give `offsets` in m if the NMO may be a little wrong.
+
+    >>> from seisproof.line.synthetic import Spread, flat_line
+    >>> rng, spread = np.random.default_rng(0), Spread(shots=12, channels=24)
+    >>> source, receiver = spread.layout()
+    >>> traces, delays = flat_line(rng, spread, snr_db=0)
+    >>> surface_statics(rng, traces, 0.002, source, receiver, source + receiver)[2].verdict
+    'signal'
+    """
+    stations = Stations(*(np.asarray(own, np.int64) for own in (source, receiver, cmp))).of(slice(None))
+    period = dominant_period(*typical_spectrum(traces[:: max(len(traces) // 300, 1)], dt))
+    halves = Halves(traces.shape[1], dt, period, max_shift or SHIFT_PERIODS * period)
+    picks, powers = solve_stretch(halves.spectra(traces), stations, halves)
+    distance = np.asarray(offsets) * np.ones(len(traces))
+    return *decompose(rng, picks, stations, halves, distance, np.zeros(0, int)), judge(powers)
+
+
+def decompose(
+    rng: np.random.Generator, picks: TracePicks, stations: Stations, halves: Halves, offsets: Floats, seams: Indices
+) -> tuple[StationStatics, StationStatics]:
+    """Least squares for pick = source + receiver + structure(cmp) + moveout(cmp) offset^2, over the whole line.
+
+    The structure is smooth, but may jump just before each CMP in `seams`. A static that varies over more than a
+    spread looks like structure, and a slight error of velocity looks like a large static of that kind. So the statics
+    are drawn towards zero by their own rms, which leaves such wavelengths to the other two terms.
+    """
+    ends, period = stations.ends, halves.period
+    count, sources = ends.max() + 1, stations.source.max() + 1
+    root, moveout = 1 / np.hypot(picks.error, _LEAST_ERROR * period), _moveout_terms(stations, offsets)
+    terms = [*map(_indicator, (stations.source, stations.receiver, stations.cmp)), moveout]
+    design = sparse.csr_array(sparse.diags_array(root) @ sparse.hstack(terms))
+    others = [_structure_prior(stations.cmp.max() + 1, seams), sparse.eye_array(moveout.shape[1]) / _MOVEOUT]
+    moved, normal = np.bincount(ends.ravel(), np.tile(root, 2)) > 0, design.T @ design
+    spread = np.full(count, halves.max_shift / 4)
+    for _ in range(3):
+        prior = sparse.csr_array(sparse.block_diag([sparse.diags_array(1 / spread), *(own / period for own in others)]))
+        solve = splu(sparse.csc_array(normal + prior.T @ prior)).solve
+        static = solve(design.T @ (root * picks.time))[:count]
+        for kind in (slice(sources), slice(sources, None)):
+            if moved[kind].any():
+                spread[kind] = max(np.sqrt(np.mean(static[kind][moved[kind]] ** 2)), _LEAST_SPREAD * period)
+    noise, undetermined = (_scatter(rng, solve, rows)[:count] for rows in (design, prior))
+    doubt = np.zeros(count)
+    np.maximum.at(doubt, ends.ravel(), np.concatenate([picks.source_doubt, picks.receiver_doubt]))
+    # Doubt is the larger where another cycle is likely too. The edges of the window hold a static back a little.
+    noise = np.hypot(np.maximum(noise, doubt * moved), _EDGE_BIAS * static)
+    static, error = static.clip(-halves.max_shift, halves.max_shift) * moved, np.hypot(noise, undetermined)
+    first, second = (StationStatics(static[k], error[k], noise[k], moved[k]) for k in np.s_[:sources, sources:])
+    return first, second
+
+
+def _indicator(numbers: Indices, values: Floats | float = 1.0, count: int = 0) -> sparse.csr_array:
+    """(trace, number): `values` in each trace's own column."""
+    rows = np.arange(len(numbers))
+    shape = len(rows), max(count, numbers.max() + 1)
+    return sparse.csr_array((values * np.ones(len(rows)), (rows, numbers)), shape=shape)
+
+
+def _moveout_terms(stations: Stations, offsets: Floats) -> sparse.csr_array:
+    """Residual moveout at the far offset, linear along the line between knots that are a shot's CMPs apart."""
+    numbers = np.arange(stations.source.max() + 1)
+    low, high = (np.asarray(end(stations.cmp, stations.source, numbers)) for end in (ndimage.minimum, ndimage.maximum))
+    knot, share = np.divmod(stations.cmp / max(np.median(high - low), 8), 1)
+    size, knot = (offsets / (np.abs(offsets).max() or 1)) ** 2, knot.astype(np.int64)
+    return _indicator(knot, size * (1 - share), knot.max() + 2) + _indicator(knot + 1, size * share)
+
+
+def _structure_prior(cmps: int, seams: Indices) -> sparse.csr_array:
+    """Rows of unit variance, for a structure in periods: its bend, and itself, which is all but free."""
+    bend = sparse.diags_array([1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(cmps, cmps + 2)).tocsr()[:, :cmps]
+    first = np.arange(max(cmps - 2, 0))
+    bend = bend[first[~np.isin(first + 1, seams) & ~np.isin(first + 2, seams)]]
+    return sparse.csr_array(sparse.vstack([bend / _ROUGHNESS, sparse.eye_array(cmps) / 100]))
+
+
+def _scatter(rng: np.random.Generator, solve: Callable[[Floats], Floats], rows: sparse.csr_array) -> Floats:
+    """The rms change of the solution when `rows` get errors of unit variance."""
+    draws = (solve(rows.T @ rng.standard_normal((rows.shape[0], 20))) for _ in range(_DRAWS // 20))
+    return np.sqrt(sum(np.sum(own**2, axis=1) for own in draws) / _DRAWS)
