@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from seisproof.errors import InputError
-from seisproof.line.filters import Floats
 from seisproof.survey.companions import Velocities, read_velocities
+from seisproof.survey.geometry import Floats
 from seisproof.survey.survey import Indices, Survey
 from seisproof.trim.moveout import nmo
 

@@ -34,14 +34,14 @@ def typical_spectrum(traces: Floats, dt: float) -> tuple[Floats, Floats]:
 
 
 def signal_band(frequency: Floats, power: Floats) -> tuple[float, float]:
-    """From 3 dB under the peak on its low side, to 30 dB under it or 6 dB over the noise floor on its high side."""
+    """Cuts in Hz that keep from 3 dB under the peak on its low side, to 30 dB under it or 6 dB over the floor."""
     usable = (frequency > 0) & (frequency <= _USABLE * frequency[-1])
     f, level = frequency[usable], 10 * np.log10(power[usable] + 1e-30)
     peak = int(level.argmax())
     least = min(max(level[peak] - _HIGH_DB, np.percentile(level, 10) + _ABOVE_FLOOR_DB), level[peak] - 2 * _LOW_DB)
     low, high = f[level >= level[peak] - _LOW_DB][0], f[level >= least][-1]
-    # Under two octaves, a wavelet rings.
-    return float(min(low, high / 4)), float(high)
+    # The filter is 6 dB down at its cut, and flat only to 0.8 of it. Under two octaves, a wavelet rings.
+    return float(min(low, high / 4)), float(min(high / 0.8, f[-1]))
 
 
 def dominant_period(frequency: Floats, power: Floats) -> float:

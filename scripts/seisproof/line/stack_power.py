@@ -21,7 +21,7 @@ from seisproof.signals.kernels import kernel
 Indices = NDArray[np.int64]
 SIDE, MIX = 2, (0.5, 0.8, 1.0, 0.8, 0.5)
 _LAGS_PER_PERIOD = 48
-_CORNERS = (*np.geomspace(0.45, 2, 12), *[np.inf] * 6)  # of the band in each sweep, in dominant frequencies
+_CORNERS = (*np.geomspace(0.33, 2, 14), *[np.inf] * 6)  # of the band in each sweep, in dominant frequencies
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def align_stations(spectra: Spectra, stations: Stations, halves: Halves) -> Alig
     links = np.column_stack([members % len(cmp), ends[::-1].ravel()[members], np.tile(cmp, 2)[members]])
     spectra, phases = np.ascontiguousarray(spectra, np.complex64), np.ones((count, len(omega)), np.complex64)
     stacks, chances, height = stack(spectra, stations), np.zeros((count, len(lags))), np.zeros(count)
-    band, width, coherence = np.ones(len(omega)), halves.max_shift / 2, np.zeros(len(omega))
+    band, width, coherence = np.ones(len(omega)), halves.max_shift / 3, np.zeros(len(omega))
     for sweep, corner in enumerate(_CORNERS):
         passed = (band * np.exp(-((omega * halves.period / (2 * np.pi * corner)) ** 4))).astype(np.float32)
         order = np.arange(count) if sweep % 2 else np.arange(count)[::-1].copy()

@@ -17,7 +17,7 @@ from seisproof.line.stack_power import Indices, Stations
 from seisproof.line.stretches import TracePicks, solve_stretch
 from seisproof.line.windows import Halves
 
-SHIFT_PERIODS = 1.25  # the usual largest static
+SHIFT_PERIODS = 2.0  # the usual largest static
 _ROUGHNESS, _MOVEOUT, _LEAST_SPREAD, _LEAST_ERROR = 0.01, 0.05, 0.01, 1e-3  # in periods
 _EDGE_BIAS, _DRAWS = 0.02, 200
 
@@ -44,7 +44,7 @@ def surface_statics(
     """The statics of the sources and of the receivers, each in ascending order of their numbers, and the verdict.
 
     `traces` is (trace, time), after NMO and cut to the window, and `dt` is in s. `source`, `receiver` and `cmp` are
-    whole numbers for each trace. `max_shift` is in s for each station, and by default 1.25 periods of the data.
+    whole numbers for each trace. `max_shift` is in s for each station, and by default 2 periods of the data.
     Give `offsets` in m if the NMO may be a little wrong.
 
     >>> from seisproof.line.synthetic import Spread, flat_line

@@ -2,17 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
+from scipy import fft, ndimage
 
 from seisproof.line.filters import Floats, agc
 
 Spectra = NDArray[np.complexfloating]  # (trace, half, frequency)
 _BAND, _AGC_PERIODS, _BLOCK_PERIODS, _CLIP = (0.15, 2.6), 12, 10, 4.0  # the band is in dominant frequencies
+_STACKS = 0.5  # of the traces' energy, by which the stack must exceed it
+
+
+def reflective_window(gathers: Iterable[Floats], period: float) -> slice:
+    """The record less its ends that stack under half as well as the average. `period` is in samples.
+
+    `gathers` are (trace, time) after NMO. If they hardly stack yet, as under large statics, it is the whole record.
+    """
+    length, balanced = round(_BLOCK_PERIODS * period / 2), (agc(own, round(_AGC_PERIODS * period)) for own in gathers)
+    power, energy = np.sum([(own.sum(axis=0) ** 2, np.sum(own**2, axis=0)) for own in balanced], axis=0)
+    excess = ndimage.uniform_filter1d(power - energy, length)
+    if excess.sum() < _STACKS * energy.sum():
+        return slice(0, len(excess))
+    first, last = np.flatnonzero(excess >= excess.mean() / 2)[[0, -1]].tolist()
+    margin = max(round(_BLOCK_PERIODS * period) - (last - first) // 2, 0)  # a lone reflector is not cut out tightly
+    return slice(max(first - margin, 0), min(last + 1 + margin, len(excess)))
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import KDTree
 
@@ -62,7 +63,7 @@ def stations_of(points: Floats, tolerance: float) -> tuple[Indices, Floats]:
     return np.argsort(order)[label[place]], centers[order]
 
 
-def finite(traces: Floats) -> Floats:
+def finite(traces: NDArray[np.float64]) -> NDArray[np.float64]:
     """A trace with a NaN or an infinity is taken as dead."""
     traces[~np.isfinite(traces).all(axis=1)] = 0
     return traces

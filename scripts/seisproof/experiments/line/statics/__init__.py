@@ -15,10 +15,12 @@ class StaticsParams(FieldParams):
         takes="velocity",
     )
     stretch_mute: float = setting(0.5, "1", "Largest NMO stretch that is kept; 0.5 is 50%.", gt=0, le=10)
-    start: float | None = setting(None, "s", "Start of the correlation window; by default the record's.", le=100)
+    start: float | None = setting(
+        None, "s", "Start of the correlation window; by default where the gathers stack.", le=100
+    )
     window: float | None = setting(None, "s", "Its length; by default to the end of the record.", gt=0, le=100)
     max_shift: float | None = setting(
-        None, "s", "Largest static of one station; by default 1.25 periods of the data.", gt=0, lt=1
+        None, "s", "Largest static of one station; by default 2 periods of the data.", gt=0, lt=1
     )
     significance: float = setting(0.01, "1", "Largest p-value of a line called signal.", ge=1e-6, le=0.5)
     apply: Literal["signal", "all", "none"] = setting(

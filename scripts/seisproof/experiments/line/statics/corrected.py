@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisproof.experiments.line.cmps import finite, without_gaps
 from seisproof.experiments.line.statics.line import Line
@@ -32,7 +33,7 @@ class Corrected:
         for own, kind in zip(self.applied, KINDS, strict=True):
             own[line.gathers.order] = self.shifted * self.data[f"{kind}_static"].values[getattr(line.stations, kind)]
 
-    def read(self, indices: Indices, statics: Floats) -> Floats:
+    def read(self, indices: Indices, statics: Floats) -> NDArray[np.float64]:
         """Before NMO. A trace with a NaN comes back as it is."""
         traces = self.line.survey.read(indices)
         rows = np.isfinite(traces).all(axis=1) & (statics[indices] != 0)

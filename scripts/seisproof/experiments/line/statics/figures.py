@@ -53,12 +53,12 @@ def _statics(corrected: Corrected) -> Plot:
         static, error = (1e3 * data[f"{kind}_{name}"].values for name in ("static", "static_error"))
         panel.axhline(0, color="0.7", linewidth=0.6)
         panel.errorbar(x[moved], static[moved], 2 * error[moved], fmt=".", markersize=4, linewidth=0.8)
-        panel.plot(x[~moved], static[~moved], "x", color="C1", label="not moved")
+        panel.plot(x[~moved], static[~moved], "x", color="C1")
         panel.set_ylabel(f"{kind.capitalize()} static (ms)")
-        if not moved.all():
-            panel.legend()
     axes[1, 0].set_xlabel("Along the line (m)")
-    return Plot("statics", figure, "Each station's static, with two standard deviations to each side.")
+    return Plot(
+        "statics", figure, "Each station's static, with two standard deviations to each side. Crosses are not moved."
+    )
 
 
 def _settings(study: Study) -> Plot:

@@ -18,7 +18,7 @@ from seisproof.line.filters import Floats, remove_hum
 from seisproof.line.spectra import find_hum
 from seisproof.line.stack_power import SIDE, Stations
 from seisproof.line.statics import SHIFT_PERIODS
-from seisproof.line.windows import Halves, Spectra
+from seisproof.line.windows import Halves, Spectra, reflective_window
 from seisproof.survey.gathers import Gathers
 from seisproof.survey.storing import load_gathers, store_gathers
 from seisproof.survey.survey import Indices, Survey
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from seisproof.experiments.line.statics import StaticsParams
 
 STRETCH_VALUES = 5_000_000  # in the spectra of one stretch, before its margins
-_LEAST_PERIODS, _SAME_STATION = 6, 0.1  # the latter in receiver intervals
+_LEAST_PERIODS, _PROBED, _SAME_STATION = 6, 60, 0.1  # the last in receiver intervals
 
 
 def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
@@ -36,7 +36,7 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
     refuse_one_shot(survey, "statics")
     gathers = cmp_gathers(survey, "statics")
     rows, window = gathers.order, survey.window(p.start, p.window)
-    Flattened(survey, p.nmo, p.stretch_mute)  # to report a bad table once, and not from every part
+    flattened = Flattened(survey, p.nmo, p.stretch_mute)
     tolerance = _SAME_STATION * _receiver_interval(survey, rows)
     (source, sources), (receiver, receivers) = (
         stations_of(points[rows], tolerance) for points in (geometry.source, geometry.receiver)
@@ -44,7 +44,16 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
     sample = sample_of(survey, rows)
     hum = find_hum(sample, survey.dt)
     period = period_of(survey, remove_hum(sample, survey.dt, hum) * (sample != 0), window)
-    halves = Halves(window.stop - window.start, survey.dt, period, p.max_shift or SHIFT_PERIODS * period)
+    if p.start is None and p.window is None:
+        full = np.flatnonzero(gathers.folds >= np.median(gathers.folds))
+        probed = (_flat(flattened, gathers.traces(own), hum) for own in full[:: math.ceil(len(full) / _PROBED)])
+        window = reflective_window(probed, period / survey.dt)
+    halves = Halves(
+        window.stop - window.start,
+        survey.dt,
+        period,
+        p.max_shift or min(SHIFT_PERIODS * period, survey.dt * (window.stop - window.start) / 4),
+    )
     _check_window(survey, halves)
     stations = Stations(source, receiver, np.repeat(_cmp_numbers(gathers), gathers.folds))
     count = min(math.ceil(2 * len(rows) * len(halves.omega) / STRETCH_VALUES), len(gathers))
@@ -55,9 +64,16 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
         receivers=(("receiver_station", "axis"), receivers),
         seams=("seam", seams[seams > 0]),
         hum=("tone", np.array(hum, float)),
+        window=("end", [window.start, window.stop]),
         period=period,
         max_shift=halves.max_shift,
     )
+
+
+def _flat(line: Flattened, indices: Indices, hum: list[float]) -> Floats:
+    """Hum is taken out before NMO bends it."""
+    traces = finite(line.survey.read(indices))
+    return line.flatten(remove_hum(traces, line.survey.dt, hum) * (traces != 0) if hum else traces, indices)
 
 
 def _receiver_interval(survey: Survey, rows: Indices) -> float:
@@ -94,7 +110,8 @@ class Line(Flattened):
 
     def __init__(self, p: StaticsParams, cell: Cell) -> None:
         super().__init__(open_survey(p, cell), p.nmo, p.stretch_mute)
-        layout, self.p, self.window = cell.need("layout"), p, self.survey.window(p.start, p.window)
+        layout, self.p = cell.need("layout"), p
+        self.window = slice(*layout["window"].values.tolist())
         self.gathers, self.seams, self.hum = load_gathers(layout), layout["seams"].values, layout["hum"].values.tolist()
         self.stations = Stations(*(layout[name].values for name in ("source", "receiver", "cmp")))
         self.sources, self.receivers = layout["sources"].values, layout["receivers"].values
@@ -111,7 +128,4 @@ class Line(Flattened):
         return slice(*np.searchsorted(cmp, [cmp[low], cmp[high] + 1])), slice(first, end)
 
     def spectra(self, indices: Indices) -> Spectra:
-        traces: Floats = finite(self.survey.read(indices))
-        if self.hum:
-            traces = remove_hum(traces, self.survey.dt, self.hum) * (traces != 0)
-        return self.halves.spectra(self.flatten(traces, indices)[:, self.window])
+        return self.halves.spectra(_flat(self, indices, self.hum)[:, self.window])

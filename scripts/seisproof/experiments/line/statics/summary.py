@@ -47,6 +47,8 @@ def _verdict(corrected: Corrected) -> str:
 
 def _advice(corrected: Corrected) -> Iterator[str]:
     line, data = corrected.line, corrected.data
+    first, last = line.survey.time[line.window][[0, -1]]
+    yield f"The window is {first:.3g} to {last:.3g} s, and a station may move by {1e3 * line.halves.max_shift:.3g} ms."
     if line.hum:
         tones = ", ".join(f"{tone:g}" for tone in line.hum)
         yield f"Hum at {tones} Hz was left out of the solution. It is still in the export."
