@@ -10,7 +10,7 @@ from seisproof.experiments import experiment_names
 from seisproof.pipeline.digests import PACKAGE
 from support.projects import ROOT
 
-METHODS = ("signbit", "purify", "trim", "dvv", "codes", "migration", "line")
+METHODS = ("signbit", "purify", "trim", "dvv", "codes", "migration", "line", "audit")
 LAYERS = [
     ("errors", "_released"),
     ("signals",),

@@ -1,0 +1,64 @@
+"""Noise that neighbors share, which unseen traces bear out as they do signal."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import maximum_filter1d, median_filter
+
+from seisproof.audit.support import without
+from seisproof.audit.windows import Floats, Mask, Windows, dot, ratio
+
+_LINE = 10  # times the power of the frequencies around it
+_MOST_TONES = 4
+_ONSET, _ARRIVAL = 4, 30  # times the power at the start of the trace
+
+
+def envelope(traces: Floats, length: int) -> Floats:
+    """The rms of the samples that are not zero, over a triangle about `length` samples wide."""
+
+    def smooth(values: Floats) -> Floats:
+        # Sums of blocks, since a running sum would carry the rounding of a loud arrival into the quiet after it.
+        blocks = np.add.reduceat(values, edges, axis=1)
+        padded = np.pad(blocks, ((0, 0), (1, 1)))
+        return np.asarray(padded[:, :-2] + 2 * blocks + padded[:, 2:])
+
+    step = max(length // 2, 1)
+    edges = np.arange(0, traces.shape[1], step)
+    level = np.sqrt(ratio(smooth(traces**2), smooth(1.0 * (traces != 0))))
+    place = np.clip((np.arange(traces.shape[1]) + 0.5) / step - 0.5, 0, len(edges) - 1)
+    low = place.astype(int)
+    return np.asarray(level[:, low] + (place - low) * (level[:, np.minimum(low + 1, len(edges) - 1)] - level[:, low]))
+
+
+def find_tones(balanced: Floats, windows: Windows) -> list[float]:
+    """Spectral lines of traces that are divided by their envelope, in cycles per sample and the strongest first."""
+    size = fft.next_fast_len(2 * windows.samples, real=True)
+    taper = Windows(windows.samples, windows.samples).taper
+    power = np.mean(np.abs(fft.rfft(balanced * taper, size)) ** 2, axis=0)
+    reach = max(round(2 * size / windows.length), 16)
+    # The louder side counts, so that the edge of a band is no line.
+    sides = np.pad(median_filter(power, reach + 1, mode="mirror"), reach // 2, mode="edge")
+    around = np.maximum(np.maximum(sides[: len(power)], sides[-len(power) :]), 1e-3 * power.mean())
+    peaks = np.flatnonzero((power > _LINE * around) & (power == maximum_filter1d(power, reach // 2)))
+    peaks = peaks[peaks > size / windows.length]  # slower ones go with the trend
+    return [float(peak / size) for peak in peaks[np.argsort(-power[peaks])][: min(_MOST_TONES, windows.length // 8)]]
+
+
+def humming(predicted: Floats, windows: Windows, tones: list[float]) -> Mask:
+    """(trace, window): where the `tones` are most of what the step predicts."""
+    cuts = without(windows.cut(predicted), windows)
+    rest = without(cuts, windows, tones)
+    share = ratio(dot(cuts, cuts) - dot(rest, rest), dot(cuts, cuts))
+    return np.asarray(windows.pool(share) > 0.5 * windows.pool(1.0 * (share > 0)))
+
+
+def before_arrivals(traces: Floats, windows: Windows) -> Mask:
+    """(trace, window): the quiet start of a trace that later gets far louder. Gain, or a mute, can hide it."""
+    cuts = without(windows.cut(traces), windows)
+    power = ratio(dot(cuts, cuts), dot(windows.cut(1.0 * (traces != 0)), windows.taper))
+    start = np.take_along_axis(power, np.argmax(power > 0, axis=1)[:, None], axis=1)
+    arrived = np.logical_or.accumulate(power > _ONSET * start, axis=1)
+    early = ~arrived & (power.max(axis=1, keepdims=True) > _ARRIVAL * start)
+    # By most of the neighbors, so that a spike is no arrival.
+    return np.asarray(windows.pool(1.0 * early) > 0.5 * windows.pool(1.0 * (start > 0)))

@@ -1,0 +1,155 @@
+"""The audit of one gather."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seisproof.audit import likeness, shared
+from seisproof.audit.error import held_out_error, prediction_error
+from seisproof.audit.hiding import IGNORES, ZEROS, run_hidden
+from seisproof.audit.support import support_p_value
+from seisproof.audit.windows import Floats, Mask, Windows, dot, ratio
+from seisproof.errors import InputError
+
+LEAST_TRACES, LEAST_SAMPLES = 4, 16
+_LARGEST = 1e38  # what a seismic file can hold
+
+
+@dataclass(frozen=True)
+class Audit:
+    """Maps are (trace, window), and traces are (trace, time)."""
+
+    time: Floats  # of each window's center, in s of recorded time
+    tested: Mask  # there are data to judge by
+    p_value: Floats
+    supported: Mask
+    shared_noise: Mask  # hum, or noise before the first arrivals, could be what neighbors have in common
+    leakage: Floats
+    held_out_error: float  # over the gather's energy; see `error.held_out_error`
+    prediction_error: float
+    made_coherence: float
+    noise_kept: float  # rms of the output for noise, over that of the noise
+    gain: float  # rms of the output over that of the input
+    unsupported_energy: float  # the share of the output's energy in windows that are not supported
+    behavior: int  # see `hiding.BEHAVIORS`
+    scatter: float  # between two runs, over the output's rms; 0 unless the step is random
+    tones: list[float]  # spectral lines, in Hz
+    output: Floats
+    noise: Floats
+    noise_output: Floats
+
+
+def audit_gather(
+    step: Callable[[Floats, float], object],
+    traces: ArrayLike,
+    dt: float,
+    window: float = 0.2,
+    *,
+    start: float = 0.0,
+    width: int = 9,
+    significance: float = 0.04,
+    zeros: bool = False,
+    rng: np.random.Generator | None = None,
+) -> Audit:
+    """Run `step(traces, dt)` eleven times, and judge its output in windows of `window` seconds and `width` traces.
+
+    `traces` is (trace, time), with neighbors next to each other and zeros for dead traces, and `dt` is in seconds.
+    `start` is the time of the first sample after the shot. `significance` is the share of windows of independent
+    noise that may be called supported. `zeros` hides traces as an interpolator expects. `rng` draws the noise that
+    the step is tried on.
+
+    >>> from seisproof.audit.steps import mix
+    >>> rng = np.random.default_rng(0)
+    >>> noise, events = rng.standard_normal((40, 400)), rng.standard_normal(400)
+    >>> on_noise, on_events = (audit_gather(mix, traces, 0.004) for traces in (noise, noise + events))
+    >>> bool(on_noise.supported.mean() < 0.1), bool(on_events.supported.mean() > 0.9)
+    (True, True)
+    >>> round(on_noise.made_coherence, 1)
+    0.8
+    """
+    x = np.array(traces, np.float64)
+    if x.ndim != 2 or not np.isfinite(x).all() or x.any(axis=1).sum() < LEAST_TRACES:
+        raise InputError(f"an audit needs finite samples (trace, time), with at least {LEAST_TRACES} live traces.")
+    windows = windows_of(x.shape[1], dt, window, width)
+
+    def run(shown: Floats) -> Floats:
+        return checked(step(shown, dt), x.shape)
+
+    runs = run_hidden(run, x, zeros)
+    envelope = shared.envelope(x, windows.length // 2)
+    balanced = ratio(x, envelope)
+    noise = likeness.noise_like(rng or np.random.default_rng(0), balanced, envelope)
+    noise_output = run(noise.copy())
+    tones = shared.find_tones(balanced, windows)
+
+    # A dead trace that the step has filled is judged by its neighbors.
+    given, made = windows.cut(x), windows.cut(runs.output)
+    energy = dot(made, made)
+    live, filled, there = x.any(axis=1, keepdims=True), energy > 0, np.mean(given != 0, axis=2) >= 0.25
+    tested = there | (~live & filled & (windows.pool(1.0 * there) > 0))
+    p_value = support_p_value(x, runs.predicted, windows, tones)
+    # The test is of the hidden runs. The output itself must at least lean the same way.
+    agrees = windows.pool(np.sign(dot(given, made))) > 0
+    p_value[~(tested & filled & agrees) | (runs.behavior in (IGNORES, ZEROS))] = 1
+    # Ambient noise travels along the spread, and so passes the test. Before the first arrivals it is all there is.
+    early = shared.before_arrivals(x, windows) | (start + dt * (windows.starts + windows.length - 1) < 0)
+    doubt = (p_value <= significance) & early
+    supported = (p_value <= significance) & ~doubt
+    if tones:
+        doubt |= tested & shared.humming(runs.predicted, windows, tones)
+    return Audit(
+        time=start + dt * windows.centers,
+        tested=tested,
+        p_value=p_value,
+        supported=supported,
+        shared_noise=doubt,
+        leakage=likeness.leakage(x, runs.output, windows) * there,
+        held_out_error=prediction_error(x, runs) if zeros else held_out_error(x, runs, windows),
+        prediction_error=prediction_error(x, runs),
+        made_coherence=likeness.made_coherence(noise, noise_output, windows),
+        noise_kept=float(np.linalg.norm(noise_output) / np.linalg.norm(noise)),
+        gain=float(np.linalg.norm(runs.output) / np.linalg.norm(x)),
+        unsupported_energy=float(energy[~supported].sum() / (energy.sum() or np.inf)),
+        behavior=runs.behavior,
+        scatter=runs.scatter,
+        tones=[tone / dt for tone in tones],
+        output=runs.output,
+        noise=noise,
+        noise_output=noise_output,
+    )
+
+
+def windows_of(samples: int, dt: float, window: float, width: int) -> Windows:
+    """Of `window` seconds, or the whole record if that is shorter."""
+    length = min(round(window / dt), samples)
+    if length < LEAST_SAMPLES:
+        fix = "Lengthen `window`." if samples >= LEAST_SAMPLES else "The traces are too short to audit."
+        raise InputError(f"a window has {length} samples, and needs {LEAST_SAMPLES} ({LEAST_SAMPLES * dt:g} s). {fix}")
+    return Windows(samples, length, width)
+
+
+def checked(result: object, shape: tuple[int, ...]) -> Floats:
+    """A copy of what a step returned, if that is traces of this shape."""
+    wanted = f"It must return real samples in its input's shape (trace, time), here {shape}."
+    try:
+        output = np.ma.filled(result, np.nan) if np.ma.isMaskedArray(result) else np.asarray(result)
+    except (TypeError, ValueError, RuntimeError) as error:
+        raise InputError(f"the step returned a {type(result).__name__} that is no array ({error}). {wanted}") from None
+    if output.dtype.kind not in "fiu":
+        what = "complex numbers" if output.dtype.kind == "c" else f"a {type(result).__name__} of {output.dtype}"
+        raise InputError(f"the step returned {'nothing' if result is None else what}. {wanted}")
+    if output.shape != shape:
+        turned = " Transpose it." if output.shape == shape[::-1] else ""
+        raise InputError(f"the step returned the shape {output.shape}. {wanted}{turned}")
+    output = np.array(output, np.float64)
+    if (bad := ~(np.abs(output) < _LARGEST)).any():
+        trace, sample = np.argwhere(bad)[0] + 1
+        raise InputError(
+            f"the step returned NaN, infinite or overflowing samples, {bad.sum():,} in all, first in the gather's "
+            f"trace {trace} at sample {sample}. Check that it can take dead traces and mutes, which are zeros."
+        )
+    return np.asarray(output)
