@@ -12,11 +12,14 @@ sys.path.insert(0, f"{workflow.basedir}/scripts")
 from seisproof.pipeline.session import Session
 
 session = Session(workflow)
-plan = session.plan
 
 
 envvars:
-    "SEISPROOF_OUTPUT",
+    "SEISPROOF_DESK",
+
+
+wildcard_constraints:
+    id="[0-9a-f]+",
 
 
 localrules:
@@ -41,8 +44,8 @@ onstart:
 
 
 onsuccess:
-    session.finish(failed=False)
+    session.finish(succeeded=True)
 
 
 onerror:
-    session.finish(failed=True)
+    session.finish(succeeded=False)

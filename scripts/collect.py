@@ -1,7 +1,6 @@
 """Join a study's cells into data.nc."""
 
-from seisproof.pipeline.collecting import collect
-from seisproof.pipeline.jobs import main
+from seisproof.pipeline.launch import main
 
 if __name__ == "__main__":
-    main("collect", collect)
+    main("collect")

@@ -1,7 +1,6 @@
 """Draw a study's figures."""
 
-from seisproof.pipeline.jobs import main
-from seisproof.report.plotting import plot
+from seisproof.pipeline.launch import main
 
 if __name__ == "__main__":
-    main("plot", plot)
+    main("plot")

@@ -1,7 +1,6 @@
 """Write report.html, claims.csv and run.json."""
 
-from seisproof.pipeline.jobs import main
-from seisproof.report.page import report
+from seisproof.pipeline.launch import main
 
 if __name__ == "__main__":
-    main("report", report)
+    main("report")

@@ -1,7 +1,6 @@
 """Fit, judge the claims and recommend a cell, into summary.nc."""
 
-from seisproof.pipeline.jobs import main
-from seisproof.pipeline.summaries import summarize
+from seisproof.pipeline.launch import main
 
 if __name__ == "__main__":
-    main("summarize", summarize)
+    main("summarize")

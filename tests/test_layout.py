@@ -12,7 +12,7 @@ from support.projects import ROOT
 
 METHODS = ("signbit", "purify", "trim", "dvv", "codes", "migration", "line", "audit")
 LAYERS = [
-    ("errors", "_released"),
+    ("errors", "_released", "_loading"),
     ("signals",),
     ("io",),
     (*METHODS, "survey"),

@@ -5,51 +5,12 @@ from __future__ import annotations
 import argparse
 import json
 import os
-import re
 import sys
 from pathlib import Path
 
 import seisproof
 from seisproof.errors import InputError
-
-
-def workflow_folder() -> Path:
-    """An installed package carries the workflow; an editable one sits in the checkout."""
-    package = Path(__file__).parent
-    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
-
-
-def _run(words: list[str]) -> None:
-    """Become Snakemake. The config goes by the environment, past Snakemake's own YAML reader."""
-    root, options = workflow_folder(), list(words)
-    if options and not options[0].startswith("-"):
-        os.environ["SEISPROOF_CONFIG"] = options.pop(0)
-    # Snakemake takes two seconds to find that it has nothing to do.
-    if re.fullmatch(r"((--cores[ =]|-c ?|-j ?)(all|[1-9]\d*))?", " ".join(options)) and _finished():
-        return
-    profiles = root / "workflow" / "profiles"
-    named = [index + 1 for index, word in enumerate(options[:-1]) if word == "--profile"]
-    for index in named:
-        if not Path(options[index]).exists() and (profiles / options[index]).is_dir():
-            options[index] = str(profiles / options[index])
-    if not any(word.startswith("--profile") for word in options):
-        options = ["--profile", str(profiles / "default"), *options]
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *options])
-
-
-def _finished() -> bool:
-    from seisproof.pipeline.config import load_config
-    from seisproof.pipeline.opening import is_finished
-
-    config = load_config(Path(os.environ.get("SEISPROOF_CONFIG") or _default_config()))
-    finished = is_finished(config)
-    if finished:
-        print(f"Nothing to be done.\nReport: {config.output / 'report.html'}", file=sys.stderr)
-    return finished
-
-
-def _default_config() -> Path:
-    return workflow_folder() / "config" / "config.yaml"
+from seisproof.pipeline.options import DEFAULT_CONFIG
 
 
 def _init(arguments: argparse.Namespace) -> None:
@@ -102,7 +63,7 @@ def _clean(arguments: argparse.Namespace) -> None:
     from seisproof.pipeline.config import load_config
     from seisproof.pipeline.planning import make_plan
 
-    config = load_config(arguments.config or _default_config())
+    config = load_config(arguments.config or DEFAULT_CONFIG)
     files = list(unused_files(make_plan(config)))
     size = sum(path.stat().st_size for path in files) / 1e6
     noun = "entry" if len(files) == 1 else "entries"
@@ -122,7 +83,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"seisproof {seisproof.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     run = commands.add_parser("run", help="run the studies of a config", usage="%(prog)s [CONFIG] [snakemake options]")
-    run.description = "Run CONFIG, or the default one. Try --cores 2, --dry-run, --profile slurm or --config seed=2."
+    run.description = (
+        "Run CONFIG, or the default one. Try --cores 2, -n, --verbose, --profile slurm or --config seed=2."
+    )
 
     init = commands.add_parser("init", help="print a commented config that runs as it is")
     init.add_argument("experiment", help="a name from `seisproof list`, `line`, or my_file.py:my_function")
@@ -165,10 +128,11 @@ def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     try:
         if words[:1] == ["run"] and not {"-h", "--help"} & set(words):
-            _run(words[1:])
-        else:
-            arguments = _parser().parse_args(words or ["--help"])
-            arguments.action(arguments)
+            from seisproof.pipeline.command import run_command
+
+            return run_command(words[1:])
+        arguments = _parser().parse_args(words or ["--help"])
+        arguments.action(arguments)
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, OSError) as error:

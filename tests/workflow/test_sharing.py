@@ -17,6 +17,8 @@ def test_runs_at_once_share_their_cells_and_clean_spares_what_is_used(project):
     xr.testing.assert_equal(*(project.results("a", output).data.sel(fold=[20, 30]) for output in ("one", "two")))
 
     project.configure(sweep(20), "one.yaml", output="one", cache="common")
+    assert "0 entries" in project.command("clean", "one.yaml"), "the last run used them"
+    project.command("run", "one.yaml")
     assert "1 entry" in project.command("clean", "one.yaml")
     assert len(project.entries("common")) == 4
     project.command("clean", "one.yaml", "--delete")

@@ -1,35 +1,27 @@
-# Batches of cached work. A job is named by the keys of its tasks, and leaves a marker.
-
-
-wildcard_constraints:
-    job="[^/]+",
+# Batches of cached work. In every rule a job goes by a safe id, leaves a marker, and writes its own log in logs/.
 
 
 rule synthesize:
     input:
-        session.job_inputs,
+        session.batch_inputs,
     output:
-        session.marker("synthesize", "{job}"),
-    log:
-        session.log("synthesize", "{job}"),
-    threads: 1
+        session.marker("synthesize"),
+    threads: session.threads
     resources:
-        mem_mb=lambda wildcards: plan.jobs[wildcards.job].memory_mb,
-        runtime=lambda wildcards: plan.jobs[wildcards.job].minutes,
+        mem_mb=session.memory,
+        runtime=session.minutes,
     params:
         about=session.describe,
         command=session.command("synthesize"),
     message:
         "{rule} {params.about}"
     shell:
-        "{params.command:q} {wildcards.job:q} 2> {log:q}"
+        "{params.command:q}"
 
 
 use rule synthesize as run with:
     output:
-        session.marker("run", "{job}"),
-    log:
-        session.log("run", "{job}"),
+        session.marker("run"),
     params:
         about=session.describe,
         command=session.command("run"),

@@ -1,16 +1,11 @@
-# One page for all studies.
+# One page for all studies: report.html, with claims.csv and run.json.
 
 
 rule report:
     input:
-        session.study_markers,
+        session.report_inputs,
     output:
-        session.marker("report", "report"),
-        session.result("report.html"),
-        session.result("claims.csv"),
-        session.result("run.json"),
-    log:
-        session.log("report", "report"),
+        session.marker("report"),
     threads: 1
     resources:
         mem_mb=1000,
@@ -20,4 +15,17 @@ rule report:
     message:
         "{rule}"
     shell:
-        "{params.command:q} report 2> {log:q}"
+        "{params.command:q}"
+
+
+# Copies of a study's figures, made only for Snakemake's own --report.
+rule gallery:
+    output:
+        report(
+            directory(session.gallery()),
+            patterns=["{figure}.png"],
+            caption="../report/figure.rst",
+            category=session.name,
+        ),
+    params:
+        caption=lambda wildcards: session.caption,

@@ -1,67 +1,54 @@
-# The stages that each study goes through once its cells are computed.
-
-
-wildcard_constraints:
-    study="[^/]+",
+# The stages that each study goes through once its cells are computed. They are short, so on a cluster they queue as
+# one group. Their results are listed in receipts and not here: Snakemake deletes the outputs of a group that fails.
 
 
 rule collect:
     input:
-        lambda wildcards: session.job_markers(plan.studies[wildcards.study].jobs),
+        session.study_inputs,
     output:
-        session.marker("collect", "{study}"),
-        session.result("{study}", "data.nc"),
-    log:
-        session.log("collect", "{study}"),
-    threads: 1
+        session.marker("collect"),
+    group:
+        "finish"
+    threads: session.threads
     resources:
-        mem_mb=lambda wildcards: plan.studies[wildcards.study].memory_mb,
-        runtime=lambda wildcards: plan.studies[wildcards.study].minutes,
+        mem_mb=session.memory,
+        runtime=session.minutes,
     params:
+        about=session.name,
         command=session.command("collect"),
     message:
-        "{rule} {wildcards.study}"
+        "{rule} {params.about}"
     shell:
-        "{params.command:q} {wildcards.study:q} 2> {log:q}"
+        "{params.command:q}"
 
 
 use rule collect as summarize with:
     input:
-        rules.collect.output,
+        session.marker("collect"),
     output:
-        session.marker("summarize", "{study}"),
-        session.result("{study}", "summary.nc"),
-    log:
-        session.log("summarize", "{study}"),
+        session.marker("summarize"),
     params:
+        about=session.name,
         command=session.command("summarize"),
 
 
 use rule collect as plot with:
     input:
-        rules.summarize.output,
+        session.marker("summarize"),
     output:
-        session.marker("plot", "{study}"),
-        report(
-            directory(session.result("{study}", "figures")),
-            patterns=["{figure}.png"],
-            caption="../report/figure.rst",
-            category="{study}",
-        ),
-    log:
-        session.log("plot", "{study}"),
+        session.marker("plot"),
+    group:
+        session.plot_group
     params:
+        about=session.name,
         command=session.command("plot"),
-        captions=session.captions,
 
 
-# The names of exported files follow the input's format, so the stage's receipt lists them.
 use rule collect as export with:
     input:
-        rules.summarize.output,
+        session.marker("summarize"),
     output:
-        session.marker("export", "{study}"),
-    log:
-        session.log("export", "{study}"),
+        session.marker("export"),
     params:
+        about=session.name,
         command=session.command("export"),

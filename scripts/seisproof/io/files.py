@@ -1,7 +1,9 @@
 """Writing by rename, so that a file is whole or absent."""
 
 import os
+import re
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +15,7 @@ PARTIAL_SUFFIX = ".partial"
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a temporary path beside `path`, which takes its place if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}")
+    temporary = path.with_name(_partial_name())
     try:
         yield temporary
         temporary.replace(path)
@@ -23,6 +25,26 @@ def atomic(path: Path) -> Iterator[Path]:
         raise
     finally:
         temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def staging(folder: Path) -> Iterator[Path]:
+    """Yield a new folder inside `folder`, for files that must all be whole before any is moved into place."""
+    temporary = folder / _partial_name()
+    temporary.mkdir(parents=True)
+    try:
+        yield temporary
+    finally:
+        shutil.rmtree(temporary, ignore_errors=True)
+
+
+def is_partial(path: Path) -> bool:
+    """Whether `atomic` or `staging` gave this name."""
+    return bool(re.fullmatch(rf"\.[0-9a-f]{{16}}{re.escape(PARTIAL_SUFFIX)}", path.name))
+
+
+def _partial_name() -> str:
+    return f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}"
 
 
 def write_text(path: Path, text: str) -> None:

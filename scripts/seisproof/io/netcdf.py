@@ -3,6 +3,7 @@
 from importlib.metadata import version
 from pathlib import Path
 
+import netCDF4
 import xarray as xr
 
 import seisproof
@@ -30,7 +31,7 @@ def write_result(path: Path, dataset: xr.Dataset) -> None:
 def open_result(path: str | Path) -> xr.Dataset:
     """Load a `data.nc` or `summary.nc` that this or an earlier release wrote."""
     try:
-        dataset = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+        dataset = _load(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be read as NetCDF ({error.strerror}). Run its study again.") from None
     found = dataset.attrs.get("format_version")
@@ -39,3 +40,13 @@ def open_result(path: str | Path) -> xr.Dataset:
     if found > FORMAT_VERSION:
         raise InputError(f"{path}: format_version {found} is from a later release. Upgrade seisproof.")
     return dataset
+
+
+def _load(path: str | Path) -> xr.Dataset:
+    try:
+        return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    except OSError:
+        # HDF5 locks what it opens, which some network file systems refuse. Jobs turn that off before it loads.
+        content = Path(path).expanduser().read_bytes()
+        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("result.nc", memory=content))
+        return xr.load_dataset(store, decode_timedelta=False)

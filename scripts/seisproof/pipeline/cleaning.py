@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import json
-import time
+import re
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from seisproof.errors import InputError
-from seisproof.io.files import PARTIAL_SUFFIX, write_text
+from seisproof.io.files import is_partial, write_text
 from seisproof.pipeline.digests import digest
+from seisproof.pipeline.locks import is_idle
+from seisproof.pipeline.plan import state_folder
 from seisproof.pipeline.planning import Planned
+from seisproof.pipeline.yaml_text import STANDARD_INPUT
 
-# A file still being written by another run is younger than this.
-_ABANDONED_SECONDS = 3600
+_ENTRY = re.compile(r"([0-9a-f]{32})(\.\w+)*")
 
 
 def register(planned: Planned) -> None:
@@ -27,9 +28,9 @@ def register(planned: Planned) -> None:
 
 
 def unused_files(planned: Planned) -> Iterator[Path]:
-    """Entries used neither by this config nor by the last run of any other that still exists."""
-    plan, cache = planned.plan, Path(planned.plan.cache)
-    used = planned.keys()
+    """Entries used neither by this config nor by the last run of any project that still exists."""
+    cache = Path(planned.plan.cache)
+    used, idle = planned.keys(), True
     for note in cache.glob("projects/*.json"):
         try:
             project = json.loads(note.read_bytes())
@@ -38,12 +39,11 @@ def unused_files(planned: Planned) -> Iterator[Path]:
             raise InputError(
                 f"{note}: is damaged, so its project's entries are unknown. Run that project, or delete the note."
             ) from None
-        if (config, output) != (plan.config, plan.output) and Path(config).exists() and Path(output).exists():
+        if (Path(config).exists() or Path(config).name == STANDARD_INPUT.name) and Path(output).exists():
             used.update(keys)
+            idle = idle and is_idle(state_folder(Path(output)))
     for path in [*cache.glob("entries/*/*"), *cache.glob("examples/*"), *cache.glob("unpacked/*")]:
-        with suppress(FileNotFoundError):
-            if path.name.endswith(PARTIAL_SUFFIX):
-                if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:
-                    yield path
-            elif path.name.partition(".")[0] not in used:
-                yield path
+        entry = _ENTRY.fullmatch(path.name)
+        # While a run may be going, a partial file may be one that it is writing.
+        if path.is_file() and ((entry and entry[1] not in used) or (idle and is_partial(path))):
+            yield path

@@ -5,20 +5,31 @@ from __future__ import annotations
 import ast
 import hashlib
 import json
+import re
+import sys
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, packages_distributions, version
 from pathlib import Path
 from typing import Any
 
+from seisproof._loading import source_digest
 from seisproof._released import forward_path
 from seisproof.io.files import write_text
 
 PACKAGE = Path(__file__).parents[1]
-# Their versions are part of the code: an upgrade can change a random stream or a last digit.
-_LIBRARIES = ("numpy", "scipy", "numba", "matplotlib")
+# An upgrade of a library can change a random stream or a last digit, so its version is part of the code, and so are
+# those of the libraries that do its work. These others only read the config.
+_BEHIND = {"numba": ("llvmlite", "numpy"), "scipy": ("numpy",), "xarray": ("numpy", "pandas", "netCDF4")}
+_NO_NUMBERS = ("pydantic", "pydantic_core", "yaml", "snakemake")
+_DISTRIBUTIONS = {"PIL": "pillow"}
+# They seed, call and store every cell, though no cell imports them.
+_AROUND_CELLS = ("seisproof.pipeline.tasks", "seisproof.pipeline.computing", "seisproof.pipeline.entries")
+_FINGERPRINTS: dict[str, str] = {}
+_remembering = ContextVar("remembering", default=True)
 _LENGTH = 32
 
 
@@ -50,9 +61,19 @@ def remembered_digest(path: Path, folder: Path) -> str:
     # A file written just now could change again within one tick of its clock.
     settled = time.time_ns() - before[2] > 2e9
     found = content_digest(path)
-    if settled and signature(path) == before:
+    if settled and _remembering.get() and signature(path) == before:
         write_text(note, json.dumps([before, found, digest(before, found)]))
     return found
+
+
+@contextmanager
+def leaving_no_notes() -> Iterator[None]:
+    """For a dry run."""
+    token = _remembering.set(False)
+    try:
+        yield
+    finally:
+        _remembering.reset(token)
 
 
 @cache
@@ -62,14 +83,31 @@ def code_digest(module: str) -> str:
         from seisproof.pipeline.usercode import installed_digest
 
         return installed_digest(module)
-    sources: dict[str, str] = {}
-    pending = [module]
+    names, pending = set(), [module]
     while pending:
-        name = pending.pop()
-        if name not in sources:
-            sources[name], imports = _scan(name)
-            pending += imports
-    return digest(sorted(sources.items()))
+        if (name := pending.pop()) not in names:
+            names.add(name)
+            pending += _needs(name)
+    if "seisproof.experiments.cell" in names:
+        names.update(_AROUND_CELLS)
+    _FINGERPRINTS.update({name: fingerprint(name) for name in names - _FINGERPRINTS.keys()})
+    return digest([(name, _FINGERPRINTS[name]) for name in sorted(names)], sys.version_info[:2])
+
+
+def fingerprints() -> dict[str, str]:
+    """Of every module, data file and library that `code_digest` has met, as it found them."""
+    return dict(sorted(_FINGERPRINTS.items()))
+
+
+def fingerprint(name: str) -> str:
+    """`name` is a module of seisproof, a data file as "./folder/file", or a library."""
+    if name.startswith("./"):
+        return content_digest(PACKAGE / name)
+    if name.partition(".")[0] == "seisproof":
+        return source_digest(_source(name)[1])
+    with suppress(PackageNotFoundError):
+        return version(_DISTRIBUTIONS.get(name, name))
+    return " ".join(sorted(map(version, packages_distributions().get(name, []))))
 
 
 def module_path(name: str) -> Path | None:
@@ -79,21 +117,39 @@ def module_path(name: str) -> Path | None:
     ) or forward_path(name)
 
 
-@cache
-def _scan(name: str) -> tuple[str, tuple[str, ...]]:
-    if name in _LIBRARIES:
-        return version(name), ()
+def _source(name: str) -> tuple[Path, bytes]:
     path = module_path(name)
     if path is None:
         raise ModuleNotFoundError(f"no source for {name}")
-    imports = list(imports_of(name, path))
+    return path, path.read_bytes()
+
+
+@cache
+def _needs(name: str) -> tuple[str, ...]:
+    if name.partition(".")[0] != "seisproof":
+        return _BEHIND.get(name, ())
+    path, source = _source(name)
+    needs = [*imports_of(name, path), *_data_files(path.parent, bool(re.search(rb"__file__|\bresources\b", source)))]
     if name == "seisproof.io.formats":  # it imports whatever lies in its folder
-        imports += [f"{name}.{found.stem}" for found in sorted(path.parent.glob("[!_.]*.py"))]
-    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest(), tuple(imports)
+        needs += [f"{name}.{found.stem}" for found in sorted(path.parent.glob("[!_.]*.py"))]
+    if name != "seisproof":  # whose names load on first use, and count where they are used
+        named = re.findall(rb"""(?:import_module|resolve_name)\(\s*["'](seisproof[\w.]+)""", source)
+        needs += filter(module_path, map(bytes.decode, named))
+    return tuple(needs)
+
+
+@cache
+def _data_files(folder: Path, below: bool) -> list[str]:
+    """Those beside a module. For one that looks for files, also those in the folders below it that hold no code."""
+    paths = list(folder.iterdir())
+    for inner in [path for path in paths if below and path.is_dir() and path.name != "__pycache__"]:
+        paths += [] if any(inner.rglob("*.py")) else inner.rglob("*")
+    data = [path for path in paths if not re.search(r"^[.#]|(\.pyc?|~)$", path.name) and path.is_file()]
+    return [f"./{path.relative_to(PACKAGE).as_posix()}" for path in data]
 
 
 def imports_of(name: str, path: Path) -> Iterator[str]:
-    """The seisproof modules and numerical libraries that a module imports when it runs."""
+    """The seisproof modules and libraries that a module imports when it runs, inside functions too."""
     package = name.split(".")[: None if path.name == "__init__.py" else -1]
     for node in _import_statements(ast.parse(path.read_bytes(), path).body):
         base = ""
@@ -102,10 +158,10 @@ def imports_of(name: str, path: Path) -> Iterator[str]:
             base = ".".join(filter(None, [*parents, node.module]))
         for alias in node.names:
             full = f"{base}.{alias.name}" if base else alias.name
-            if (top := full.partition(".")[0]) in _LIBRARIES:
-                yield top
-            elif top == "seisproof":
+            if (top := full.partition(".")[0]) == "seisproof":
                 yield full if module_path(full) else base
+            elif top not in sys.stdlib_module_names and top not in _NO_NUMBERS:
+                yield top
 
 
 def _import_statements(body: list[Any]) -> Iterator[ast.Import | ast.ImportFrom]:

@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 from seisproof.errors import InputError
+from seisproof.io.files import staging
 from seisproof.pipeline.computing import Computer, load_function
 from seisproof.pipeline.jobs import JobRun
 from seisproof.pipeline.summaries import open_summarized
@@ -13,17 +14,12 @@ def export(job: JobRun) -> list[Path]:
     computer = Computer(job, job.name)
     tasks = computer.tasks
     computer.report = lambda fraction: job.progress(job.name, fraction)
-    staging = job.folder / ".export"
-    shutil.rmtree(staging, ignore_errors=True)
-    staging.mkdir()
-    try:
-        load_function(str(tasks.experiment.export))(open_summarized(computer), staging)
+    with staging(job.folder) as folder:
+        load_function(str(tasks.experiment.export))(open_summarized(computer), folder)
         for step in tasks.examples:
-            shutil.copyfile(computer.example_file(tasks.task(step, {})), staging / f"example_{step.name}.sgy")
+            shutil.copyfile(computer.example_file(tasks.task(step, {})), folder / f"example_{step.name}.sgy")
         computer.check_inputs()
-        return _move_into_place(job, sorted(staging.iterdir()))
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+        return _move_into_place(job, sorted(folder.iterdir()))
 
 
 def _move_into_place(job: JobRun, staged: list[Path]) -> list[Path]:
@@ -33,5 +29,4 @@ def _move_into_place(job: JobRun, staged: list[Path]) -> list[Path]:
                 f"{job.folder / path.name}: is an input, which is never written to, and also where study "
                 f"'{job.name}' exports. Move the file, or rename the study."
             )
-    job.receipts.withdraw("export", job.name)
-    return [path.replace(job.folder / path.name) for path in staged]
+    return job.receipts.publish("export", job.name, staged, job.folder)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import errno
-import gc
+import os
 import sys
 import time
 import traceback
@@ -11,14 +11,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from seisproof._loading import expect
 from seisproof.errors import InputError
 from seisproof.pipeline.cache import Cache
-from seisproof.pipeline.digests import code_digest, digest
-from seisproof.pipeline.plan import STUDY_STAGES, Plan
-from seisproof.pipeline.receipts import Receipts
+from seisproof.pipeline.digests import code_digest, digest, fingerprint
+from seisproof.pipeline.plan import REPORT, STUDY_STAGES, Plan
+from seisproof.pipeline.receipts import OUT_OF_MEMORY, Receipts
 from seisproof.pipeline.tasks import module_of
 
-_PROGRESS_SECONDS = 15.0
+_PROGRESS_SECONDS = 1.0
 
 
 class JobRun:
@@ -40,41 +41,56 @@ class JobRun:
     def progress(self, study: str, fraction: float) -> None:
         if time.monotonic() - self._shown > _PROGRESS_SECONDS:
             self._shown = time.monotonic()
-            self.log(f"{fraction:.0%}")
-            print(
-                f"{study}: {self.stage} job at {fraction:.0%} after {self._shown - self._began:.0f} s",
-                flush=True,
-            )
+            with suppress(OSError):
+                self.receipts.note_progress(self.stage, self.name, fraction)
 
     def note_computed(self, key: str) -> None:
         self.receipts.note_computed(self.stage, self.name, key)
 
 
-def main(stage: str, work: Callable[[JobRun], list[Path]]) -> None:
-    """Run `work` as the job named on the command line: PLAN NAME. It returns the files that it wrote."""
-    job = JobRun(Plan.load(Path(sys.argv[1])), stage, sys.argv[2])
+def carry_out(job: JobRun, work: Callable[[JobRun], list[Path]], marker: Path) -> bool:
+    """Whether `work` succeeded. It returns the files that it wrote."""
     try:
-        _check_code(job)
         # A job can outlive a killed run, and still be writing when the next run starts its twin.
-        with Cache(job.plan.state).claim(digest(stage, job.name)):
+        with Cache(job.plan.state).claim(digest(job.stage, job.name)):
+            job.receipts.begin_job(job.stage, job.name)
+            _open_log(job.receipts.log(job.stage, job.name))
+            _check_code(job)
             outputs = work(job)
-            if outputs:
-                job.receipts.sign(stage, job.name, outputs)
-            job.receipts.mark(stage, job.name)
-        job.log("done")
-        gc.freeze()  # so that Python does not search the libraries for garbage as it exits
+            if job.stage in (*STUDY_STAGES, "report"):
+                job.receipts.sign(job.stage, job.name, outputs)
+            marker.touch()
     except Exception as error:
         message = explain(error)
-        with suppress(OSError):
-            if message is None:
+        if message is None:
+            message = f"a fault in seisproof ({type(error).__name__}: {error}). The job's log has the details."
+            with suppress(OSError):
                 traceback.print_exc()
-                message = f"a fault in seisproof ({type(error).__name__}: {error}). The job's log has the details."
+        with suppress(OSError):
             job.log(message)
-        try:
-            job.receipts.note_failure(stage, job.name, message or str(error))
-        except OSError:  # on a full disk only the terminal is left
-            print(message, flush=True)
-        sys.exit(1)
+        with suppress(OSError):
+            job.receipts.note_failure(job.stage, job.name, message)
+        return False
+    with suppress(OSError):
+        job.log("done")
+    return True
+
+
+def _open_log(path: Path) -> None:
+    """The job opens it, since its name holds the study's, which no shell may see."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as log:
+        os.dup2(log.fileno(), 1)
+        os.dup2(log.fileno(), 2)
+
+
+def modules_of(plan: Plan, stage: str, name: str) -> list[str]:
+    """Those of the experiment that a job may call."""
+    if (stage, name) == REPORT:
+        return []
+    tasks = plan.tasks(plan.study_of(stage, name))
+    functions = [function for step in tasks.steps for function in (step.function, step.join)]
+    return [module_of(function) for function in [*functions, getattr(tasks.experiment, stage, None)] if function]
 
 
 def explain(error: BaseException) -> str | None:
@@ -82,7 +98,7 @@ def explain(error: BaseException) -> str | None:
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, MemoryError):
-        return "out of memory. Make the cells smaller, or run with fewer cores."
+        return OUT_OF_MEMORY
     if isinstance(error, OSError):
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         fix = "Free some disk space and run again" if full else "Mend that and run again"
@@ -93,10 +109,12 @@ def explain(error: BaseException) -> str | None:
 
 def _check_code(job: JobRun) -> None:
     """Code edited since the plan was made would store its results under the old code's keys."""
-    if job.stage == "report":
-        return
-    tasks = job.plan.tasks(job.name if job.stage in STUDY_STAGES else job.plan.jobs[job.name].study)
-    functions = [function for step in tasks.steps for function in (step.function, step.join)]
-    for module in map(module_of, filter(None, [*functions, getattr(tasks.experiment, job.stage, None)])):
-        if code_digest(module) != job.plan.code.get(module):
-            raise InputError(f"{module}, or code that it imports, changed during the run. Run again.")
+    plan = job.plan
+    expect(plan.fingerprints)
+    modules = modules_of(plan, job.stage, job.name)
+    changed = [own for own in modules if not own.startswith("seisproof.") and code_digest(own) != plan.code.get(own)]
+    changed += [
+        own for own, known in plan.fingerprints.items() if not own.startswith("seisproof") and fingerprint(own) != known
+    ]
+    if changed:
+        raise InputError(f"{changed[0]}, or code that it imports, changed during the run. Run again.")

@@ -11,6 +11,7 @@ from seisproof.pipeline.spec import StudySpec
 from seisproof.pipeline.tasks import Link, StudyTasks
 
 STUDY_STAGES = ("collect", "summarize", "plot", "export")
+REPORT = ("report", "report")
 WHOLE = -1
 
 
@@ -26,6 +27,7 @@ class Job:
     memory_mb: int
     minutes: int
     upstream: list[str] = field(default_factory=list)  # studies whose exports must be there first
+    seconds: float = 0.0  # an estimate
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,19 @@ class Plan:
     studies: dict[str, StudyPlan]
     jobs: dict[str, Job]
     report_key: str
+    fingerprints: dict[str, str] = field(default_factory=dict)  # of each module, data file and library in a key
 
     def tasks(self, study: str) -> StudyTasks:
         own = self.studies[study]
         return StudyTasks(own.spec, self.seed, self.contents, Path(self.cache), own.links)
+
+    def every_job(self) -> list[tuple[str, str]]:
+        """The stage and name of each batch, of each study's stages, and of the report."""
+        batches = [(job.stage, name) for name, job in self.jobs.items()]
+        return [*batches, *((stage, name) for name, study in self.studies.items() for stage in study.keys), REPORT]
+
+    def study_of(self, stage: str, name: str) -> str:
+        return name if stage in STUDY_STAGES else self.jobs[name].study
 
     @property
     def state(self) -> Path:

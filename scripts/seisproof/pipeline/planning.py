@@ -1,7 +1,7 @@
-"""From a checked config to a plan, and to receipts that tell Snakemake the truth.
+"""From a checked config to a plan, and to the jobs that have work to do.
 
 Snakemake goes by modification times, which miss edits to imported code. So the planner compares keys,
-and removes the marker of every job whose outputs are not those of its key. Snakemake runs what lacks one.
+and leaves a marker for every job whose outputs are those of its key. Snakemake runs what lacks one.
 """
 
 from __future__ import annotations
@@ -21,11 +21,12 @@ from seisproof.pipeline.digests import (
     code_digest,
     content_digest,
     digest,
+    fingerprints,
     module_path,
     remembered_digest,
     signature,
 )
-from seisproof.pipeline.plan import Job, Plan, StudyPlan
+from seisproof.pipeline.plan import REPORT, Job, Plan, StudyPlan
 from seisproof.pipeline.receipts import Receipts
 from seisproof.pipeline.shards import BASE_MEMORY_MB, Shards, minutes_for, shard
 from seisproof.pipeline.sources import run_order
@@ -89,7 +90,9 @@ def make_plan(config: Config) -> Planned:
     )
     output, source = str(config.output.absolute()), str(config.path.absolute())
     return Planned(
-        Plan(source, config.seed, output, str(cache), contents, signatures, code, studies, jobs, report),
+        Plan(
+            source, config.seed, output, str(cache), contents, signatures, code, studies, jobs, report, fingerprints()
+        ),
         all_shards,
     )
 
@@ -148,21 +151,15 @@ def _stage_keys(tasks: StudyTasks, shards: Shards) -> dict[str, str]:
     return keys
 
 
-def sync_markers(planned: Planned) -> None:
-    """Leave a marker for just the jobs that have nothing to do."""
+def pending_jobs(planned: Planned) -> set[tuple[str, str]]:
+    """The stage and name of each job that has something to do."""
     plan = planned.plan
     receipts, cache = Receipts(plan), Cache(Path(plan.cache))
+    pending = set()
     for name, study in plan.studies.items():
-        stale = [stage for stage in study.keys if not receipts.holds(stage, name)]
-        for stage in stale:
-            receipts.marker(stage, name).unlink(missing_ok=True)
-        markers = {job: receipts.marker(plan.jobs[job].stage, job) for job in study.jobs}
-        if not stale and all(marker.exists() for marker in markers.values()):
-            continue
-        for job, marker in markers.items():
-            if not all(cache.has(key) or cache.has(whole) for key, whole in planned.shards[name].entries[job]):
-                marker.unlink(missing_ok=True)
-            elif not marker.exists():
-                receipts.mark(plan.jobs[job].stage, job)
-    if not receipts.holds("report", "report"):
-        receipts.marker("report", "report").unlink(missing_ok=True)
+        stale = [(stage, name) for stage in study.keys if not receipts.holds(stage, name)]
+        pending.update(stale)
+        for job, entries in planned.shards[name].entries.items() if stale else ():
+            if not all(cache.has(key) or cache.has(whole) for key, whole in entries):
+                pending.add((plan.jobs[job].stage, job))
+    return pending | {REPORT} if pending or not receipts.holds(*REPORT) else pending

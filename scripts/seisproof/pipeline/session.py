@@ -1,108 +1,150 @@
-"""What the Snakefile calls: plan the run once, then answer the rules' questions."""
+"""What the Snakefile calls: find the plan, then answer the rules' questions. A rule's one wildcard is `id`."""
 
 from __future__ import annotations
 
 import gc
 import os
+import shutil
 import sys
+from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from seisproof.errors import InputError
 from seisproof.pipeline.config import load_config
+from seisproof.pipeline.desk import DESKS, Desk, safe_id
+from seisproof.pipeline.engine import Engine, hush
 from seisproof.pipeline.jobs import explain
-from seisproof.pipeline.opening import open_run
-from seisproof.pipeline.plan import Plan, state_folder
+from seisproof.pipeline.launch import ENVIRONMENT
+from seisproof.pipeline.opening import look_ahead, open_run
+from seisproof.pipeline.options import as_typed, one_config
+from seisproof.pipeline.plan import REPORT, Job, StudyPlan
 from seisproof.pipeline.receipts import Receipts
-from seisproof.pipeline.terminal import hush
-from seisproof.report.captions import Captions
+from seisproof.pipeline.running import Run
+from seisproof.pipeline.terminal import Terminal
+from seisproof.report.captions import rst_caption
 
-CONFIG_VARIABLE, OUTPUT_VARIABLE = "SEISPROOF_CONFIG", "SEISPROOF_OUTPUT"
+if TYPE_CHECKING:
+    from snakemake.io import Wildcards
+    from snakemake.workflow import Workflow
+
+DESK_VARIABLE = "SEISPROOF_DESK"
+_RESULTS = {"data.nc": "collect", "summary.nc": "summarize", "figures": "plot"}
 
 
 class Session:
-    def __init__(self, workflow: Any) -> None:
+    def __init__(self, workflow: Workflow) -> None:
         """The main process plans. A cluster job parses the Snakefile too, and reads that plan."""
-        self.workflow = workflow
-        # The rules use no path variables, and a user's "<name>" in a path is only text.
-        workflow.pathvars.apply = lambda path: path
+        engine = self.engine = Engine(workflow)
         try:
-            if workflow.is_main_process:
-                self.output, self.plan = _plan(workflow)
-                os.environ[OUTPUT_VARIABLE] = str(self.output)
-            else:
-                self.output = Path(os.environ[OUTPUT_VARIABLE])
-                self.plan = Plan.load(state_folder(self.output) / "plan.json")
+            run = self.run = _lead(engine) if engine.is_main else None
+            self.desk = run.desk if run else Desk.load(DESKS / os.environ[DESK_VARIABLE])
         except (InputError, OSError) as error:
             print(explain(error), file=sys.stderr)
             raise SystemExit(2) from None
-        self.captions = Captions(self.output)
+        self.plan, self._galleries = self.desk.plan, list[str]()
+        os.environ[DESK_VARIABLE] = self.desk.folder.name
+        engine.around_execution((lambda: run.executing(engine)) if run else nullcontext, self._aliases() if run else {})
+        if run:
+            engine.on_failure(run.note_failure, lambda job: run.retries(job, engine.is_local))
+            engine.before_report(self._hang_galleries)
         gc.freeze()  # all that is loaded by now lasts the run, and searching it for garbage is slow
+        gc.enable()
 
-    def command(self, stage: str) -> list[str]:
-        script = Path(self.workflow.basedir) / "scripts" / f"{stage}.py"
-        return [sys.executable, str(script), str(state_folder(self.output) / "plan.json")]
+    def marker(self, stage: str) -> str:
+        return str(self.desk.marker(*REPORT) if stage == "report" else self.desk.folder / stage / "{id}.done")
 
-    def marker(self, stage: str, name: str) -> str:
-        return str(state_folder(self.output) / stage / f"{name}.done")
+    def command(self, stage: str) -> Callable[[Wildcards], list[str]]:
+        """The stage's script. Where there is a warm process, a relay stands in front of it."""
 
-    def log(self, stage: str, name: str) -> str:
-        return str(self.output / "logs" / stage / f"{name}.log")
+        def words(wildcards: Wildcards) -> list[str]:
+            scripts = self.engine.basedir / "scripts"
+            relay = ["-I", "-S", str(scripts / "relay.py"), self.run.address] if self.run and self.run.address else []
+            job_id = wildcards.get("id", safe_id(REPORT[1]))
+            return [sys.executable, *relay, str(scripts / f"{stage}.py"), str(self.desk.folder), job_id]
 
-    def result(self, *parts: str) -> str:
-        return str(self.output.joinpath(*parts))
+        return words
 
-    def describe(self, wildcards: Any) -> str:
-        job = self.plan.jobs[wildcards.job]
+    def name(self, wildcards: Wildcards) -> str:
+        return self.desk.names[wildcards.id]
+
+    def describe(self, wildcards: Wildcards) -> str:
+        job = self.plan.jobs[self.name(wildcards)]
         return f"{job.study} ({job.step})"
 
-    def job_markers(self, names: list[str]) -> list[str]:
-        return [self.marker(self.plan.jobs[name].stage, name) for name in names]
+    def threads(self, wildcards: Wildcards, attempt: int) -> int:
+        """A job computes on one. On a second try it holds every core of a local run, and so all the memory."""
+        return self.engine.cores if attempt > 1 and self.engine.is_local and self.run else 1
 
-    def job_inputs(self, wildcards: Any) -> list[str]:
-        job = self.plan.jobs[wildcards.job]
-        return [*self.job_markers(job.after), *(self.marker("export", study) for study in job.upstream)]
+    def memory(self, wildcards: Wildcards, attempt: int) -> int:
+        return int(self._sized(wildcards).memory_mb * 2 ** (attempt - 1))
 
-    def study_markers(self, wildcards: Any = None) -> list[str]:
-        return [self.marker(stage, name) for name, study in self.plan.studies.items() for stage in study.keys]
+    def minutes(self, wildcards: Wildcards) -> int:
+        return self._sized(wildcards).minutes
 
-    def targets(self, wildcards: Any) -> list[str]:
-        """All that a run makes.
+    def plot_group(self, wildcards: Wildcards) -> str | None:
+        """Jobs of a group fail as one, and a failed figure must not hold up a study that waits for the export."""
+        feeding = {link["study"] for study in self.plan.studies.values() for link in study.links.values()}
+        return None if self.name(wildcards) in feeding else "finish"
 
-        Snakemake looks for no profile under workflow/ when the Snakefile is outside it, and has no settings
-        yet when it parses. So the two that the promises rest on are made here, as the graph is built.
-        """
-        if self.workflow.execution_settings is not None:
-            self.workflow.execution_settings.keep_going = True
-        self.workflow.dag_settings.force_incomplete = True
-        batches = self.job_markers(list(self.plan.jobs))
-        return [*batches, *self.study_markers(), self.marker("report", "report"), self.result("report.html")]
+    def batch_inputs(self, wildcards: Wildcards) -> list[str]:
+        job = self.plan.jobs[self.name(wildcards)]
+        return [*self._batches(job.after), *(str(self.desk.marker("export", study)) for study in job.upstream)]
+
+    def study_inputs(self, wildcards: Wildcards) -> list[str]:
+        return self._batches(self.plan.studies[self.name(wildcards)].jobs)
+
+    def report_inputs(self, wildcards: Wildcards) -> list[str]:
+        return [str(self.desk.marker(*job)) for job in self.plan.every_job() if job != REPORT]
+
+    def targets(self, wildcards: Wildcards) -> list[str]:
+        return [*self.report_inputs(wildcards), self.marker("report"), *self._galleries]
+
+    def gallery(self, job_id: str = "{id}") -> str:
+        return str(self.desk.folder / "gallery" / job_id)
+
+    def caption(self, job_id: str, figure: str) -> str:
+        return rst_caption(Path(self.gallery(job_id), f"{figure}.png"))
 
     def begin(self) -> None:
-        if self.workflow.is_main_process:
-            receipts = Receipts(self.plan)
-            receipts.begin_run()
-            hush(lambda log: receipts.failure(Path(log).parent.name, Path(log).stem) is not None)
+        if self.run:
+            self.run.begin()
 
-    def finish(self, failed: bool) -> None:
-        """After a failure Snakemake skips the report, which is then needed most."""
-        if not self.workflow.is_main_process:
-            return
-        if not failed:
-            print(f"Report: {self.result('report.html')}", file=sys.stderr)
-            return
-        from seisproof.report.page import report_failures
+    def finish(self, succeeded: bool) -> None:
+        if self.run and not Run.handed_over:
+            self.run.conclude(succeeded)
 
-        try:
-            print(report_failures(self.plan), file=sys.stderr)
-        except OSError as error:
-            print(explain(error), file=sys.stderr)
+    def _sized(self, wildcards: Wildcards) -> Job | StudyPlan:
+        name = self.name(wildcards)
+        return self.plan.jobs.get(name) or self.plan.studies[name]
+
+    def _batches(self, names: list[str]) -> list[str]:
+        return [str(self.desk.marker(self.plan.jobs[name].stage, name)) for name in names]
+
+    def _aliases(self) -> dict[Path, str]:
+        """Results are no rule's outputs, since Snakemake deletes those. They can still be asked for by name."""
+        output = Path(self.plan.output)
+        jobs = {output / own: REPORT for own in ("report.html", "claims.csv", "run.json")}
+        jobs |= {output / name / own: (stage, name) for name in self.plan.studies for own, stage in _RESULTS.items()}
+        return {path: str(self.desk.marker(*job)) for path, job in jobs.items()}
+
+    def _hang_galleries(self) -> None:
+        receipts = Receipts(self.plan)
+        for name in self.plan.studies:
+            if receipts.holds("plot", name):
+                self._galleries.append(self.gallery(safe_id(name)))
+                Path(self._galleries[-1]).mkdir(parents=True, exist_ok=True)
+                for figure in receipts.outputs("plot", name):
+                    shutil.copy(figure, self._galleries[-1])
 
 
-def _plan(workflow: Any) -> tuple[Path, Plan]:
-    given = list(workflow.overwrite_configfiles or ())
-    if len(given) > 1:
-        raise InputError("Give one config file: seisproof does not merge them.")
-    default = os.environ.get(CONFIG_VARIABLE) or Path(workflow.basedir) / "config" / "config.yaml"
-    config = load_config(Path(given[0] if given else default), workflow.config_settings.config)
-    return config.output, open_run(config)
+def _lead(engine: Engine) -> Run:
+    run = Run.handed_over
+    if run is None:
+        os.environ["HDF5_USE_FILE_LOCKING"] = ENVIRONMENT["HDF5_USE_FILE_LOCKING"]
+        config = load_config(one_config(engine.config_files), as_typed(engine.config_pairs))
+        run = Run(look_ahead(config) if engine.is_dry else open_run(config), Terminal(shared=True), engine.is_dry)
+        hush()
+    run.desk.lay(run.opened.pending)
+    return run

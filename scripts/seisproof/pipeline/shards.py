@@ -89,7 +89,7 @@ def _add_jobs(
         memory = BASE_MEMORY_MB + math.ceil(max(item.memory_mb for item in batch))
         members = [(item.cell, item.part) for item in batch]
         shards.jobs[name] = Job(
-            stage, study, step.name, members, after, memory, minutes_for(seconds), tasks.upstream(step)
+            stage, study, step.name, members, after, memory, minutes_for(seconds), tasks.upstream(step), seconds
         )
         shards.entries[name] = [(item.key, item.whole) for item in batch]
         shards.seconds += seconds

@@ -18,6 +18,7 @@ import yaml
 from seisproof.errors import InputError
 
 MAX_BYTES, MAX_DEPTH, MAX_ENTRIES = 5_000_000, 20, 500_000
+STANDARD_INPUT = Path("-")
 Place = tuple[str | int, ...]
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 # Accented letters stand among plain ones. Cyrillic, Greek, Hebrew and Arabic words have no plain ones.
@@ -70,7 +71,7 @@ def read_yaml(path: Path) -> Document:
 
 def _decode(path: Path) -> str:
     try:
-        with path.open("rb") as file:
+        with open(0 if path == STANDARD_INPUT else path, "rb", closefd=path != STANDARD_INPUT) as file:
             raw = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be opened ({error.strerror}). Check the path of the config.") from None

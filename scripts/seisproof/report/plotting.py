@@ -4,6 +4,7 @@ from itertools import chain
 from pathlib import Path
 
 from seisproof.experiments.study import Plot
+from seisproof.io.files import staging
 from seisproof.pipeline.computing import Computer, load_function
 from seisproof.pipeline.jobs import JobRun
 from seisproof.pipeline.summaries import open_input, open_views
@@ -14,13 +15,13 @@ from seisproof.report.survey_picture import survey_picture
 def plot(job: JobRun) -> list[Path]:
     computer = Computer(job, job.name)
     paths = []
-    with styled():
+    with styled(), staging(job.folder) as folder:
         for number, (case, study) in enumerate(open_views(computer), 1):
             first = [survey_picture(survey)] if (survey := open_input(computer, study.recommended)) else []
             del survey  # its index is large, and the experiment loads its own
             for drawn in chain(first, load_function(computer.tasks.experiment.plot)(study)):
                 if case:
                     drawn = Plot(f"case{number}_{drawn.name}", drawn.figure, f"{case}: {drawn.caption}")
-                paths.append(job.folder / "figures" / f"{drawn.name}.png")
+                paths.append(folder / f"{drawn.name}.png")
                 save(drawn, paths[-1])
-    return paths
+        return job.receipts.publish("plot", job.name, paths, job.folder / "figures")

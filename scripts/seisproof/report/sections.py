@@ -95,8 +95,8 @@ def _failure(plan: Plan, name: str, stage: str) -> str:
         if message := receipts.failure(*job):
             return message
     return (
-        f"it did not reach the end of its {stage} stage. A job was stopped, or ran out of memory, time or disk "
-        "space; the logs folder has more. Run again: finished work is kept."
+        f"it did not reach the end of its {stage} stage, and no job said why. The logs folder has more. "
+        "Run again: finished work is kept."
     )
 
 

@@ -1,16 +1,12 @@
-# A Slurm cluster with a shared file system: pip install "seisproof[slurm]", then --profile slurm.
+# A Slurm cluster with a shared file system: install the slurm extra (docs/running.md), then --profile slurm.
 # Each job asks for one core, and for the memory and time that its cells are estimated to need.
 executor: slurm
 jobs: 200
-keep-going: true
-rerun-incomplete: true
-rerun-triggers: [mtime]
 scheduler: greedy
 latency-wait: 60
 quiet: [host, reason]
 
 # A study's last four stages are short, so they queue once, as one job, and take turns on its core.
-groups: [collect=finish, summarize=finish, plot=finish, export=finish]
 cores: 1
 
 # Most sites need these two. On the command line: --default-resources slurm_account=A slurm_partition=P
