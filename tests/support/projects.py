@@ -10,6 +10,20 @@ from pathlib import Path
 from support.studies import Results, write_config
 
 ROOT = Path(__file__).parents[2]
+_KERNEL = """
+from seisproof.signals.kernels import kernel
+from seisproof.signals.probe_gain import GAIN
+
+@kernel()
+def scaled(x):
+    return GAIN * (x + 1)
+"""
+_FUNCTION = """
+from seisproof.signals.probe import scaled
+
+def probe(rng, x: int = 1):
+    return {"value": scaled(x)}
+"""
 
 
 class Project:
@@ -24,11 +38,11 @@ class Project:
     def configure(self, studies, name="mine.yaml", **top):
         write_config(self.folder / name, studies, **top)
 
-    def start(self, *words, **options):
-        """A `seisproof` command, with both of its streams on `stdout`."""
+    def start(self, *words, through=(), **options):
+        """A `seisproof` command, with both of its streams on `stdout`. `through` is a command that runs it."""
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True} | options
         command = [sys.executable, "-m", "seisproof.cli", *map(str, words)]
-        return subprocess.Popen(command, cwd=self.folder, env=self.environment, **options)
+        return subprocess.Popen([*through, *command], **{"cwd": self.folder, "env": self.environment} | options)
 
     def command(self, *words, succeeds=True, **options):
         process = self.start(*words, **options)
@@ -56,6 +70,13 @@ class Project:
         text = path.read_text("utf-8")
         assert old in text
         path.write_text(text.replace(old, new), "utf-8")
+
+    def add_probe(self):
+        """A study of one small kernel, whose `value` is GAIN x (x + 1), with GAIN in a module of its own."""
+        (self.library / "signals" / "probe_gain.py").write_text("GAIN = 2\n")
+        (self.library / "signals" / "probe.py").write_text(_KERNEL)
+        (self.folder / "probe.py").write_text(_FUNCTION)
+        return {"experiment": "probe.py:probe", "sweep": {"x": [1, 2]}}
 
     def forget_snakemake(self):
         shutil.rmtree(self.folder / ".snakemake")

@@ -71,12 +71,13 @@ def test_an_edit_recomputes_what_depends_on_it(project):
     assert "Nothing to be done" in project.run()
 
 
-def test_plain_snakemake_on_two_cores_gives_the_numbers_of_one(project):
+def test_plain_snakemake_with_cold_jobs_on_two_cores_gives_the_numbers_of_warm_ones_on_one(project):
     write_line(project, 0)
     project.configure({"noise": NOISE, "field": FIELD})
     project.run("--cores", "1", "--config", "output=one")
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", "--configfile", "mine.yaml"]
+    project.edit("pipeline/warm.py", "    try:\n        address =", "    try:\n        raise OSError\n        address =")
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", "--configfile", "mine.yaml", "--config", "output=007"]
     subprocess.run(command, cwd=project.folder, check=True, capture_output=True)
-    assert project.computed() == {"noise": 4, "field": 1}
+    assert project.computed("007") == {"noise": 4, "field": 1}
     for study in ("noise", "field"):
-        xr.testing.assert_identical(project.results(study).data, project.results(study, "one").data)
+        xr.testing.assert_identical(project.results(study, "007").data, project.results(study, "one").data)

@@ -16,17 +16,20 @@ import xarray as xr
 from support.projects import Project
 
 STUDIES = {
-    "sweep": {"experiment": "trim.mixture", "sweep": {"fold": [4, 8], "window": [0.2, 0.4, 0.6]}},
+    "sweep": {"experiment": "trim.mixture", "params": {"repeats": 4}, "sweep": {"fold": [4, 8], "window": [0.2, 0.4, 0.6]}},
     "line": {"experiment": "trim.field", "params": {"input": "example:line", "start": 0.4, "window": 0.4}},
 }
-KILLS = int(os.environ.get("SEISPROOF_TEST_KILLS", 3))
+TRIALS = int(os.environ.get("SEISPROOF_TEST_TRIALS", 3))
+# A disk of a few kilobytes for the results, which only this command sees. What was written is copied out.
+SMALL_DISK = 'mkdir results && mount -t tmpfs -o size="$0" tmpfs results && { "$@"; s=$?; cp -a results kept; exit $s; }'
 
 
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
     """A project with a finished run in `calm`, and the seconds that it took."""
     project = Project(tmp_path_factory.mktemp("faults"))
-    project.configure(STUDIES)
+    project.probe, project.gain = project.add_probe(), 2
+    project.configure(STUDIES | {"probe": project.probe})
     began = time.monotonic()
     project.run("--config", "output=calm")
     return project, time.monotonic() - began
@@ -37,6 +40,29 @@ def project(undisturbed):
     shutil.rmtree(undisturbed[0].folder / "results", ignore_errors=True)
     undisturbed[0].configure(STUDIES)
     return undisturbed[0]
+
+
+def add_the_probe(project, edit):
+    """An edit keeps the file's size and date, and leaves the old machine code in the kernel cache."""
+    project.configure(STUDIES | {"probe": project.probe})
+    if edit:
+        path = project.library / "signals" / "probe_gain.py"
+        status, project.gain = path.stat(), project.gain % 9 + 1
+        path.write_text(f"GAIN = {project.gain}\n")
+        os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+def finish(project):
+    finished = project.entries()
+    project.run()
+    assert_as_undisturbed(project)
+    assert project.results("probe").data["value"].values.tolist() == [2 * project.gain, 3 * project.gain]
+    assert finished.items() <= project.entries().items()
+
+
+def share(draw):
+    """One random point in each equal part of 0 to 1."""
+    return (draw + np.random.default_rng(draw).random()) / TRIALS
 
 
 def assert_as_undisturbed(project):
@@ -72,28 +98,32 @@ def run_for(project, seconds):
     return run_for(project, 0.85 * (time.monotonic() - began))
 
 
-@pytest.mark.parametrize("draw", range(KILLS))
+@pytest.mark.parametrize("draw", range(TRIALS))
 def test_a_killed_run_is_finished_by_the_next(project, undisturbed, draw):
     """One moment in each equal share of the run. Every third kill spares the jobs, which run on."""
-    process = run_for(project, undisturbed[1] * (draw + np.random.default_rng(draw).random()) / KILLS)
+    add_the_probe(project, edit=draw % 2 == 1)
+    process = run_for(project, undisturbed[1] * share(draw))
     process.kill()
     if draw % 3 != 1:
         kill_session(process.pid)
     process.wait()
-    finished = project.entries()
-    project.run()
-    assert_as_undisturbed(project)
-    assert finished.items() <= project.entries().items()
+    finish(project)
 
 
-@pytest.mark.parametrize("limit", [400_000, 50_000])
-def test_a_full_disk_is_named_and_costs_no_finished_work(project, limit):
-    output = project.run(succeeds=False, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
-    assert "Free some disk space" in output
-    assert not (project.results("line").folder / "traces.sgy").exists()
-    project.run()
-    assert project.computed() == {"sweep": 0, "line": 1}
-    assert_as_undisturbed(project)
+@pytest.mark.parametrize("draw", range(TRIALS))
+def test_a_run_whose_writes_fail_is_finished_by_the_next(project, draw):
+    """In turn a limit on the size of a file, which also stops a kernel from being stored, and a full disk."""
+    add_the_probe(project, edit=draw % 3 != 1)
+    sizes = [path.stat().st_size for path in (project.folder / "calm").rglob("*")]
+    if draw % 2 and subprocess.run(["sh", "-c", "unshare --mount true"], capture_output=True).returncode == 0:
+        disk = ["unshare", "--mount", "sh", "-c", SMALL_DISK, str(int(0.9 * share(draw) * sum(sizes)) + 4096)]
+        output = project.run(succeeds=False, through=disk)
+        (project.folder / "kept").replace(project.folder / "results")
+    else:
+        limit = int(2000 * (0.9 * max(sizes) / 2000) ** share(draw))
+        output = project.run(succeeds=False, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+    assert "disk" in output and "memory" not in output, output
+    finish(project)
 
 
 def test_damaged_files_are_made_again_and_no_others(project):
@@ -126,6 +156,8 @@ def test_a_failing_study_leaves_the_others_and_says_why(project):
     project.configure({"line": late, name: STUDIES["sweep"]})
     output = project.run(succeeds=False)
     assert output.count("spans 5 to 6 s") == 1
+    [log] = [line.removeprefix("Log: ") for line in output.splitlines() if line.startswith("Log: ")]
+    assert "spans 5 to 6 s" in (project.folder / log).read_text()
     page = (project.folder / "results" / "report.html").read_text("utf-8")
     assert "spans 5 to 6 s" in page and "&lt;b&gt;=it" in page and "<b>" not in page
     studies = json.loads((project.folder / "results" / "run.json").read_text("utf-8"))["studies"]

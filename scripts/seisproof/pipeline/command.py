@@ -63,7 +63,7 @@ def _run_with_options(configs: list[str], words: list[str], terminal: Terminal) 
     path, folder = options.one_config([*configs, *(given.configfile or ())]), Path(given.directory or "")
     if given.directory and path != STANDARD_INPUT and (path.exists() or not (folder / path).exists()):
         path = path.absolute()
-    overrides, given.config, given.configfile = options.as_typed(given.config or ()), None, None
+    overrides, given.config, given.configfile = options.as_typed(given.config or ()), None, []
     # These change what Snakemake would do, so its own account follows.
     asks_snakemake = any((given.verbose, given.targets, given.forceall, given.forcerun, given.until, given.omit_from))
     asks_snakemake |= any((given.printshellcmds, given.dag, given.rulegraph, given.summary))
