@@ -36,7 +36,11 @@ def test_values_stay_as_typed(value):
 
 
 def test_both_spellings_of_a_profile():
-    assert with_profile(["--profile=slurm"]) == with_profile(["--profile", "slurm"]) == ["--profile", str(PROFILES / "slurm")]
+    assert (
+        with_profile(["--profile=slurm"])
+        == with_profile(["--profile", "slurm"])
+        == ["--profile", str(PROFILES / "slurm")]
+    )
     assert are_plain(["-n", "--cores", "2"]) and are_plain([]) and not are_plain(["--cores", "2", "-F"])
 
 

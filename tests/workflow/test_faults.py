@@ -16,12 +16,18 @@ import xarray as xr
 from support.projects import Project
 
 STUDIES = {
-    "sweep": {"experiment": "trim.mixture", "params": {"repeats": 4}, "sweep": {"fold": [4, 8], "window": [0.2, 0.4, 0.6]}},
+    "sweep": {
+        "experiment": "trim.mixture",
+        "params": {"repeats": 4},
+        "sweep": {"fold": [4, 8], "window": [0.2, 0.4, 0.6]},
+    },
     "line": {"experiment": "trim.field", "params": {"input": "example:line", "start": 0.4, "window": 0.4}},
 }
 TRIALS = int(os.environ.get("SEISPROOF_TEST_TRIALS", 3))
 # A disk of a few kilobytes for the results, which only this command sees. What was written is copied out.
-SMALL_DISK = 'mkdir results && mount -t tmpfs -o size="$0" tmpfs results && { "$@"; s=$?; cp -a results kept; exit $s; }'
+SMALL_DISK = (
+    'mkdir results && mount -t tmpfs -o size="$0" tmpfs results && { "$@"; s=$?; cp -a results kept; exit $s; }'
+)
 
 
 @pytest.fixture(scope="module")
@@ -121,7 +127,9 @@ def test_a_run_whose_writes_fail_is_finished_by_the_next(project, draw):
         (project.folder / "kept").replace(project.folder / "results")
     else:
         limit = int(2000 * (0.9 * max(sizes) / 2000) ** share(draw))
-        output = project.run(succeeds=False, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+        output = project.run(
+            succeeds=False, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+        )
     assert "disk" in output and "memory" not in output, output
     finish(project)
 

@@ -20,7 +20,9 @@ def project(project):
 
 
 def python(project, code, **options):
-    done = subprocess.run([sys.executable, "-c", code], env=project.environment, capture_output=True, text=True, **options)
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=project.environment, capture_output=True, text=True, **options
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
 
@@ -42,15 +44,17 @@ def test_an_edit_a_failed_write_damage_and_no_place_to_write(project):
     stored.write_bytes(b"")
     assert python(project, CALL) == "6 0"
 
-    shutil.rmtree(folder)
     for blocked in (folder, project.folder / "home"):
+        shutil.rmtree(blocked, ignore_errors=True)
         blocked.write_text("a file, which not even root can write into")
     assert python(project, CALL) == "6 0"
 
 
 def test_a_key_holds_data_files_late_imports_and_libraries(project):
     def key(setup=""):
-        return python(project, f"from seisproof.pipeline import digests as d\n{setup}\nprint(d.code_digest('seisproof.m.a'))")
+        return python(
+            project, f"from seisproof.pipeline import digests as d\n{setup}\nprint(d.code_digest('seisproof.m.a'))"
+        )
 
     folder = project.library / "m"
     (folder / "tables").mkdir(parents=True)
@@ -61,7 +65,9 @@ def test_a_key_holds_data_files_late_imports_and_libraries(project):
         with (folder / name).open("a") as file:
             file.write("\n")
         keys.append(key())
-    keys += [key(f"real = d.version; d.version = lambda n: real(n) + '1' * (n == '{n}')") for n in ("llvmlite", "pandas")]
+    keys += [
+        key(f"real = d.version; d.version = lambda n: real(n) + '1' * (n == '{n}')") for n in ("llvmlite", "pandas")
+    ]
     assert len(set(keys)) == 6
     (folder / "other.py").write_text("")
     assert key() == keys[3]

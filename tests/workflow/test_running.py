@@ -133,7 +133,9 @@ def test_options_in_any_order_odd_folders_and_no_home(project):
     output = "back\\slash <name>"
     project.command("run", "-j1", "--config", f"output={output}", "--directory", "x{1}", "mine.yaml")
     assert project.results("a", f"x{{1}}/{output}").data["y"].values.tolist() == [2, 4, 6]
-    said = project.command("run", "--profile=default", "../mine.yaml", "-C", "output=2024.10", cwd=project.folder / "x{1}")
+    said = project.command(
+        "run", "--profile=default", "../mine.yaml", "-C", "output=2024.10", cwd=project.folder / "x{1}"
+    )
     assert said.endswith("Report: 2024.10/report.html\n")
     assert len(project.run("--no-such-option", succeeds=False).splitlines()) == 1
 
@@ -151,7 +153,9 @@ def test_a_file_system_that_refuses_locks(project):
     owner.write_text(f"{os.uname().nodename} {2**22 + 1}")  # of a killed run
     project.run()
     code = "import seisproof; print(seisproof.open_result('results/a/data.nc').y.values)"
-    read = subprocess.run([sys.executable, "-c", code], cwd=project.folder, env=project.environment, capture_output=True)
+    read = subprocess.run(
+        [sys.executable, "-c", code], cwd=project.folder, env=project.environment, capture_output=True
+    )
     assert read.stdout == b"[2 4 6]\n", read.stderr
     assert not owner.exists()
 
@@ -170,7 +174,9 @@ def test_a_terminal_gets_a_bar_and_an_interrupt_stops_the_jobs(project):
     project.configure({"a": study("slow")})
     screen, device = pty.openpty()
     options = {"stdout": device, "start_new_session": True, "env": project.environment | {"TERM": "xterm"}}
-    process = project.start("run", "mine.yaml", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **options)
+    process = project.start(
+        "run", "mine.yaml", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **options
+    )
     os.close(device)
     shown, started = b"", project.folder / "started"
     while not (started.exists() and started.read_text()):
@@ -206,7 +212,9 @@ def test_code_edited_during_a_run_stores_nothing(tmp_path):
     probe = project.add_probe()
     edit = "import pathlib\npathlib.Path('scripts/seisproof/signals/probe_gain.py').write_text('GAIN = 5')\n"
     lazy = "def probe(rng, x: int = 1):\n" + "".join(f"    {line}\n" for line in edit.splitlines())
-    (tmp_path / "probe.py").write_text(lazy + "    from seisproof.signals.probe import scaled\n    return {'v': scaled(x)}")
+    (tmp_path / "probe.py").write_text(
+        lazy + "    from seisproof.signals.probe import scaled\n    return {'v': scaled(x)}"
+    )
     project.configure({"probe": probe})
     assert "probe_gain changed during the run" in project.run(succeeds=False)
     assert not project.entries()

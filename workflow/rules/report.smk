@@ -28,4 +28,4 @@ rule gallery:
             category=session.name,
         ),
     params:
-        caption=lambda wildcards: session.caption,
+        captions=session.captions,

@@ -13,10 +13,9 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic
 
-from seisproof.signals.kernels import kernel
+from seisproof.signals.kernels import cgutils, kernel
 
 _CHUNK = 400_000  # distances held at once
 _LANES = 8

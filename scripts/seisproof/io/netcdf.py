@@ -1,5 +1,8 @@
 """Results as NetCDF."""
 
+import shutil
+import tempfile
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -23,7 +26,7 @@ def write_result(path: Path, dataset: xr.Dataset) -> None:
     stamped = dataset.drop_encoding().assign_attrs(format_version=FORMAT_VERSION, versions=", ".join(versions))
     with atomic(path) as temporary:
         try:
-            stamped.to_netcdf(temporary, engine="netcdf4")
+            _store(stamped, temporary)
         except RuntimeError as error:  # HDF5 hides the cause
             raise OSError(f"cannot write {path} ({error}); the disk may be full") from error
 
@@ -42,11 +45,25 @@ def open_result(path: str | Path) -> xr.Dataset:
     return dataset
 
 
+def _is_misread(path: str | Path) -> bool:
+    """The NetCDF library takes a backslash for a slash."""
+    return "\\" in str(Path(path).absolute())
+
+
+def _store(dataset: xr.Dataset, path: Path) -> None:
+    if not _is_misread(path):
+        dataset.to_netcdf(path, engine="netcdf4")
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        dataset.to_netcdf(Path(folder, "result.nc"), engine="netcdf4")
+        shutil.copyfile(Path(folder, "result.nc"), path)
+
+
 def _load(path: str | Path) -> xr.Dataset:
-    try:
-        return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
-    except OSError:
-        # HDF5 locks what it opens, which some network file systems refuse. Jobs turn that off before it loads.
-        content = Path(path).expanduser().read_bytes()
-        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("result.nc", memory=content))
-        return xr.load_dataset(store, decode_timedelta=False)
+    """From memory if need be: HDF5 locks the files that it opens, which some network file systems refuse."""
+    if not _is_misread(path):
+        with suppress(OSError):
+            return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    content = Path(path).expanduser().read_bytes()
+    store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("result.nc", memory=content))
+    return xr.load_dataset(store, decode_timedelta=False)

@@ -13,11 +13,10 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from seisproof.signals.kernels import kernel
+from seisproof.signals.kernels import cgutils, kernel
 
 LANES = 8
 RADICES = (4, 5, 6, 8)

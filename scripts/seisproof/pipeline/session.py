@@ -16,7 +16,6 @@ from seisproof.pipeline.config import load_config
 from seisproof.pipeline.desk import DESKS, Desk, safe_id
 from seisproof.pipeline.engine import Engine, hush
 from seisproof.pipeline.jobs import explain
-from seisproof.pipeline.launch import ENVIRONMENT
 from seisproof.pipeline.opening import look_ahead, open_run
 from seisproof.pipeline.options import as_typed, one_config
 from seisproof.pipeline.plan import REPORT, Job, StudyPlan
@@ -104,8 +103,8 @@ class Session:
     def gallery(self, job_id: str = "{id}") -> str:
         return str(self.desk.folder / "gallery" / job_id)
 
-    def caption(self, job_id: str, figure: str) -> str:
-        return rst_caption(Path(self.gallery(job_id), f"{figure}.png"))
+    def captions(self, wildcards: Wildcards) -> dict[str, str]:
+        return {path.stem: rst_caption(path) for path in Path(self.gallery(wildcards.id)).glob("*.png")}
 
     def begin(self) -> None:
         if self.run:
@@ -142,7 +141,6 @@ class Session:
 def _lead(engine: Engine) -> Run:
     run = Run.handed_over
     if run is None:
-        os.environ["HDF5_USE_FILE_LOCKING"] = ENVIRONMENT["HDF5_USE_FILE_LOCKING"]
         config = load_config(one_config(engine.config_files), as_typed(engine.config_pairs))
         run = Run(look_ahead(config) if engine.is_dry else open_run(config), Terminal(shared=True), engine.is_dry)
         hush()

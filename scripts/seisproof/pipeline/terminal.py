@@ -94,5 +94,5 @@ def _summaries(receipts: Receipts, names: set[str]) -> Iterator[tuple[str, Path]
 def _read_findings(path: Path) -> list[str]:
     import netCDF4
 
-    with netCDF4.Dataset(path) as summary:
+    with netCDF4.Dataset(path.name, memory=path.read_bytes()) as summary:
         return [str(text) for text in summary["findings"][:]]
