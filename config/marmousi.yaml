@@ -28,3 +28,39 @@ studies:
       group: 4
     sweep:
       encoding: [random, gold, annealed]
+  # Velocity analysis on the same model, from a smoothed copy that is 5% slow. A lighter survey keeps it to minutes.
+  survey:
+    experiment: migration.encoding
+    params:
+      velocity: marmousi.npz
+      dx: 4
+      dz: 4
+      image_dx: 25
+      image_dz: 12.5
+      shots: 64
+      first_shot: 3000
+      last_shot: 8975
+      spread_start: -2575
+      spread_end: -200
+      peak_frequency: 11
+      frequencies: 88
+      offsets: 1
+      group: 1
+      export_shots: true
+  analysis:
+    experiment: migration.velocity
+    params:
+      input: study:survey
+      velocity: marmousi.npz
+      dx: 4
+      dz: 4
+      image_dx: 25
+      image_dz: 12.5
+      max_depth: 1875         # the error is reported for the upper four fifths: 1.5 km
+      velocity_smoothing: 100
+      velocity_scale: 0.95
+      known_answer: true
+      peak_frequency: 11
+      offsets: 25
+    sweep:
+      records: [field, areal]

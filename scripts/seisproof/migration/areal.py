@@ -28,6 +28,7 @@ def explode(
     encoding: str = "random",
     realizations: int = 1,
     pieces: Pieces | None = None,
+    rotate: bool = True,
 ) -> ArealShots:
     """`spacing` areal shots for each realization, at z = 0, from `gathers` (z, x, h) with offsets one cell apart.
 
@@ -36,6 +37,6 @@ def explode(
     pieces = split_events(gathers[None]) if pieces is None else pieces
     sets = pieces.gather % spacing
     codes = piece_codes(encoding, sets, len(hertz), realizations, rng)
-    initial = rotate_for_dip(gathers, medium.dx, medium.dz)[None]
+    initial = (rotate_for_dip(gathers, medium.dx, medium.dz) if rotate else np.array([gathers, gathers]))[None]
     sources, data = zip(*model_areal(medium, hertz, initial, pieces, sets, codes), strict=True)
     return ArealShots(np.concatenate(sources), np.concatenate(data))

@@ -81,6 +81,18 @@ def split_events(fans: NDArray[np.floating]) -> Pieces:
     return Pieces(*np.array(rows, np.int64).T)
 
 
+def strongest(fans: NDArray[np.floating], pieces: Pieces, count: int) -> NDArray[np.float32]:
+    """`fans` with all but the `count` most energetic pieces of each gather set to zero."""
+    sums = np.pad(np.cumsum(np.square(fans, dtype=float).sum(axis=3), axis=1), ((0, 0), (1, 0), (0, 0)))
+    energy = sums[pieces.fan, pieces.bottom, pieces.gather] - sums[pieces.fan, pieces.top, pieces.gather]
+    order = np.lexsort([-energy, pieces.gather])
+    ranks = np.arange(len(order)) - np.searchsorted(pieces.gather[order], pieces.gather[order])
+    kept = np.array(fans, np.float32)
+    for gather, fan, top, bottom in np.transpose(pieces)[order[ranks >= count]]:
+        kept[fan, top:bottom, gather] = 0
+    return kept
+
+
 def split_evenly(fans: NDArray[np.floating], samples: int) -> Pieces:
     """Cut each gather of each fan into runs of so many depth samples."""
     count, depths, width = fans.shape[:3]

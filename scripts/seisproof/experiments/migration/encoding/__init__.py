@@ -29,6 +29,7 @@ class EncodingParams(MigrationParams):
     spread_start: float | None = setting(None, "m", "First receiver's x less the shot's; by default the model's edge.")
     spread_end: float | None = setting(None, "m", "The same of the last. Every cell between the two has a receiver.")
     gather_x: float | None = setting(None, "m", "Where the offset gather is taken; by default amid the shots.", ge=0)
+    export_shots: bool = setting(False, "1", "Write the modeled shots as traces.sgy, for `study:NAME`.", seeds=False)
 
     def check(self) -> Problems:
         yield from MigrationParams.check(self)
@@ -83,6 +84,7 @@ EXPERIMENT = Experiment(
     cells=Step(
         "encoded",
         "migration.encoding.cells:encoded_part",
+        ignores=("export_shots",),
         needs=(MODEL, SHOTS, REFERENCE),
         parts=lambda p: max(math.ceil(_records(p) / JOB_RECORDS), 1),
         join="migration.encoding.cells:join_encoded",
@@ -91,6 +93,8 @@ EXPERIMENT = Experiment(
     ),
     summarize="migration.encoding.summary:summarize",
     plot="migration.encoding.figures:plot",
+    export="migration.encoding.export:export",
+    offers={"traces": "traces"},
     source=SOURCE,
     starter_sweep={"encoding": ["none", "random", "gold", "orthogonal"], "realizations": [1, 2, 4]},
 )

@@ -1,9 +1,10 @@
-"""migration.perm: areal shots modeled from the gathers of two intersecting reflectors."""
+"""migration.perm: areal shots modeled from the gathers of two intersecting reflectors, or from your own."""
 
 import math
 from typing import Literal
 
-from seisproof.experiments.declare import Experiment, Params, Problems, Step, setting, too_large
+from seisproof.experiments.declare import Experiment, Params, Problems, Step, file_setting, setting, too_large
+from seisproof.experiments.field import FileInput
 from seisproof.experiments.migration import SOURCE
 from seisproof.experiments.migration.perm.scene import AREAL_BAND, gather_depths, grid_shape
 
@@ -28,8 +29,23 @@ class PermParams(Params):
     depth: float = setting(700.0, "m", "Depth of the image.", gt=0, le=20_000)
     dx: float = setting(12.5, "m", "Distance between gathers.", ge=0.1, le=200)
     dz: float = setting(10.0, "m", "Depth step.", ge=0.1, le=200)
+    gathers: FileInput | None = file_setting(
+        None,
+        "Your own gathers, in place of the two reflectors: `study:NAME` of `migration.field`, or its image.nc.",
+        takes="gathers",
+        seeds=False,
+    )
+    top: float = setting(0.0, "m", "Of your gathers, only events under this depth explode.", seeds=False, ge=0)
+    bottom: float | None = setting(None, "m", "And only those above this one.", seeds=False, gt=0)
+    events: int | None = setting(None, "1", "And only so many of each gather, the strongest.", seeds=False, ge=1)
 
     def check(self) -> Problems:
+        if self.gathers is not None:
+            if self.bottom is not None and self.bottom <= self.top:
+                yield "bottom", f"{self.bottom:g} m is not under `top`, {self.top:g} m. Depth runs downward."
+            return
+        for name in (name for name in ("top", "bottom", "events") if getattr(self, name)):
+            yield name, "chooses among your own gathers. Set `gathers` too, or remove it."
         wavelength = self.background_velocity / self.peak_frequency
         for name in ("dx", "dz"):
             if getattr(self, name) > wavelength / 12:
@@ -59,6 +75,8 @@ def _seconds(p: PermParams, shots: float) -> float:
 
 
 def _cell_seconds(p: PermParams) -> float:
+    if p.gathers is not None:
+        return 30.0  # the file may not be there yet
     alone = min(_pieces(p), grid_shape(p)[1] * p.realizations)
     annealing = (0.2 * p.spacing + 4e-3 * _pieces(p)) * p.realizations if p.encoding == "annealed" else 0
     return _seconds(p, alone + 3 * p.spacing * p.realizations) + annealing
@@ -68,7 +86,7 @@ def _memory(p: PermParams) -> float:
     return 1.5e-4 * math.prod(grid_shape(p)) * p.offsets + 2e-3 * p.frequencies * grid_shape(p)[1]
 
 
-_OF_THE_CELL = ("encoding", "spacing", "realizations", "depth_code")
+_OF_THE_CELL = ("encoding", "spacing", "realizations", "depth_code", "top", "bottom", "events")
 SHOTS = Step(
     "perm_shots",
     "migration.perm.shots:migrate_shots",
@@ -95,10 +113,11 @@ EXPERIMENT = Experiment(
         "migration.perm.cells:cell",
         needs=(SHOTS, ALONE),
         seconds=_cell_seconds,
-        memory_mb=lambda p: _memory(p) + 3e-5 * _pieces(p) * p.realizations * p.frequencies,
+        memory_mb=lambda p: 1500 if p.gathers else _memory(p) + 3e-5 * _pieces(p) * p.realizations * p.frequencies,
     ),
     summarize="migration.perm.summary:summarize",
     plot="migration.perm.figures:plot",
+    export="migration.perm.own:export",
     source=SOURCE,
     starter_sweep={"encoding": ["none", "random", "gold"]},
 )

@@ -18,6 +18,9 @@ _CLIP = 0.6  # of the clean image's peak
 
 
 def plot(study: Study) -> Iterator[Plot]:
+    if study.values("gathers") != [None]:
+        yield from _own(study)
+        return
     yield _images(study)
     yield _by_offset(study)
     for name in _AXES:
@@ -115,3 +118,12 @@ def _moveout(study: Study, cell: xr.Dataset) -> Plot:
         "the same velocity, and at the true one. Picks are the envelope's peaks in the angle gathers."
     )
     return Plot("moveout", figure, caption + (f" At {describe(study.recommended)}." if study.recommended else ""))
+
+
+def _own(study: Study) -> Iterator[Plot]:
+    data, rows = study.at(study.recommended), []
+    for prefix, title in (("given_", "The chosen events"), ("", "Their areal shots, migrated")):
+        image, gather = (on_own_grid(data[prefix + name]) for name in ("image", "gather"))
+        rows.append(Row(title, image / image.std(), gather / image.std()))
+    caption = "Areal shots image the same depths at twice the wavenumber. Each row is scaled to its own rms."
+    yield Plot("image", sections(rows, float(data["gather_x"]), rows[0].image), caption)

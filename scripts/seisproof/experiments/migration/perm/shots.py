@@ -31,6 +31,8 @@ def areal_frequencies(p: PermParams) -> NDArray[np.float64]:
 
 
 def migrate_shots(p: PermParams, cell: Cell) -> xr.Dataset:
+    if p.gathers is not None:
+        return xr.Dataset()
     true, wrong, hertz = medium_of(p), medium_of(p, p.velocity_ratio), areal_frequencies(p) / 2
     depths, width = true.shape
     x, places = p.dx * np.arange(width), np.arange(0, width, SHOT_STEP)

@@ -10,6 +10,7 @@ import xarray as xr
 
 from seisproof.experiments.claims import Claim
 from seisproof.experiments.codes.spans import span
+from seisproof.experiments.migration.perm import own_summary
 from seisproof.experiments.study import Selection, Study, Summary, describe
 from seisproof.io.labels import quantity
 
@@ -25,6 +26,8 @@ _MISFITS = {
 
 
 def summarize(study: Study) -> Summary:
+    if study.values("gathers") != [None]:
+        return own_summary.summarize(study)
     data, variables = study.data, {}
     for kind in _TYPES:
         unencoded = data[f"unencoded_type{kind}"]
