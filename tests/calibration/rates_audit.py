@@ -27,7 +27,7 @@ def rates(quick, data):
     yield from made_gathers(np.random.default_rng(137), 1 if quick else 20, quick)
     yield from drawn_events(np.random.default_rng(132), 4 if quick else 40)
     yield from shared_noise(np.random.default_rng(133), 2 if quick else 20)
-    yield from recommendations(np.random.default_rng(136), 2 if quick else 20, quick)
+    yield from recommendations(np.random.default_rng(138), 2 if quick else 20, quick)
     if data:
         yield from real_shots(data)
         yield from hammer_shots(data, np.random.default_rng(135))

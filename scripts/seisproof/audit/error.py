@@ -39,7 +39,9 @@ def held_out_error(traces: Floats, runs: Runs, windows: Windows) -> float:
     )
     power = np.abs(x_fk) ** 2
     noise, quiet = _floor(power)
-    own = ratio(np.sum(quiet * (moved.conj() * shown).real, axis=0), np.sum(quiet * np.abs(shown) ** 2, axis=0))
+    # Both sides are correlated with X, not with X - F: an adaptive step learns from the stand-ins, so P leans to F.
+    effect, cause, level = (np.sum(quiet * (each.conj() * x_fk).real, axis=0) for each in (moved, shown, x_fk))
+    own = ratio(effect, np.maximum(cause, 0.1 * level))
     passed = np.sum(own * noise) / (np.sum(power.mean(axis=0)) or np.inf)
     return float(np.sum((x - output) ** 2) / np.sum(x**2) + 2 * passed)
 

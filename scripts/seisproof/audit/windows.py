@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.ndimage import convolve1d
 
@@ -39,7 +38,9 @@ class Windows:
 
     def cut(self, traces: Floats) -> Floats:
         """(trace, time) to tapered (trace, window, sample)."""
-        return np.asarray(sliding_window_view(traces, self.length, axis=1)[:, self.starts] * self.taper)
+        cuts = np.take(traces, self.starts[:, None] + np.arange(self.length), axis=1)
+        cuts *= self.taper
+        return cuts
 
     def pool(self, values: NDArray[np.floating]) -> Floats:
         """The sum over the `width` traces about each, along the first axis."""
