@@ -1,0 +1,1 @@
+"""The audit of a processing step that is a black box."""

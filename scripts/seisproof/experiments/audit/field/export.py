@@ -1,0 +1,31 @@
+"""The output of the recommended setting, under the input's headers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from seisproof.audit.verdict import checked
+from seisproof.experiments.audit.field.bench import Bench, auditable
+from seisproof.experiments.study import Study, describe
+from seisproof.survey.geometry import Floats
+from seisproof.survey.piping import write_gathers
+from seisproof.survey.survey import Indices
+
+
+def export(study: Study, folder: Path) -> None:
+    p, cell = study.open(study.recommended)
+    bench = Bench(p, cell)
+
+    def processed() -> Iterator[tuple[Indices, Floats]]:
+        for number in cell.progress(range(len(bench.gathers))):
+            traces, spoiled = bench.gather(number)
+            if auditable(traces):
+                with bench.step_on(number) as step:
+                    output = checked(step(traces, bench.survey.dt), traces.shape)
+                yield bench.gathers.traces(number)[~spoiled], output[~spoiled]
+
+    done = f"{p.step} ({describe(p.options)})" if p.options else str(p.step)
+    earlier = bench.survey.history.steps.get("step")
+    with bench:
+        write_gathers(bench.survey, folder / "traces", processed(), {"step": f"{earlier}; {done}" if earlier else done})
