@@ -125,3 +125,9 @@ studies:
       group: [4, 8]
       realizations: [1, 4]
       frequencies: [40, 120]
+
+  denoiser:
+    experiment: audit.field
+    params: {input: "example:shots", step: mix}
+    sweep:
+      options.width: [3, 5, 9, 15]

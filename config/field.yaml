@@ -72,3 +72,13 @@ studies:
       # encoding: orthogonal    # with the next two lines: half the cost, and some crosstalk
       # group: 4
       # realizations: 2
+
+  # What a denoiser made up and what it removed, and its output at the setting that predicts unseen traces best.
+  denoiser_audit:
+    experiment: audit.field
+    params:
+      input: example:shots
+      key: fldr
+      step: mix                 # or fk, fxdecon, rank, filters.py:smooth, or a command: [myfilter, "width={width}"]
+    sweep:
+      options.width: [3, 5, 9]
