@@ -14,6 +14,9 @@ import numpy as np
 import pytest
 
 import seisproof
+from seisproof.pipeline.collecting import collect
+from seisproof.pipeline.desk import Desk
+from seisproof.pipeline.jobs import JobRun, carry_out
 from support.projects import Project
 
 CODE = """
@@ -218,3 +221,13 @@ def test_code_edited_during_a_run_stores_nothing(tmp_path):
     project.configure({"probe": probe})
     assert "probe_gain changed during the run" in project.run(succeeds=False)
     assert not project.entries()
+
+
+def test_a_job_that_outlives_its_run_leaves_the_next_plan_alone(project):
+    project.run()
+    [folder] = (project.folder / ".snakemake" / "seisproof").iterdir()
+    late = Desk.load(folder)
+    project.run("--config", "seed=2")
+    before = snapshot(project.results("a").folder)
+    assert not carry_out(JobRun(late.plan, "collect", "a"), collect, late)
+    assert snapshot(project.results("a").folder) == before

@@ -8,29 +8,79 @@ import xarray as xr
 
 from support.projects import Project
 
-STUDIES = {
-    "a sweep": {"experiment": "trim.noise", "sweep": {"fold": [4, 16], "window": [0.2, 1]}},
-    "line": {"experiment": "trim.field", "params": {"input": "example:line"}, "sweep": {"max_shift": [0.01, 0.02]}},
-}
+pytestmark = pytest.mark.skipif(
+    "SEISPROOF_TEST_SLURM" not in os.environ, reason="needs the cluster that .ci/with-slurm starts"
+)
+
 # The test cluster keeps no accounts, and its jobs take seconds.
-OPTIONS = "--slurm-status-command squeue --slurm-no-account --slurm-init-seconds-before-status-checks 1"
+SLURM = ["--profile=slurm", "--slurm-status-command=squeue", "--slurm-no-account"]
+SLURM += ["--seconds-between-status-checks=1", "--slurm-init-seconds-before-status-checks=1"]
+FIRST, SECOND, SWEEP, OUTPUT = "line 7, shallow", "cost $5", '12" line', "it's $HOME"
+HUNGRY = """
+import os, pathlib, time
+import numpy as np
+
+def hungry(rng):
+    first = pathlib.Path("megabytes")
+    if not first.exists():
+        first.write_text(os.environ["SLURM_MEM_PER_NODE"])
+    held = np.ones(int(first.read_text()) * 2**17)  # all that the first try was given
+    time.sleep(4)
+    return {"y": held[0]}
+"""
 
 
-@pytest.mark.skipif("SEISPROOF_TEST_SLURM" not in os.environ, reason="needs the cluster that .ci/with-slurm starts")
-def test_slurm_gives_the_numbers_of_a_local_run(tmp_path):
-    project = Project(tmp_path)
-    project.configure(STUDIES)
+def trim(**params):
+    return {"experiment": "trim.field", "params": params}
+
+
+def queued():
+    """The state, cores, memory and comment of each job so far."""
+    queue = ["squeue", "--states", "all", "--noheader", "--sort", "i", "--format", "%T %C %m %k"]
+    lines = subprocess.run(queue, capture_output=True, text=True, check=True).stdout.splitlines()
+    return [line.split(maxsplit=3) for line in lines]
+
+
+def test_slurm_gives_the_numbers_of_a_local_run_and_keeps_what_is_finished(tmp_path):
+    """The first study's figures and the second's export find their places taken."""
+    project, before = Project(tmp_path), len(queued())
+    noise = {"experiment": "trim.noise", "sweep": {"fold": [4, 16], "window": [0.2, 1]}}
+    studies = {FIRST: trim(input="example:line"), SECOND: trim(input=f"study:{FIRST}"), SWEEP: noise}
+    project.configure(studies)
     project.run("--config", "output=local")
-    project.run("--profile", "slurm", "--seconds-between-status-checks", "1", *OPTIONS.split())
-    assert project.computed() == {"a sweep": 4, "line": 2}
-    for study in STUDIES:
-        xr.testing.assert_identical(project.results(study).data, project.results(study, "local").data)
-    assert (
-        len({(project.results("line", where).folder / "traces.sgy").read_bytes() for where in ("results", "local")})
-        == 1
-    )
+    first, second = (project.results(name, OUTPUT).folder for name in (FIRST, SECOND))
+    (second / "traces.sgy").mkdir(parents=True)
+    first.mkdir()
+    (first / "figures").write_text("mine")
 
-    queue = ["squeue", "--states", "all", "--noheader", "--format", "%T %C"]
-    jobs = subprocess.run(queue, capture_output=True, text=True, check=True).stdout.splitlines()
-    batches = list(tmp_path.glob("results/logs/run/*")) + list(tmp_path.glob("results/logs/synthesize/*"))
-    assert jobs == ["COMPLETED 1"] * (len(batches) + len(STUDIES)), "each study's last stages are one job"
+    output = project.run(*SLURM, "--config", f"output={OUTPUT}", succeeds=False)
+    assert f"Study '{FIRST}' failed" in output and f"Study '{SECOND}' failed" in output
+    assert f"Study '{SWEEP}' failed" not in output and "memory" not in output
+    assert project.computed(OUTPUT) == {FIRST: 1, SECOND: 1, SWEEP: 4}
+    for name in studies:
+        found, local = project.results(name, OUTPUT), project.results(name, "local")
+        xr.testing.assert_identical(found.data, local.data)
+        xr.testing.assert_identical(found.summary, local.summary)
+    assert (second / "figures" / "stack.png").exists()
+    assert (first / "traces.sgy").read_bytes() == (project.results(FIRST, "local").folder / "traces.sgy").read_bytes()
+
+    jobs = queued()[before:]
+    batches = [*(tmp_path / OUTPUT).glob("logs/run/*"), *(tmp_path / OUTPUT).glob("logs/synthesize/*")]
+    # A study's last stages are one job, but for the figures of one that feeds another. No failure was tried again.
+    assert sorted(job[:2] for job in jobs) == [["COMPLETED", "1"]] * (len(batches) + 2) + [["FAILED", "1"]] * 2
+    assert not [job for job in jobs if "line" in job[3] or "cost" in job[3]]
+
+
+def test_a_job_killed_for_memory_is_retried_with_more(tmp_path):
+    project, before = Project(tmp_path), len(queued())
+    (tmp_path / "own.py").write_text(HUNGRY)
+    project.configure({"a": {"experiment": "own.py:hungry"}})
+    project.run(*SLURM)
+    assert project.results("a").data["y"] == 1
+    killed, retried, _ = queued()[before:]
+    assert killed[0] != "COMPLETED" and int(retried[2].rstrip("M")) == 2 * int(killed[2].rstrip("M"))
+
+
+def test_a_working_folder_that_a_shell_would_misread_is_refused(project):
+    project.configure({"a": {"experiment": "trim.noise"}})
+    assert "a cluster's shell would misread the ' in it" in project.run(*SLURM, succeeds=False)

@@ -41,6 +41,13 @@ class Desk:
     def marker(self, stage: str, name: str) -> Path:
         return self.folder / stage / f"{safe_id(name)}.done"
 
+    def is_current(self) -> bool:
+        """False for a job that has outlived a killed run, once another plan has taken the desk."""
+        try:
+            return (self.folder / "key").read_text() == self.plan.report_key
+        except FileNotFoundError:
+            return False
+
     def finished(self) -> set[tuple[str, str]]:
         markers = [path for path in self.folder.glob("*/*.done") if path.stem in self.names]
         return {(path.parent.name, self.names[path.stem]) for path in markers}
@@ -51,6 +58,7 @@ class Desk:
         for stage in {stage for stage, _ in jobs}:
             (self.folder / stage).mkdir(parents=True, exist_ok=True)
         (self.folder / PLAN).write_text(self.plan.dumps())
+        (self.folder / "key").write_text(self.plan.report_key)
         for job in jobs:
             if job not in pending:
                 self.marker(*job).touch()

@@ -105,11 +105,17 @@ def fingerprint(name: str) -> str:
         return content_digest(PACKAGE / name)
     if name.partition(".")[0] == "seisproof":
         return source_digest(_source(name)[1])
+    return _version(name)
+
+
+@cache
+def _version(name: str) -> str:
     with suppress(PackageNotFoundError):
         return version(_DISTRIBUTIONS.get(name, name))
     return " ".join(sorted(map(version, packages_distributions().get(name, []))))
 
 
+@cache
 def module_path(name: str) -> Path | None:
     stem = PACKAGE.parent.joinpath(*name.split("."))
     return next(
@@ -172,4 +178,5 @@ def _import_statements(body: list[Any]) -> Iterator[ast.Import | ast.ImportFrom]
             yield from _import_statements(node.orelse)
         else:
             for block in ("body", "orelse", "finalbody", "handlers", "cases"):
-                yield from _import_statements(getattr(node, block, []))
+                if inner := getattr(node, block, None):
+                    yield from _import_statements(inner)

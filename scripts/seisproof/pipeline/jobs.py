@@ -14,6 +14,7 @@ from pathlib import Path
 from seisproof._loading import expect
 from seisproof.errors import InputError
 from seisproof.pipeline.cache import Cache
+from seisproof.pipeline.desk import Desk
 from seisproof.pipeline.digests import code_digest, digest, fingerprint
 from seisproof.pipeline.plan import REPORT, STUDY_STAGES, Plan
 from seisproof.pipeline.receipts import OUT_OF_MEMORY, Receipts
@@ -48,18 +49,21 @@ class JobRun:
         self.receipts.note_computed(self.stage, self.name, key)
 
 
-def carry_out(job: JobRun, work: Callable[[JobRun], list[Path]], marker: Path) -> bool:
+def carry_out(job: JobRun, work: Callable[[JobRun], list[Path]], desk: Desk) -> bool:
     """Whether `work` succeeded. It returns the files that it wrote."""
     try:
         # A job can outlive a killed run, and still be writing when the next run starts its twin.
         with Cache(job.plan.state).claim(digest(job.stage, job.name)):
+            if not desk.is_current():
+                return False
             job.receipts.begin_job(job.stage, job.name)
             _open_log(job.receipts.log(job.stage, job.name))
             _check_code(job)
             outputs = work(job)
             if job.stage in (*STUDY_STAGES, "report"):
                 job.receipts.sign(job.stage, job.name, outputs)
-            marker.touch()
+            if desk.is_current():
+                desk.marker(job.stage, job.name).touch()
     except Exception as error:
         message = explain(error)
         if message is None:

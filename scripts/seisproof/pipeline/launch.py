@@ -43,13 +43,12 @@ def supervise(desk: Desk, stage: str, job_id: str, started: Callable[[int], None
     from seisproof.pipeline.jobs import JobRun, carry_out
 
     job, kills = JobRun(desk.plan, stage, desk.names[job_id]), memory_kills()
-    marker = desk.marker(stage, job.name)
-    process = forked(lambda: 0 if carry_out(job, lambda own: resolve_name(STAGES[stage])(own), marker) else 1)
+    process = forked(lambda: 0 if carry_out(job, lambda own: resolve_name(STAGES[stage])(own), desk) else 1)
     started(process)
     status = os.waitstatus_to_exitcode(os.waitpid(process, 0)[1])
-    if status == 0 and marker.exists():
+    if status == 0 and desk.marker(stage, job.name).exists():
         return 0
-    if status != 1 or job.receipts.failure(stage, job.name) is None:
+    if desk.is_current() and (status != 1 or job.receipts.failure(stage, job.name) is None):
         with suppress(OSError):
             job.receipts.note_failure(stage, job.name, cause_of_exit(status, kills))
     return 1

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from seisproof.errors import InputError
 from seisproof.io.files import write_text
 from seisproof.pipeline.digests import remembered_digest
 from seisproof.pipeline.plan import Plan
@@ -30,10 +31,12 @@ class Receipts:
     def publish(self, stage: str, name: str, staged: Iterable[Path], folder: Path) -> list[Path]:
         """Put whole files in the place of a stage's earlier ones. They are on record first, in case of a kill."""
         moves = {folder / path.name: path for path in staged}
+        folder.mkdir(parents=True, exist_ok=True)
+        for place in filter(Path.is_dir, moves):
+            raise InputError(f"{place}: is a folder, where study '{name}' writes a file. Move it.")
         self.withdraw(stage, name)
         listed = {str(path.relative_to(self.output)): _ANY for path in moves}
         write_text(self._path(stage, name), json.dumps({"key": None, "outputs": listed}))
-        folder.mkdir(parents=True, exist_ok=True)
         return [path.replace(place) for place, path in moves.items()]
 
     def sign(self, stage: str, name: str, outputs: Iterable[Path]) -> None:
@@ -56,7 +59,7 @@ class Receipts:
         """Remove a stage's outputs, but for any that has become an input, or that someone else has written since."""
         for own, written in self._read(stage, name)["outputs"].items():
             path = self.output / own
-            with suppress(FileNotFoundError, IsADirectoryError):
+            with suppress(FileNotFoundError, IsADirectoryError, NotADirectoryError):
                 if str(path.resolve()) not in self.plan.contents and (written == _ANY or written == self._digest(path)):
                     path.unlink()
         self._path(stage, name).unlink(missing_ok=True)

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from seisproof.pipeline.desk import Desk
 
 # What libraries load only when they are first used.
-_LATE = ("netCDF4", "matplotlib.backends.backend_agg", "PIL.PngImagePlugin", "numpy.random", "numpy.fft")
+_LATE = ("matplotlib.backends.backend_agg", "matplotlib.style", "contourpy", "PIL.PngImagePlugin", "numpy.random")
 
 
 def start(scripts: Path) -> str | None:
@@ -73,8 +73,10 @@ class _Server:
         self.wanted = list(dict.fromkeys([*(name.partition(":")[0] for name in STAGES.values()), *_LATE]))
 
     def serve(self) -> None:
+        from seisproof.io import formats
         from seisproof.signals.kernels import warm_up
 
+        self.wanted += [f"{formats.__name__}.{name}" for name in formats.format_names()]
         warm_up()
         signal.signal(signal.SIGCHLD, lambda *_: self._reap())
         while True:
@@ -92,10 +94,13 @@ class _Server:
     ) -> None:
         from seisproof._loading import expect
         from seisproof.pipeline.desk import Desk
+        from seisproof.pipeline.digests import fingerprint
 
         if self.desk is None:
             self.desk = Desk.load(Path(working, folder))
             expect(self.desk.plan.fingerprints)
+            for library in (name for name in self.desk.plan.fingerprints if "." not in name):
+                fingerprint(library)  # slow to look up, and every job checks it
             finished = self.desk.finished()
             studies = [
                 job for job in self.desk.plan.every_job() if job not in finished and job[1] in self.desk.plan.studies
