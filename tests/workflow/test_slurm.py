@@ -17,13 +17,13 @@ SLURM = ["--profile=slurm", "--slurm-status-command=squeue", "--slurm-no-account
 SLURM += ["--seconds-between-status-checks=1", "--slurm-init-seconds-before-status-checks=1"]
 FIRST, SECOND, SWEEP, OUTPUT = "line 7, shallow", "cost $5", '12" line', "it's $HOME"
 HUNGRY = """
-import os, pathlib, time
+import pathlib, subprocess, time
 import numpy as np
 
 def hungry(rng):
     first = pathlib.Path("megabytes")
     if not first.exists():
-        first.write_text(os.environ["SLURM_MEM_PER_NODE"])
+        first.write_bytes(subprocess.check_output(["squeue", "--noheader", "--format", "%m"]).strip(b"M\\n"))
     held = np.ones(int(first.read_text()) * 2**17)  # all that the first try was given
     time.sleep(4)
     return {"y": held[0]}

@@ -111,7 +111,7 @@ def _execute(run: Run, parser: ArgumentParser, given: Namespace) -> int:
     if run.executed:
         run.conclude(succeeded)
     gc.freeze()  # so that Python does not search the libraries for garbage as it exits
-    return 0 if succeeded else 2 if isinstance(run.error, InputError) else 1
+    return 0 if succeeded else 1
 
 
 def _find_a_home() -> None:

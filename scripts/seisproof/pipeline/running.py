@@ -42,9 +42,13 @@ class Run:
     @contextmanager
     def executing(self, engine: Engine) -> Iterator[None]:
         try:
-            self.executed = not self.dry
-            if self.executed:
+            if not self.dry:
                 self._prepare(engine)
+        except (InputError, OSError) as error:
+            self.terminal.say(str(explain(error)))
+            raise SystemExit(2) from None  # Snakemake would print a traceback for anything else
+        self.executed = not self.dry
+        try:
             yield
         except BaseException as error:
             self.error = error
