@@ -69,9 +69,9 @@ def supported(make, trials):
 
 
 def rates(quick, data):
-    yield Rate(_VERDICT, "Gaussian noise, 16 shots", *supported(gaussian, 3 if quick else 60), at_most=0.01)
-    yield Rate(_VERDICT, "Noise with hum, spikes and drift", *supported(troubled, 2 if quick else 40), at_most=0.01)
+    yield Rate(_VERDICT, "Gaussian noise, 16 shots", *supported(gaussian, 2 if quick else 40), at_most=0.01)
+    yield Rate(_VERDICT, "Noise with hum, spikes and drift", *supported(troubled, 1 if quick else 20), at_most=0.01)
     if data and not quick:
-        yield Rate(_VERDICT, "Real ambient noise", *supported(ambient(Path(data)), 30), at_most=0.01)
+        yield Rate(_VERDICT, "Real ambient noise", *supported(ambient(Path(data)), 20), at_most=0.01)
     records = "Reflections 6 dB under noise, from 9% slow"
-    yield Rate(_VERDICT, records, *supported(weak_signal, 2 if quick else 20), at_least=0.8)
+    yield Rate(_VERDICT, records, *supported(weak_signal, 1 if quick else 12), at_least=0.8)

@@ -31,7 +31,7 @@ from seisproof.migration.tomography import Rays, Spread, solve
 Cube = NDArray[np.float32]
 _COARSE = 2  # first iterations, which fit little more than a gradient and need no reference
 _MOST_NODES = 1500
-_BODY = 3.0  # the expected size of an error in the velocity, in node spacings
+_BODY = 2.5  # the expected size of an error in the velocity, in node spacings
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,7 @@ class Analysis:
     ) -> None:
         self.start, self.dx, self.dz, self.fitted, self.held_out = start, dx, dz, fitted, held_out
         self.settings, self.stations, self.rng = settings, stations, rng
+        self._last: tuple[Floats, Cube, Cube] | None = None
         floor = np.zeros(start.shape[1]) if stations is None else stations.mean(axis=0)
         self.spread = Spread(dx * fitted.positions, dx * fitted.ends, floor)
         least = math.sqrt(start.size * dx * dz / _MOST_NODES)
@@ -103,9 +104,9 @@ class Analysis:
         s, medium, rays = self.settings, self.medium(state.change), self._rays(state.change)
         reference, held_out, areal, wavelength, work = None, math.nan, state.areal, s.wavelength, state.work
         if areal is None or number % s.remake == 0:
-            cube, work = self._migrate(medium, self.fitted, s.encoding), work + self._field_work()
-            gathers, unseen = self._angles(cube), self._angles(self._migrate(medium, self.held_out, Encoding()))
-            held_out = self._flatness(gathers, unseen, rays, wavelength)
+            (cube, unseen), work = self._both(medium, state.change), work + self._field_work()
+            gathers = self._angles(cube)
+            held_out = self._flatness(gathers, self._angles(unseen), rays, wavelength)
             if s.areal_shots:
                 scaled = cube / (np.abs(cube).max() or 1)
                 areal = explode(medium, self.hertz, scaled, s.areal_shots, partial(self.rng, number))
@@ -126,11 +127,18 @@ class Analysis:
 
     def view(self, change: Floats) -> View:
         s, medium, rays = self.settings, self.medium(change), self._rays(change)
-        cube, unseen = self._migrate(medium, self.fitted, s.encoding), self._migrate(medium, self.held_out, Encoding())
+        cube, unseen = self._both(medium, change)
         gathers = self._angles(cube)
         fitted, held_out = (self._flatness(gathers, own, rays, s.wavelength) for own in (gathers, self._angles(unseen)))
         correlations = agreement(medium, self.held_out, self._reflectivity(cube, medium), s.aperture)
         return View(cube + unseen, fitted, held_out, correlations)
+
+    def _both(self, medium: Medium, change: Floats) -> tuple[Cube, Cube]:
+        """The gathers of the fitted shots and of the others. A view and the next iteration share theirs."""
+        if self._last is None or not np.array_equal(self._last[0], change):
+            fitted = self._migrate(medium, self.fitted, self.settings.encoding)
+            self._last = change, fitted, self._migrate(medium, self.held_out, Encoding())
+        return self._last[1:]
 
     def _migrate(self, medium: Medium, shots: ShotSpectra, encoding: Encoding) -> Cube:
         return migrate_shots(medium, shots, encoding, self.settings.lags, self.settings.aperture)

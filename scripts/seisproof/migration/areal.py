@@ -11,10 +11,12 @@ from seisproof.migration.perm import ArealShots, model_areal, piece_codes
 from seisproof.migration.perm_gathers import Pieces, rotate_for_dip, split_events
 from seisproof.migration.pspi import Medium
 
+_PADDING = 1.15  # of the time to the bottom, so that the deepest events do not wrap around to the surface
+
 
 def areal_band(frequencies: NDArray[np.float64], medium: Medium) -> NDArray[np.float64]:
     """Twice the shots' `frequencies` in Hz, as far as the grid can image, and as close as the model's depth needs."""
-    step = 1 / (2 * medium.dz * medium.slowness.sum(axis=0).max())
+    step = 1 / (2 * _PADDING * medium.dz * medium.slowness.sum(axis=0).max())
     top = min(2 * frequencies[-1], 1 / (4 * medium.dz * np.median(medium.slowness)))
     return np.arange(min(2 * frequencies[0], top / 2), top, min(step, top / 8))
 

@@ -24,10 +24,10 @@ def _settle(
 ) -> tuple[float, NDArray[np.float64]]:
     """The squared error and the levels. A level that is left with no values goes to the worst-served one."""
     for _ in range(iterations):
-        edges = np.unique([0, *np.searchsorted(ordered, (levels[1:] + levels[:-1]) / 2), len(ordered)])
+        edges = np.array(sorted({0, *ordered.searchsorted((levels[1:] + levels[:-1]) / 2).tolist(), len(ordered)}))
         sizes = edges[1:] - edges[:-1]
         before, levels = levels, (sums[edges[1:]] - sums[edges[:-1]]) / sizes
-        errors = np.abs(ordered - np.repeat(levels, sizes))
+        errors = np.abs(ordered - levels.repeat(sizes))
         if len(levels) < count and errors.max() > _CLOSE * abs(ordered[errors.argmax()]):
             levels = np.sort(np.append(levels, ordered[errors.argmax()]))
         elif len(before) == len(levels) and (before == levels).all():

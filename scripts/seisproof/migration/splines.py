@@ -40,15 +40,21 @@ class Splines:
     def fit(self, field: Floats) -> Floats:
         return np.ravel(np.linalg.pinv(self.down, 1e-6) @ field @ np.linalg.pinv(self.across, 1e-6).T)
 
-    def prior(self, length: float) -> Floats:
-        """The covariance of the coefficients, with bodies of Matern 3/2 correlation over `length` m."""
-        z, x = (
-            np.ravel(axis)
-            for axis in np.meshgrid(*((np.arange(n) - 1) / (n - 3) - 0.5 for n in self.shape), indexing="ij")
-        )
+    def prior(self, length: float, sizes: Floats | float = BODIES) -> Floats:
+        """The covariance of the coefficients: a plane, and bodies of standard deviation `sizes` (node) about it."""
+        z, x = self._nodes()
+        return np.asarray(_BULK**2 + 4 * _TILT**2 * (np.outer(z, z) + np.outer(x, x)) + self.bodies(length, sizes))
+
+    def bodies(self, length: float, sizes: Floats | float) -> Floats:
+        """Their part of it, with a Matern 3/2 correlation over `length` m."""
+        z, x = self._nodes()
         far = math.sqrt(3) / length * np.hypot(self.extent[0] * (z - z[:, None]), self.extent[1] * (x - x[:, None]))
-        tilts = 4 * (np.outer(z, z) + np.outer(x, x))
-        return np.asarray(_BULK**2 + _TILT**2 * tilts + BODIES**2 * (1 + far) * np.exp(-far))
+        return np.asarray(np.outer(sizes, sizes) * (1 + far) * np.exp(-far))
+
+    def _nodes(self) -> Floats:
+        """(2, node): depth and x from the model's middle, in shares of its extent."""
+        axes = ((np.arange(count) - 1) / (count - 3) - 0.5 for count in self.shape)
+        return np.reshape(np.meshgrid(*axes, indexing="ij"), (2, -1))
 
     def deviation(self, covariance: Floats) -> Floats:
         """The standard deviation (z, x) of u, from the covariance of its coefficients."""

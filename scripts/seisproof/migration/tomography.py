@@ -21,12 +21,15 @@ from scipy import linalg, optimize, sparse
 from seisproof.migration.dix import smoothed
 from seisproof.migration.rays import Floats, trace_up
 from seisproof.migration.residuals import Picks, depth_shifts
-from seisproof.migration.splines import Splines
+from seisproof.migration.splines import BODIES, Splines
 
 _BLOCK = 64  # picks whose rays are held at once
 _LEAST_ERROR = 0.02  # of a pick, in radians of phase
 _SHARED = 6.0  # neighboring picks and angles that share one error
-_REWEIGHTINGS = 3
+_REWEIGHTINGS = 4
+_QUIET = 0.01  # the size of bodies where none has been found
+
+System = list[tuple[slice, NDArray[np.intp], NDArray[np.float32]]]
 
 
 @dataclass(frozen=True)
@@ -90,34 +93,49 @@ class Solution(NamedTuple):
 def solve(picks: Picks, rays: Rays, splines: Splines, change: Floats, length: float, bound: float) -> Solution:
     """The most probable u within +-`bound`, given the `change` so far and bodies of about `length` m.
 
-    The error of a pick is taken from what the fit leaves, and picks that fit badly lose weight (Cauchy's law).
+    The fit is reweighted a few times. The error of a pick is taken from what the fit leaves, and picks that fit badly
+    lose weight (Cauchy's law). Bodies are held small where the fit found none, which keeps a lens from smearing along
+    the rays. The deviation does not count on that.
     """
     now, prior = splines.fit(change), splines.prior(length)
-    precision = linalg.inv(prior + 1e-8 * np.eye(len(prior)))
     shifts, weights = depth_shifts(picks, rays.lit(picks.row, picks.column, picks.dip))
     weights *= (weights > 0).sum(axis=1, keepdims=True) > 2
     if not weights.any():
         return Solution(change, splines.deviation(prior))
     roots = np.sqrt(weights) * picks.wavenumber[:, None]
     system, phases = _system(picks, rays, splines, weights, roots), roots * shifts
-    left, totals = phases, np.maximum(weights.sum(axis=1), 1e-300)
+    left, sizes = phases, np.full(len(now), BODIES)
     for _ in range(_REWEIGHTINGS):
-        misfits = (left**2).sum(axis=1) / totals
-        variance = max(_weighted_median(misfits, totals), _LEAST_ERROR**2)
-        trust = 1 / (1 + misfits / (4 * variance)) / (_SHARED * variance)
-        normal, pull = precision.copy(), -precision @ now
-        for block, used, rows in system:
-            scaled = rows * np.repeat(trust[block], shifts.shape[1])[:, None]
-            normal[np.ix_(used, used)] += scaled.T @ rows
-            pull[used] -= scaled.T @ phases[block].ravel()
-        step = _bounded(normal, pull, -bound - now, bound - now)
+        normal, pull = _normal_equations(system, phases, _trust(left, weights), len(now))
+        precision = _inverse(splines.prior(length, sizes))
+        step = _bounded(normal + precision, pull - precision @ now, -bound - now, bound - now)
         left = phases + np.concatenate([rows @ step[used] for _, used, rows in system]).reshape(phases.shape)
-    return Solution(splines.field(now + step), splines.deviation(linalg.inv(normal)))
+        sizes = np.hypot(_QUIET, splines.bodies(length, sizes) @ (precision @ (now + step)))
+    return Solution(splines.field(now + step), splines.deviation(_inverse(normal + _inverse(prior))))
 
 
-def _system(
-    picks: Picks, rays: Rays, splines: Splines, weights: Floats, roots: Floats
-) -> list[tuple[slice, NDArray[np.intp], NDArray[np.float32]]]:
+def _trust(left: Floats, weights: Floats) -> Floats:
+    """One over the variance of each pick, from the weighted phases (pick, angle) that are `left` unexplained."""
+    totals = np.maximum(weights.sum(axis=1), 1e-300)
+    misfits = (left**2).sum(axis=1) / totals
+    variance = max(_weighted_median(misfits, totals), _LEAST_ERROR**2)
+    return np.asarray(1 / (1 + misfits / (4 * variance)) / (_SHARED * variance))
+
+
+def _normal_equations(system: System, phases: Floats, trust: Floats, size: int) -> tuple[Floats, Floats]:
+    normal, pull = np.zeros((size, size)), np.zeros(size)
+    for block, used, rows in system:
+        scaled = rows * np.repeat(np.sqrt(trust[block]), phases.shape[1])[:, None]
+        normal[np.ix_(used, used)] += scaled.T @ scaled
+        pull[used] -= scaled.T @ (np.sqrt(trust[block, None]) * phases[block]).ravel()
+    return normal, pull
+
+
+def _inverse(matrix: Floats) -> Floats:
+    return np.asarray(linalg.inv(matrix + 1e-9 * np.eye(len(matrix))))
+
+
+def _system(picks: Picks, rays: Rays, splines: Splines, weights: Floats, roots: Floats) -> System:
     """For each block of picks: the coefficients that its rays touch, and its weighted rows over those."""
     system = []
     for block in _blocks(len(weights)):
@@ -141,7 +159,9 @@ def _bounded(normal: Floats, pull: Floats, low: Floats, high: Floats) -> Floats:
         return float(slope @ (unit * scaled - free)) / 2, unit * slope
 
     bounds, options = optimize.Bounds(low / unit, high / unit), {"maxiter": 2000}
-    found = optimize.minimize(cost, free.clip(low, high) / unit, jac=True, bounds=bounds, options=options)
+    found = optimize.minimize(
+        cost, free.clip(low, high) / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+    )
     return np.asarray(unit * found.x)
 
 

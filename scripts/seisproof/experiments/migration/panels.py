@@ -16,6 +16,7 @@ from seisproof.experiments.drawing import clip_of, extent_of, panels, show_trace
 from seisproof.experiments.migration.model import Grid
 from seisproof.experiments.migration.sections import depth_gain
 
+_MOST_CURVES = 6
 AMPLITUDE = "Gained amplitude over the clip"
 GAINED = "One gain with depth and one clip serve all panels; the stored images have no gain."
 
@@ -67,11 +68,13 @@ def draw_lit(panel: Axes, data: xr.Dataset, x: float) -> None:
 
 
 def draw_moveout(panel: Axes, data: xr.Dataset, x: float) -> None:
-    """The same, and the curves that were fitted to the nearest column of picks."""
+    """The same, and the curves that were fitted to the strongest picks nearby."""
     draw_lit(panel, data, x)
     picked = data["residual_moveout"].dropna("x", how="all")
     if picked.size:
-        for event in picked.sel(x=x, method="nearest").dropna("z"):
+        events = picked.sel(x=x, method="nearest").dropna("z")
+        sizes = (abs(data["image"]) * depth_gain(data["image"])).sel(x=x).rolling(z=3, center=True).max()
+        for event in events[np.argsort(-sizes.sel(z=events["z"]).values)[:_MOST_CURVES]]:
             z = float(event["z"])
             lit = data[["lit_from", "lit_to"]].sel(x=x, z=z)
             angles = np.linspace(float(lit["lit_from"]), float(lit["lit_to"]), 30)

@@ -39,7 +39,7 @@ def plot(study: Study) -> Iterator[Plot]:
         yield Plot("gathers", _gather_row(gathers, np.unique(places)), caption)
     if has_angles(shots.p):
         caption = (
-            "The image, and angle gathers at its lines. Orange marks the residual moveout of each event, and blue the "
+            "The image, and angle gathers at its lines. Orange marks the moveout of strong events, and blue the "
             "angles that the spread lights. Flat is right; events curve up in a slow velocity and down in a fast one."
         )
         yield Plot("angles", _angle_figure(study.at(chosen), image, np.unique(places[1::2])), caption)

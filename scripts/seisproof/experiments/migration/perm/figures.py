@@ -125,5 +125,5 @@ def _own(study: Study) -> Iterator[Plot]:
     for prefix, title in (("given_", "The chosen events"), ("", "Their areal shots, migrated")):
         image, gather = (on_own_grid(data[prefix + name]) for name in ("image", "gather"))
         rows.append(Row(title, image / image.std(), gather / image.std()))
-    caption = "Areal shots image the same depths at twice the wavenumber. Each row is scaled to its own rms."
-    yield Plot("image", sections(rows, float(data["gather_x"]), rows[0].image), caption)
+    caption = "Areal shots image the same depths at twice the wavenumber. Each row is clipped at 4 times its rms."
+    yield Plot("image", sections(rows, float(data["gather_x"]), xr.full_like(rows[0].image, 4)), caption)
