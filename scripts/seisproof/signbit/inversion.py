@@ -34,16 +34,33 @@ def estimate(mean: ArrayLike, fold: ArrayLike, law: NoiseLaw) -> Floats:
     return law.invert(np.where(n > 0, means, np.nan))
 
 
-def recover(mean: ArrayLike, fold: ArrayLike, law: NoiseLaw, confidence: float = 0.95) -> Recovery:
-    """The estimate and its interval, for noise that is independent between records. `fold` may vary by sample."""
+def recover(
+    mean: ArrayLike, fold: ArrayLike, law: NoiseLaw, confidence: float = 0.95, variance_ratio: ArrayLike = 1.0
+) -> Recovery:
+    """The estimate and its interval from the mean of `fold` signs, in the units of the law's scale. Arrays broadcast.
+
+    `variance_ratio` is 1 for records with independent noise; `Batches` measures it. The interval is that of
+    fold / variance_ratio records.
+
+    >>> from seisproof.signbit import Gaussian
+    >>> [round(float(end), 2) for end in recover(0.5, 400, Gaussian(scale=2))[:3]]
+    [1.35, 1.08, 1.61]
+    """
+    if not np.all(np.asarray(variance_ratio) >= 1):
+        raise InputError("the variance ratio must be at least 1.")
     if not 0 < confidence < 1:
         raise InputError(f"the confidence must lie between 0 and 1, not {confidence}.")
     means, n = np.broadcast_arrays(np.asarray(mean, float), np.asarray(fold, float))
     amplitude = estimate(means, n, law)
-    n, means = np.where(n > 0, n, np.nan), np.where(n > 0, means, np.nan)
+    n, means = np.where(n > 0, effective_fold(n, variance_ratio), np.nan), np.where(n > 0, means, np.nan)
     low = np.where(means == -1, -np.inf, law.invert(_least_mean(means, n, confidence)))
     high = np.where(means == 1, np.inf, law.invert(-_least_mean(-means, n, confidence)))
     return Recovery(amplitude, low, high, np.abs(means) == 1)
+
+
+def effective_fold(fold: ArrayLike, variance_ratio: ArrayLike) -> Floats:
+    """The independent records that `fold` records are worth: never under one, if there is one."""
+    return np.asarray(np.maximum(np.divide(fold, variance_ratio), np.minimum(fold, 1)))
 
 
 def _least_mean(mean: Floats, n: Floats, confidence: float) -> Floats:

@@ -113,6 +113,25 @@ def test_noise_that_changes_with_time_is_reported(run_on):
     assert "changes along the trace" in results.findings
 
 
+def test_copies_are_counted_once(run_on):
+    signs = np.sign(noisy(64))
+    once, twice = (run_on(own).data.load() for own in (signs, signs.repeat(2, axis=0)))
+    results = run_on(signs.repeat(2, axis=0))
+    assert once["effective_records"].item() == 64
+    assert float(results.table("gathers.csv")[0]["effective_records"]) == pytest.approx(64, rel=0.15)
+    assert "Warning: neighboring records share their noise" in results.findings
+    np.testing.assert_allclose(twice["amplitude_low"], once["amplitude_low"], atol=0.05)
+
+
+@pytest.mark.parametrize("coded", [np.sign, np.asarray])
+def test_intervals_hold_when_half_of_the_records_are_noisier(run_on, coded):
+    scales = np.tile([0.5, 2.0], 300)[:, None]
+    results = run_on(coded(SIGNAL + scales * noisy(600, signal=0 * SIGNAL)), noise_scale=np.sqrt(np.mean(scales**2)))
+    data = results.data.isel(gather=0)
+    assert np.mean((data["amplitude_low"] <= SIGNAL) & (data["amplitude_high"] >= SIGNAL)) > 0.9
+    assert "level of the noise seems to change" in results.findings
+
+
 def test_a_sweep_exports_the_law_and_scale_that_fit(run_on):
     sweep = {"noise": ["gaussian", "laplace", "uniform"], "noise_scale": [2, 1, 0.5]}
     assert run_on(noisy(100, stats.laplace), sweep=sweep).recommended == {"noise": "laplace", "noise_scale": 1}

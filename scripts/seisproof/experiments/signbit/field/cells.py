@@ -12,7 +12,8 @@ from seisproof.experiments.indexing import open_gathers, open_survey
 from seisproof.experiments.signbit.field.noise import Noise
 from seisproof.experiments.signbit.field.stacks import COUNTS
 from seisproof.io.labels import quantity
-from seisproof.signbit.inversion import recover
+from seisproof.signbit.inversion import effective_fold, recover
+from seisproof.signbit.levels import allow_for_levels
 from seisproof.signbit.stacking import per_record
 from seisproof.survey.mapping import gather_coords
 
@@ -31,10 +32,15 @@ def invert_stack(p: SignParams, cell: Cell) -> xr.Dataset:
     stack, noise = cell.need("stack"), Noise(p, cell)
     votes, fold, factors = stack["votes"].values, stack["fold"].values, noise.factors[:, None]
     results, sign_mean = np.zeros((3, *votes.shape), np.float32), np.zeros(votes.shape, np.float32)
+    ratio, levels = stack["variance_ratio"].values, stack["levels"].values.astype(float)
+    uneven = (np.ptp(levels, axis=1) > 0) & (p.noise != "empirical")  # that law is the mixture already
     step = max(_BLOCK_SAMPLES // votes.shape[1], 1)
     for rows in (slice(first, first + step) for first in range(0, len(votes), step)):
         sign_mean[rows] = mean = per_record(votes[rows], fold[rows])
-        results[:, rows] = np.array(recover(mean, fold[rows], noise.law)[:3]) * factors[rows]
+        found = np.array(recover(mean, fold[rows], noise.law, variance_ratio=ratio[rows, None])[:3])
+        for row in np.flatnonzero(uneven[rows]):
+            found[1:, row] = allow_for_levels(found[1, row], found[2, row], noise.law, levels[rows][row])
+        results[:, rows] = found * factors[rows]
     dims = ("gather", "time")
     units, which = ("noise scale", "units of the noise") if p.noise_scale is None else ("amplitude", "amplitude units")
     variables = {
@@ -46,6 +52,10 @@ def invert_stack(p: SignParams, cell: Cell) -> xr.Dataset:
         "sign_mean": quantity(dims, sign_mean, "1", "mean of the live signs"),
         "fold": quantity(dims, fold, "1", "live samples in the stack"),
         **{name: quantity("gather", stack[name].values, "1", label) for name, label in COUNTS.items()},
+        "effective_records": quantity(
+            "gather", effective_fold(stack["records"].values, ratio), "1", "independent records that they are worth"
+        ),
+        "level_range": quantity("gather", levels[:, -1] / levels[:, 0], "1", "noise of loud records over quiet ones"),
         "noise_drift": quantity("gather", stack["drift"].values, "1", "loudest quarter of the noise over the quietest"),
         **noise.variables(),
     }

@@ -26,6 +26,7 @@ def export(study: Study, folder: Path) -> None:
         "saturated_share": chosen.share(data["saturated"].values),
         "significant_share": chosen.share(chosen.significant),
         **{name: data[name].values for name in ("measured_scale", "fitted_law", "fitted_scale", "unit")},
+        **{name: data[name].values for name in ("effective_records", "level_range")},
     }
     rows = zip(*(np.broadcast_to(own, len(chosen.gathers)).tolist() for own in columns.values()), strict=True)
     write_csv(folder / "gathers.csv", list(columns), rows)

@@ -18,6 +18,8 @@ from seisproof.experiments.indexing import open_gathers, open_survey
 from seisproof.signbit.coding import Coding, Mask, find_coding
 from seisproof.signbit.fitting import drift, noise_size
 from seisproof.signbit.laws import Floats
+from seisproof.signbit.levels import LEVELS, levels_of_residuals, levels_of_signs
+from seisproof.signbit.sharing import Batches
 from seisproof.signbit.stacking import SignStack
 from seisproof.survey.gathers import Gathers
 from seisproof.survey.mutes import probe, read_with_blanks
@@ -78,8 +80,12 @@ class _Gather:
         self.survey, self.coding = survey, coding
         self.counts: dict[str, Any] = dict.fromkeys(COUNTS, 0)
         self.stack, self.stuck = (SignStack(survey.samples, coding) for _ in range(2))
+        self.batches = Batches(len(indices), survey.samples)
         self.kept: list[tuple[Floats, Mask]] = []
         self.chosen = indices[:: math.ceil(len(indices) * survey.samples / _NOISE_OF_GATHER)]
+        # An even stride would miss a level that alternates, as between two sources.
+        self.drawn = np.random.default_rng(0).choice(indices, len(self.chosen), replace=False)
+        self.varied: list[tuple[Floats, Mask]] = []
         for block in survey.blocks(indices):
             self._add(block)
         # A few constant traces are stuck. If most are, the gather is saturated, and must show it.
@@ -96,17 +102,21 @@ class _Gather:
             self._check_bits(block, traces, finite)
         if self.coding.inner:
             self.counts["guessed"] += np.count_nonzero((finite & ~blank & ~live)[live.any(axis=1)])
+        signs = self.coding.signs(traces)
         if traces.shape[1] >= _LONG_TRACE:
             stuck = (traces == traces[:, :1]).all(axis=1)
             self.stuck.add(traces[stuck], live[stuck])
             live[stuck] = False
-            signs = self.coding.signs(traces) * live
+            signs *= live
             self.counts["one_sided"] += np.count_nonzero((signs > 0).any(axis=1) != (signs < 0).any(axis=1))
         self.stack.add(traces, live)
+        self.batches.add(signs, live)
         if self.coding.kind == "full":
             self.counts["ties"] += np.count_nonzero(live & (traces == 0)) if self.coding.inner else 0
             rows = np.isin(block, self.chosen)
             self.kept.append((traces[rows], live[rows]))
+        rows = np.isin(block, self.drawn)
+        self.varied.append((traces[rows], live[rows]))
 
     def _check_bits(self, block: NDArray[np.int64], traces: Floats, finite: Mask) -> None:
         foreign = finite & (traces != 0) & (traces != self.coding.bit)
@@ -117,6 +127,13 @@ class _Gather:
                 f"{traces[row, sample]:g} at {self.survey.time[sample]:g} s. Remove that trace or mark it dead "
                 "(`trid` 2), or set `coding` to what the file holds."
             )
+
+    def levels(self) -> Floats:
+        """Quantiles of the level of the noise over the records."""
+        traces, live = (np.vstack(column) for column in zip(*self.varied, strict=True))
+        if self.coding.kind == "full":
+            return levels_of_residuals(self.stack.residuals(traces, live))
+        return levels_of_signs(self.coding.signs(traces), live, self.stack.sign_mean)
 
     def noise(self, most: int) -> tuple[float, float, Floats]:
         """The size of the noise, its drift, and up to `most` of its samples in units of that size."""
@@ -136,17 +153,20 @@ def stack_part(p: SignParams, cell: Cell) -> xr.Dataset:
     coding, share = _read_coding(p, survey, gathers), cell.share(len(gathers))
     votes, fold = np.zeros((2, len(share), survey.samples), np.int32)
     plain, counts = np.zeros(votes.shape, np.float32), np.zeros((len(share), len(COUNTS)), np.int64)
-    (sizes, drifts), noise = np.zeros((2, len(share))), [np.zeros(0)]
+    (sizes, drifts, ratios), noise = np.zeros((3, len(share))), [np.zeros(0)]
+    levels = np.ones((len(share), LEVELS), np.float32)
     for row, number in enumerate(cell.progress(share)):
         gather = _Gather(survey, coding, gathers.traces(number))
         votes[row], fold[row], plain[row] = gather.stack.votes, gather.stack.fold, gather.stack.plain
         counts[row] = list(gather.counts.values())
         sizes[row], drifts[row], samples = gather.noise(max(_NOISE_OF_FILE // len(gathers), 1))
         noise.append(samples)
+        ratios[row], levels[row] = gather.batches.variance_ratio(), gather.levels()
     arrays = {"votes": votes, "fold": fold} | ({"plain": plain} if coding.kind == "full" else {})
     return xr.Dataset(
         {name: (("gather", "time"), array) for name, array in arrays.items()}
         | {name: ("gather", column) for name, column in zip(COUNTS, counts.T, strict=True)}
+        | {"variance_ratio": ("gather", ratios), "levels": (("gather", "level"), levels)}
         | {"size": ("gather", sizes), "drift": ("gather", drifts), "noise": ("sample", np.concatenate(noise))},
         attrs={"coding": json.dumps(asdict(coding))},
     )

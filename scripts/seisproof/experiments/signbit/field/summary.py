@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisproof.experiments.signbit.field.chosen import Chosen
 from seisproof.experiments.study import Selection, Study, Summary, describe
@@ -15,7 +16,7 @@ _LOW_FOLD, _POOR_FIT, _MANY_TIES, _MUCH_DRIFT = 20, 0.015, 0.25, 1.5
 def summarize(study: Study) -> Summary:
     selection, reason = _recommend(study)
     chosen = Chosen(study, selection)
-    topics = _saturation, _noise, _beside_plain, _reading, _faults
+    topics = _between_records, _saturation, _noise, _beside_plain, _reading, _faults
     findings = [_result(chosen), *reason, *(text for topic in topics for text in topic(chosen))]
     return Summary(findings, recommended=selection)
 
@@ -38,6 +39,36 @@ def _result(chosen: Chosen) -> str:
         f"sample, in {chosen.noise.unit}. The 95% interval excludes zero at "
         f"{chosen.significant.sum() / live.sum():.1%} of the live samples; noise alone gives up to about 5%."
     )
+
+
+def _between_records(chosen: Chosen) -> Iterator[str]:
+    records, effective, span = (chosen.data[name].values for name in ("records", "effective_records", "level_range"))
+    if (shared := effective < records).any():
+        yield (
+            f"Warning: neighboring records share their noise{_among(shared)}. A median of "
+            f"{np.median(records[shared]):g} records is worth {np.median(effective[shared]):.3g} independent ones, "
+            "and the intervals are widened to suit. Record the repeats further apart, and remove copies."
+        )
+    else:
+        yield (
+            "Neighboring records show no shared noise, so the effective number of records is the number stacked, a "
+            f"median of {np.median(records):g}. Noise that all of them share cannot be told from signal."
+        )
+    if (uneven := span > 1).any():
+        remedy = (
+            "The empirical law allows for that."
+            if chosen.p.noise == "empirical"
+            else "One scale cannot suit them all, so the amplitudes are biased, and the intervals are widened for it. "
+            "With full amplitudes or a `noise_record`, `noise: empirical` removes the bias."
+        )
+        yield (
+            f"Warning: the level of the noise seems to change between records{_among(uneven)}, by a factor of "
+            f"{np.median(span[uneven]):.1f} from the quiet ones to the loud. {remedy}"
+        )
+
+
+def _among(marked: NDArray[np.bool_]) -> str:
+    return f" in {marked.sum():,} of {len(marked):,} gathers" if len(marked) > 1 else ""
 
 
 def _saturation(chosen: Chosen) -> Iterator[str]:
