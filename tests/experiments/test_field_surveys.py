@@ -6,7 +6,8 @@ import pytest
 import segyio
 import xarray as xr
 
-from seisproof.dvv import lqdv
+from seisproof import read
+from seisproof.dvv import Kind, lqdv
 from seisproof.pipeline.config import load_config
 from seisproof.purify.synthetic import sparse_traces
 from seisproof.signals.noise import band_noise
@@ -139,8 +140,11 @@ def test_dvv_scans_a_folder_of_seg2_shots(run_study, public_data):
     np.testing.assert_allclose(results.data["lqdv"][:24, 10], lqdv(first[:, 500:700], 6), rtol=1e-4)
     assert float(results.data["time"][10]) == pytest.approx(-0.5 + 0.001 * 599.5)
     assert len(results.table("shots.csv")) == 7
-    assert "before time zero are called signal" in results.findings  # the ambient noise is coherent here
-    assert opened(results.folder / "traces.sgy").shape == (7 * 24, 1500)
+    assert (results.data["kind"].sel(time=slice(None, -0.1)) == Kind.COHERENT_NOISE).mean() > 0.9
+    kept, whole = (
+        x.astype(float).reshape(7, -1) ** 2 for x in (opened(results.folder / "traces.sgy"), read(folder).values)
+    )
+    assert (kept.sum(axis=1) > 0.95 * whole.sum(axis=1)).all()
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning:obspy")

@@ -5,6 +5,7 @@ Time is the last axis, and lengths are in samples.
 
 from seisproof.dvv.cao import cao_curves, cao_dimension
 from seisproof.dvv.detector import detect
+from seisproof.dvv.kinds import Kind, judge
 from seisproof.dvv.roc import roc_area, roc_curve
 from seisproof.dvv.scatter import deviation, dvv_scatter, ldvv_scatter, lqdv, qdv
 from seisproof.dvv.surrogates import iaaft
@@ -12,6 +13,7 @@ from seisproof.dvv.variance import delay_vectors, standardized_distances, target
 from seisproof.dvv.windows import Windows
 
 __all__ = [
+    "Kind",
     "Windows",
     "cao_curves",
     "cao_dimension",
@@ -20,6 +22,7 @@ __all__ = [
     "deviation",
     "dvv_scatter",
     "iaaft",
+    "judge",
     "ldvv_scatter",
     "lqdv",
     "qdv",

@@ -71,7 +71,7 @@ def detect(
     flat, scorer = whiten(spectra, shapes), _Scorer(scan, shapes, live)
     coherence, likeness, eligible = scorer.weigh(flat)
     noise = shapes[live & (coherence <= np.quantile(coherence[live], _EXTREME))].mean(axis=0)
-    plain, whitened = (_map(measure, x, windows, live) for x in (traces, _divide(gained, scan.frequency, noise)))
+    plain, whitened = (map_windows(measure, x, windows, live) for x in (traces, _divide(gained, scan.frequency, noise)))
     null = []
     for _ in range(int(np.clip(_NULL_WINDOWS / live.sum(), *_SURROGATES))):
         chance, alike, allowed = scorer.weigh(_unrelated(rng, flat, live))
@@ -159,7 +159,8 @@ def _divide(traces: NDArray[np.float64], frequency: Map, noise: Map) -> NDArray[
     return fft.idct(fft.dct(traces) / np.sqrt(own + _NOISE_FLOOR * own.max() + 1e-30))
 
 
-def _map(measure: Measure, traces: NDArray[np.floating], windows: Windows, live: NDArray[np.bool_]) -> Map:
+def map_windows(measure: Measure, traces: NDArray[np.floating], windows: Windows, live: NDArray[np.bool_]) -> Map:
+    """`measure` of each live window, and NaN for the others."""
     values = np.full(live.shape, np.nan)
     for row, cut, own in zip(values, windows.cut(traces), live, strict=True):
         row[own] = measure(cut[own])

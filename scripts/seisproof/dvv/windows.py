@@ -53,6 +53,11 @@ class Windows:
         reach = (span.stop - span.start - self.length + self.step) / 2
         return (np.abs(self.centers - (span.start + span.stop - 1) / 2) <= reach) & (2 * reach >= self.step)
 
+    def extended(self, mask: NDArray[np.bool_], live: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """`mask`, carried into the windows that are only partly live: a first break may follow a mute at once."""
+        reach = np.ones((1, 2 * (self.length // self.step) + 1), bool)
+        return np.asarray(mask | (~live & ndimage.maximum_filter(mask, footprint=reach)))
+
     def taper(self, mask: NDArray[np.bool_]) -> NDArray[np.float64]:
         """Weights (trace, sample): 1 among the windows of `mask`, with a Hann ramp half a window long at its edges."""
         nearest = np.rint((np.arange(self.samples) - self.centers[0]) / self.step).astype(int)

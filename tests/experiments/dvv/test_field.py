@@ -6,7 +6,7 @@ import segyio
 import xarray as xr
 
 import seisproof
-from seisproof.dvv import lqdv
+from seisproof.dvv import Kind, lqdv
 from seisproof.experiments.dvv import field
 from seisproof.signals.noise import band_noise
 from support.files import write_segy, write_su
@@ -60,11 +60,37 @@ def test_the_split_over_jobs_does_not_matter(run_study, shots, monkeypatch, tmp_
 def test_a_noise_box_discounts_coherent_noise(run_study, tmp_path):
     noise = band_noise(np.random.default_rng(1), (41, 1000), DT, (10, 50))
     path = write_su(tmp_path / "leaky.su", noise[1:] + noise[:-1], DT)  # each geophone shares with the next
-    assert run_study("dvv.field", {"input": path}, **MAPS_ONLY).data["signal"].mean() > 0.5
+    assert run_study("dvv.field", {"input": path, "reference": "surrogates"}, **MAPS_ONLY).data["signal"].mean() > 0.5
+    unaided = run_study("dvv.field", {"input": path})
+    assert unaided.data["signal"].mean() <= 0.05
+    assert "Warning: in the shot nothing arrives" in unaided.findings
     results = run_study("dvv.field", {"input": path, "noise": box(1, 14, 0.05, 0.6)})
+    assert (results.data["kind"] == Kind.COHERENT_NOISE).mean() > 0.5
     assert results.data["signal"].mean() <= 0.05
     assert "noise is coherent" in results.findings
     assert "taken as one shot" in results.findings
+
+
+def test_a_first_break_right_after_a_mute_is_exported(run_study, tmp_path):
+    since = np.arange(400) - 40 - 3 * np.arange(12)[:, None]
+    traces = band_noise(np.random.default_rng(2), since.shape, DT, (5, 60)) * (1 + 100 * np.exp(-abs(since) / 20))
+    path = write_segy(tmp_path / "muted.sgy", traces * (since >= 0), DT, fldr=1)
+    results = run_study("dvv.field", {"input": path})
+    kept = seisproof.read(results.folder / "traces.sgy").values
+    assert np.sum(kept**2) > 0.99 * np.sum(traces[since >= 0] ** 2)
+    np.testing.assert_array_equal(results.data["kind"] == Kind.DEAD, results.data["score"].isnull())
+
+
+def test_a_noise_box_outranks_a_loud_level(run_study, tmp_path):
+    traces = np.random.default_rng(3).standard_normal((12, 600)) * np.repeat([1, 40, 4], 200)  # a pump starts
+    path = write_segy(tmp_path / "pump.sgy", traces, DT, fldr=1)
+    data = run_study("dvv.field", {"input": path}, **MAPS_ONLY).data
+    assert data["signal"].sel(time=slice(1.7, None)).all()
+    np.testing.assert_allclose(data["onset"], 0.8, atol=0.06)
+    assert float(data["level"].sel(time=slice(1.7, None)).median()) == pytest.approx(20 * np.log10(4), abs=1)
+    signal = run_study("dvv.field", {"input": path, "noise": box(1, 12, 1.7, 2.3)}, **MAPS_ONLY).data["signal"]
+    assert signal.sel(time=slice(0.8, 1.6)).all()
+    assert signal.sel(time=slice(1.7, None)).mean() <= 0.05
 
 
 def test_a_sweep_exports_the_cell_that_it_recommends(run_study, shots):
@@ -73,6 +99,7 @@ def test_a_sweep_exports_the_cell_that_it_recommends(run_study, shots):
     assert results.recommended["false_alarm"] == 0.02
     shares = [float(row["signal_share"]) for row in results.table("shots.csv")]
     chosen = results.data.sel(results.recommended).isel(trace=slice(16))
+    assert not results.data["signal"].where(results.data["kind"] != Kind.SOURCE, False).any()
     assert shares[1] == pytest.approx(float(chosen["signal"].sum() / chosen["score"].count()))
 
 

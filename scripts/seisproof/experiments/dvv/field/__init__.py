@@ -1,5 +1,7 @@
 """dvv.field: where a file of shot records holds signal."""
 
+from typing import Literal
+
 from seisproof.experiments.declare import Experiment, Problems, Step, setting
 from seisproof.experiments.dvv import SOURCE
 from seisproof.experiments.dvv.params import Embedding
@@ -17,6 +19,13 @@ class ScanParams(Embedding, FieldParams):
         None, "s", "Steepest event, per trace; by default 0.03, or a sixth of the window if less.", ge=0, le=0.5
     )
     false_alarm: float = setting(0.05, "1", "Largest share of noise windows to call signal.", ge=0.001, le=0.5)
+    reference: Literal["record", "surrogates"] = setting(
+        "record",
+        "1",
+        "What a window must stand out from: the `record`'s own noise, or `surrogates`, which share nothing between "
+        "traces, so that all coherent energy is signal.",
+        seeds=False,
+    )
     noise: Box | None = setting(
         None, "1", "Pure noise to calibrate on, as {traces: [first, last], time: [start, end]}."
     )
@@ -34,7 +43,7 @@ def _memory(p: ScanParams) -> float:
 
 
 # Settles the defaults and checks the boxes, so that a mistake shows before the scan.
-_SETUP = Step("setup", "dvv.field.setup:set_up", ignores=("false_alarm",), needs=(INDEX,), random=False)
+_SETUP = Step("setup", "dvv.field.setup:set_up", ignores=("false_alarm", "reference"), needs=(INDEX,), random=False)
 
 EXPERIMENT = Experiment(
     title="Where your shot records hold signal: maps, a mask at a chosen false-alarm rate, and the signal itself.",

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from seisproof.dvv.detector import detect, raised_by_noise
+from seisproof.dvv.detector import detect, map_windows, raised_by_noise
+from seisproof.dvv.drift import without_drift
+from seisproof.dvv.kinds import Kind, Reference, by_surrogates, judge, kinds_of, loudness_for
 from seisproof.dvv.scatter import lqdv
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.dvv.field.scan import Scan
@@ -33,7 +35,15 @@ _PLANE = ("trace", "time")
 _COLUMNS = {
     **{name: Column(_PLANE, "1", meaning, np.float32, np.nan) for name, meaning in _MAPS.items()},
     "eligible": Column(_PLANE, "1", "the window shares in the coherence around it", bool),
-    "threshold": Column(("trace",), "1", "the threshold from surrogates alone", np.float32, np.nan),
+    "loud": Column(_PLANE, "1", "the level alone shows the source", bool),
+    "kind": Column(_PLANE, "1", "what the window holds", np.int8, Kind.DEAD),
+    "level": Column(_PLANE, "dB", "level over the trace's noise; 0 if there is no onset", np.int8),
+    "onset": Column(("trace",), "s", "end of the first window that the source reaches", np.float32, np.nan),
+    "noise_reference": Column(("trace",), "1", "what stood for the shot's noise", np.int8),
+    "gained": Column(("trace",), "1", "the shot shows the shadow of an automatic gain", bool),
+    "drifting": Column(("trace",), "1", "a drifting bias was taken out before the shot was judged", bool),
+    "threshold": Column(("trace",), "1", "score that a window exceeds to be signal by coherence", np.float32, np.nan),
+    "surrogate_threshold": Column(("trace",), "1", "the threshold from surrogates alone", np.float32, np.nan),
     "noise_median": Column(("trace",), "1", "median score of the surrogates", np.float32, np.nan),
     "invalid": Column(("trace",), "1", "the trace has NaN or infinite samples", bool),
 }
@@ -42,13 +52,37 @@ _COLUMNS = {
 def scan_part(p: ScanParams, cell: Cell) -> xr.Dataset:
     scan = Scan(p, cell)
     measure, keys = partial(lqdv, dimension=int(scan.setup["embedding"]), **curve_options(p)), scan.panels.keys
+    shot, ends = -scan.survey.time[0] / scan.survey.dt, scan.times + scan.windows.length * scan.survey.dt / 2
 
     def work(panel: int) -> dict[str, ArrayLike]:
         traces = scan.survey.read(scan.panels.traces(panel))
         rng = cell.rng(int(keys[panel]), panel - int(np.searchsorted(keys, keys[panel])))
-        found = detect(traces, scan.windows, measure, float(scan.setup["dip"]), p.false_alarm, rng)._asdict()
-        levels = {name: np.full(len(traces), found[name]) for name in ("threshold", "noise_median")}
-        return found | levels | {"invalid": ~np.isfinite(traces).all(axis=1)}
+        steady = without_drift(traces, scan.windows) if p.reference == "record" else None
+        judged_traces = traces if steady is None else steady
+        found = detect(judged_traces, scan.windows, measure, float(scan.setup["dip"]), p.false_alarm, rng)
+        if steady is not None:
+            found = found._replace(lqdv=map_windows(measure, traces, scan.windows, np.isfinite(found.score)))
+        if p.reference == "record":
+            judged = judge(judged_traces, scan.windows, found, p.false_alarm, shot, opening=p.noise is None)
+        else:
+            judged = by_surrogates(found)
+        of_panel = {
+            "threshold": judged.threshold,
+            "surrogate_threshold": found.threshold,
+            "noise_median": found.noise_median,
+            "noise_reference": judged.reference,
+            "gained": judged.gained,
+            "drifting": steady is not None,
+        }
+        return {
+            **{name: getattr(found, name) for name in (*_MAPS, "eligible")},
+            **{name: np.full(len(traces), value) for name, value in of_panel.items()},
+            "kind": judged.kind,
+            "loud": judged.loud,
+            "level": np.nan_to_num(judged.level).clip(-127, 127).round(),
+            "onset": np.interp(judged.onset, np.arange(len(ends)), ends) + 0 * judged.onset,  # NaN stays NaN
+            "invalid": ~np.isfinite(traces).all(axis=1),
+        }
 
     return map_gathers(work, cell.progress(cell.share(len(scan.panels))), _COLUMNS)
 
@@ -56,17 +90,28 @@ def scan_part(p: ScanParams, cell: Cell) -> xr.Dataset:
 def join_parts(p: ScanParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
     scan = Scan(p, cell)
     joined = join_gathers(parts, scan.panels, len(scan.survey), _COLUMNS)
-    score, signal, threshold, median = (joined[n].values for n in ("score", "eligible", "threshold", "noise_median"))
     if p.noise is not None:
-        box = scan.windows_of(p.noise)
-        threshold = raised_by_noise(threshold, score[box], signal[box], median[box[0]], p.false_alarm)
-    signal &= score > threshold[:, None]
-    data = joined[[*_MAPS, "invalid"]].assign(
-        signal=quantity(_PLANE, signal, "1", "the window is called signal"),
-        threshold=quantity("trace", threshold, "1", "score that a signal window exceeds"),
-        surrogate_threshold=joined["threshold"],
+        _hold_to_box(joined, scan, scan.windows_of(p.noise))
+    signal = np.equal(joined["kind"].values, np.int8(Kind.SOURCE), out=joined["eligible"].values)  # no new map
+    for name, codes in (("kind", Kind), ("noise_reference", Reference)):
+        joined[name].attrs["codes"] = ", ".join(f"{code.value}: {code.name.lower()}" for code in codes)
+    data = joined.drop_vars(["eligible", "loud", "noise_median"]).assign(
+        signal=quantity(_PLANE, signal, "1", "the window holds energy from the source"),
         shot=quantity("trace", scan.shots.key_of(len(scan.survey)), "1", "value of the key word"),
         embedding=quantity((), scan.setup["embedding"].values, "1", "dimension used"),
     )
     data.update(scan.setup[[name for name in scan.setup if str(name).startswith("box_")]])
     return data.assign_coords(time=quantity("time", scan.times, "s", "center of the window"))
+
+
+def _hold_to_box(joined: xr.Dataset, scan: Scan, box: tuple[NDArray[np.intp], ...]) -> None:
+    """Raise the thresholds to suit the user's noise, in place. Windows that then fall short are noise."""
+    score, eligible, loud, level, kind = (joined[n].values for n in ("score", "eligible", "loud", "level", "kind"))
+    threshold, chance, median = (joined[n].values for n in ("threshold", "surrogate_threshold", "noise_median"))
+    rate, live = scan.p.false_alarm, kind[box] != Kind.DEAD
+    threshold[:] = np.maximum(threshold, raised_by_noise(chance, score[box], eligible[box], median[box[0]], rate))
+    least = loudness_for(level[box][live], rate) if loud[box].sum() > rate * live.sum() else -np.inf
+    for rows in scan.survey.blocks():
+        coherent, stands_out = (eligible[rows] & (score[rows] > own[rows, None]) for own in (chance, threshold))
+        source = (kind[rows] == Kind.SOURCE) & (stands_out | (loud[rows] & (level[rows] > least)))
+        kind[rows] = kinds_of(kind[rows] != Kind.DEAD, coherent, source)

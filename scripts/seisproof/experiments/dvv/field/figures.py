@@ -13,6 +13,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from seisproof.dvv.detector import gain
+from seisproof.dvv.kinds import Kind
 from seisproof.experiments.drawing import clip_of, extent_of, panels, show_traces, spread, wiggles
 from seisproof.experiments.dvv.diagrams import literal, scatter_diagram
 from seisproof.experiments.dvv.field.scanned import INGREDIENTS, Scanned
@@ -82,20 +83,19 @@ class _Shot:
 
 def _record(scanned: Scanned, shot: _Shot) -> Plot:
     figure, axes = panels(1, 3, height=5.6, sharex=True, sharey=True)
-    weights = scanned.windows.taper(scanned.signal[shot.rows])
+    weights = scanned.weights(shot.rows)
     parts = np.ones_like(weights), weights, 1 - weights
     for panel, title, part in zip(axes[0], (shot.name, "Extracted", "Left behind"), parts, strict=True):
         image = shot.draw(panel, part)
         panel.set_title(title)
-    shot.overlay(
-        axes[0, 0], np.where(scanned.signal[shot.rows], 1, np.nan), cmap=ListedColormap(["#E69F00"]), alpha=0.3
-    )
+    kind, colors = scanned.data["kind"].values[shot.rows], ListedColormap(["#0072B2", "#E69F00"])
+    shown = np.where(kind > Kind.NOISE, kind, np.nan)
+    shot.overlay(axes[0, 0], shown, cmap=colors, vmin=Kind.COHERENT_NOISE, vmax=Kind.SOURCE, alpha=0.3)
     shot.outline_boxes(axes[0, 0])
     axes[0, 0].set_ylabel("Time (s)")
     figure.colorbar(image, ax=axes[0], label="Amplitude over the local rms")
-    return Plot(
-        "record", figure, "The mask in orange over the record, and what it keeps. The gain is for display only."
-    )
+    caption = "The source's energy in orange and coherent noise in blue, and what the mask keeps."
+    return Plot("record", figure, f"{caption} The gain is for display only.")
 
 
 def _maps(scanned: Scanned, shot: _Shot) -> Plot:

@@ -31,7 +31,11 @@ class Scanned(Scan):
     def extract(self, indices: NDArray[np.int64]) -> NDArray[np.float64]:
         """The traces under the tapered mask."""
         traces = np.nan_to_num(self.survey.read(indices), posinf=0, neginf=0)
-        return traces * self.windows.taper(self.signal[indices])
+        return traces * self.weights(indices)
+
+    def weights(self, indices: NDArray[np.int64]) -> NDArray[np.float64]:
+        """The tapered mask, as (trace, sample)."""
+        return self.windows.taper(self.windows.extended(self.signal[indices], self.live[indices]))
 
     def share(self, where: EllipsisType | NDArray[np.intp] | tuple[NDArray[np.intp], ...] = ...) -> float:
         """The share of the live windows that is called signal."""
