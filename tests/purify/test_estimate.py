@@ -5,6 +5,7 @@ from seisproof.errors import InputError
 from seisproof.purify import estimate_crossfeed, remove_leaks
 from seisproof.purify.synthetic import Recipe, draw
 from seisproof.signals.noise import band_noise
+from support.noises import reflections
 from support.records import near_far_pairs
 
 
@@ -116,3 +117,27 @@ def test_crossfeed_injected_into_field_records(public_data):
     assert np.mean(right) >= 0.9
     assert all(np.mean(flagged[f"ozdata.{number}"]) >= 2 / 3 for number in (18, 24, 25))
     assert np.mean(flagged["ozdata.1"] + flagged["ozdata.12"]) < 1 / 3
+
+
+def test_a_trace_between_two_like_it_is_not_their_crossfeed():
+    rng = np.random.default_rng(0)
+    first, victim, last = reflections(rng, [-0.001, 0, 0.001], 1000, 0.004) + 0.003 * rng.standard_normal((3, 1000))
+    victim += draws(1)[0].x  # so that only the sum of the weights can tell
+    assert [leak.status for leak in estimate_crossfeed(victim, [first, last])] == ["shared"] * 2
+    assert all(leak.reliable for leak in estimate_crossfeed(victim, [first, last], max_crossfeed=2))
+
+
+def test_a_large_weight_is_a_leak_only_if_the_victim_keeps_arrivals():
+    (d,) = draws(1, crossfeed=0.55)
+    noise = 0.02 * d.x.std() * np.random.default_rng(1).standard_normal(1000)
+    assert estimate_crossfeed(d.x, d.y)[0].reliable
+    assert estimate_crossfeed(0.55 * d.y[0] + noise, d.y)[0].status == "shared"
+
+
+def test_long_tapers_on_field_records_give_no_wrong_flag(public_data):
+    wrong = 0
+    for _, near, far in near_far_pairs(public_data, np.random.default_rng(1), 4):
+        late, early = (np.clip((np.arange(len(near)) - start) / 400, 0, 1) for start in (90, 50))
+        (leak,) = estimate_crossfeed((far + 0.15 * near) * late, near * early)
+        wrong += leak.reliable and abs(leak.crossfeed / 0.15 - 1) > 0.05
+    assert wrong <= 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,12 @@ from seisproof.errors import InputError
 from seisproof.purify.leaks import Mixture, lagged, plain_weights
 from seisproof.purify.peak import Peak
 from seisproof.purify.power import Floats, Power, check_measure, live_samples, natural_average, shrunk
+from seisproof.purify.tapers import taper_nearness
 from seisproof.purify.tones import without_tones
 from seisproof.purify.whitening import whitened, whitening_filter
 
 _NINE_IN_TEN = 1.645  # standard deviations
+_DOUBTFUL, _LEAST_OWN = 0.4, 0.02  # shares of `max_crossfeed`, and of the time
 _LEAST_AVERAGES, _MOST_DISSENT = 4, 0.1
 
 
@@ -22,7 +25,7 @@ class Leak(NamedTuple):
     """victim = clean + crossfeed x source. Through a filter, `crossfeed` is the rms of the leak over the source's.
 
     `status` is `reliable`; `undetected` within two errors of zero; `uncertain`; `varies` from shot to shot; `shared`,
-    when the weight is too large for a leak; or `no data`, when the channels are dead or copies of each other, or
+    when the channels seem to record the same arrivals; or `no data`, when they are dead or copies of each other, or
     share too few live samples for the weights.
     """
 
@@ -54,7 +57,14 @@ def estimate_crossfeed(
     Shots are pooled. By default the average spans one and a half periods. An estimate is reliable if its error puts
     it within `tolerance` of the truth, relatively, nine times in ten. With `whiten`, it comes from the whitened
     traces where their error is the smaller. Neighbors that record the same arrivals cancel at a weight near one, so
-    no estimate above `max_crossfeed` in size is reliable.
+    no estimate above `max_crossfeed` in size is reliable, nor are several that add up to more. From 0.4 of that limit
+    up, the victim must also keep arrivals of its own.
+
+    >>> from seisproof.purify.synthetic import Recipe, draw
+    >>> traces = draw(np.random.default_rng(0), Recipe(crossfeed=0.15))
+    >>> (leak,) = estimate_crossfeed(traces.x, traces.y)
+    >>> round(leak.crossfeed, 2), leak.status
+    (0.15, 'reliable')
     """
     check_measure(measure, 1 if average is None else average)
     if filter_length < 1 or filter_length % 2 == 0:
@@ -70,14 +80,21 @@ def estimate_crossfeed(
         weights = [plain_weights(traces[0], traces[1:], measure, 1, filter_length).ravel()] * len(fits)
     else:
         weights = [fit.weights(measure, average) for fit in fits]
+    nearness = taper_nearness(traces)
     for source, number in enumerate(usable):
         best = int(np.argmin([fit.errors[source] for fit in fits]))
         if np.isfinite(weights[best]).all():
-            leak = fits[best].leak(weights[best], source, tolerance)
-            if leak.reliable and abs(leak.crossfeed) > max_crossfeed:
+            leak = fits[best].leak(weights[best], source, tolerance, nearness)
+            if leak.reliable and _shared(leak, fits[0].peak, max_crossfeed):
                 leak = leak._replace(status="shared")
             leaks[number - 1] = leak._replace(average=average or leak.average, whitened=best > 0)
     return leaks
+
+
+def _shared(leak: Leak, peak: Peak, max_crossfeed: float) -> bool:
+    """A trace between two others is about half of each, and a weakly coupled one is a fraction of its neighbor."""
+    size = max(abs(leak.crossfeed), peak.blend())
+    return size > max_crossfeed or (size > _DOUBTFUL * max_crossfeed and peak.own_arrivals() < _LEAST_OWN)
 
 
 class _Fit:
@@ -111,11 +128,13 @@ class _Fit:
             return np.full(len(own.columns), np.nan)
         return Mixture.of(own.victim[0], own.columns[:, 0], power).simplest(self.length, self.peak.weights)
 
-    def leak(self, weights: Floats, source: int, tolerance: float) -> Leak:
+    def leak(self, weights: Floats, source: int, tolerance: float, nearness: Floats) -> Leak:
         """Weights of another measure have their distance from the peak added to its error."""
         peak, power = self.peak, self.mixture.power
         size, shots = peak.size(weights, source), int(power.counted.any(axis=1).sum())
-        error = float(np.hypot(self.errors[source], peak.size(weights - peak.weights, source)))
+        error = math.hypot(
+            self.errors[source], peak.size(weights - peak.weights, source), peak.taper_bias(source, nearness)
+        )
         if _NINE_IN_TEN * error < tolerance * abs(size):
             status = "varies" if shots > 1 and peak.dissent(source, tolerance) > _MOST_DISSENT else "reliable"
         else:

@@ -14,6 +14,8 @@ from seisproof.purify.power import Floats, boxcar, quadrature
 _MEMORY = 3  # averages over which samples are taken to be related
 _QUIET = 3.0  # times a source's lowest tenth in power
 _CHANCE = 1.5  # standard deviations
+_FOLLOWS = 0.3  # correlation of two log powers
+_ARRIVAL = 20.0  # times a trace's lowest tenth in power, which steady noise seldom reaches
 _DISSENT = 25.0  # chi-squared of one shot against the pool
 
 
@@ -80,6 +82,36 @@ class Peak:
             ratio = np.maximum(1 - 2 * more[shot] * cross + more[shot] ** 2 * square, 1e-12)
         gain = -np.bincount(shot, np.log(ratio), shots) / self._tau(source)
         return float(np.sum((gain > _DISSENT) & (np.abs(more) > 2 * tolerance)) / power.counted.any(axis=1).sum())
+
+    def taper_bias(self, source: int, nearness: Floats) -> float:
+        """How far the crossfeed would move, were it fitted as a + b `nearness` and read off far from any taper.
+
+        Tapers that start d samples apart scale it by about 1 - d / n, at n samples from the later one.
+        """
+        own = self._own(source)
+        leak = np.tensordot(self.weights[own], self.mixture.columns[own, 0], 1)
+        worth = leak**2 * self.per_sample
+        if not (worth * nearness).any():
+            return 0.0
+        mean = np.average(nearness, weights=worth)
+        spread = np.sum((nearness - mean) ** 2 * worth)
+        slope = np.sum((nearness - mean) * leak * self.z * self.per_sample) / spread
+        return float(1.5 * abs(slope * mean * self.size(self.weights, source)))
+
+    def blend(self) -> float:
+        """The rms of all the leaks together, over that of the strongest source. Like sources add up their weights."""
+        centers = self.recorded.diagonal()[self.length // 2 :: self.length]
+        return float(np.sqrt(abs(self.weights @ self.recorded @ self.weights) / centers.max()))
+
+    def own_arrivals(self) -> float:
+        """The share of the time in which the purified trace stands above its noise.
+
+        What is left of shared arrivals rises and falls with the leak. A trace that does so must also outdo the leak.
+        """
+        leak = np.tensordot(self.weights, self.mixture.columns, 1)
+        loudness, floor = self.mixture.power.product(leak, leak), _ARRIVAL * np.quantile(self.p, 0.1)
+        follows = np.corrcoef(np.log([self.p, loudness + self.mixture.floor]))[0, 1] > _FOLLOWS
+        return float(np.mean(self.p > np.maximum(follows * loudness, floor)))
 
     def _own(self, source: int) -> slice:
         return slice(source * self.length, (source + 1) * self.length)

@@ -17,10 +17,10 @@ _MEANING = {
     "undetected": "The estimate is within two errors of zero, but a crossfeed of about {hidden:.2g} could hide there",
     "uncertain": "The error is too large to act on. The victim must be quiet somewhere while the source is loud, which "
     "vibroseis records and near victims seldom allow. More shots help, and so does a `filter_length` over 1 if the "
-    "leak is delayed or filtered",
+    "leak is delayed or filtered. A tapered mute also widens the error, so purify before muting",
     "varies": "The shots disagree, so one weight would harm some of them. Split the file where the wiring changed",
-    "shared": "The weight is too large for a leak, so the channels probably record the same arrivals. If their gains "
-    "differ that much, raise `max_crossfeed`",
+    "shared": "The victim's weights add up to too much for a leak, or would leave it no arrivals of its own, so the "
+    "channels probably record the same arrivals. If their gains differ that much, raise `max_crossfeed`",
     "no data": "The channels are dead or copies of each other, or share too few live samples for this many weights",
 }
 
