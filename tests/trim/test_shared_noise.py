@@ -35,6 +35,11 @@ def test_the_sign_test_matches_a_count_of_all_signs(signal):
     assert 0.8 < sign_test(traces, memory=20) / np.mean(power >= power[0]) < 2.5
 
 
+def test_two_traces_that_agree_in_every_piece_have_one_chance_in_two_to_that_power():
+    trace = np.float32(np.random.default_rng(0).standard_normal(120))
+    assert sign_test(np.array([trace, trace]), memory=4) == pytest.approx(2.0**-10, rel=1e-3)
+
+
 def test_the_phase_test_is_uniform_in_noise_that_neighbors_share():
     noise = np.float32(np.random.default_rng(1).standard_normal((400, 18, 128)))
     p = [phase_test(gather[2:] + gather[1:-1] + gather[:-2], apart=8) for gather in noise]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -80,13 +81,15 @@ def estimate_crossfeed(
         weights = [plain_weights(traces[0], traces[1:], measure, 1, filter_length).ravel()] * len(fits)
     else:
         weights = [fit.weights(measure, average) for fit in fits]
-    nearness = taper_nearness(traces)
+    nearness, toneless = taper_nearness(traces), cache(lambda: _fits(traces, filter_length, False, True))
     for source, number in enumerate(usable):
         best = int(np.argmin([fit.errors[source] for fit in fits]))
         if np.isfinite(weights[best]).all():
             leak = fits[best].leak(weights[best], source, tolerance, nearness)
             if leak.reliable and _shared(leak, fits[0].peak, max_crossfeed):
                 leak = leak._replace(status="shared")
+            if leak.reliable and _rests_on_hum(leak, source, toneless()):
+                leak = leak._replace(status="uncertain", error=abs(leak.crossfeed))
             leaks[number - 1] = leak._replace(average=average or leak.average, whitened=best > 0)
     return leaks
 
@@ -97,6 +100,14 @@ def _shared(leak: Leak, peak: Peak, max_crossfeed: float) -> bool:
     return size > max_crossfeed or (size > _DOUBTFUL * max_crossfeed and peak.own_arrivals() < _LEAST_OWN)
 
 
+def _rests_on_hum(leak: Leak, source: int, toneless: list[_Fit]) -> bool:
+    """Whether most of the estimate goes with the sources' tones. Fits without them are too loose to use."""
+    return any(
+        abs(fit.peak.size(fit.peak.weights, source)) + 2 * fit.errors[source] < abs(leak.crossfeed) / 2
+        for fit in toneless
+    )
+
+
 class _Fit:
     """The peak of the natural average, from which every error is counted."""
 
@@ -105,7 +116,9 @@ class _Fit:
         self.errors = [self.peak.error(source) for source in range(len(weights) // length)]
 
     @classmethod
-    def of(cls, traces: Floats, live: NDArray[np.bool_], length: int, first: _Fit | None = None) -> _Fit | None:
+    def of(
+        cls, traces: Floats, live: NDArray[np.bool_], length: int, first: _Fit | None = None, source_tones: bool = False
+    ) -> _Fit | None:
         """`traces` is (channel, shot, time), zero where not live. None if too little of it is live."""
         natural, columns = natural_average(traces, live), lagged(traces[1:], length)
         average = max(natural, 2 * len(columns) + 1)  # or the weights could empty a single average
@@ -113,7 +126,8 @@ class _Fit:
         power = Power.over(shrunk(live, average // 2, length // 2), "average", average)
         if power.counted.sum() < _LEAST_AVERAGES * average + natural * len(columns):
             return None
-        cleaned = without_tones(np.concatenate([traces[:1], columns]), power.live)
+        centers = range(1 + length // 2, 1 + len(columns), length) if source_tones else ()
+        cleaned = without_tones(np.concatenate([traces[:1], columns]), power.live, [0, *centers])
         mixture = Mixture.of(cleaned[0], cleaned[1:], power)
         weights = mixture.simplest(length, first.peak.weights if first else None)
         recorded = first.peak.recorded if first else None
@@ -142,12 +156,12 @@ class _Fit:
         return Leak(size, error, status, weights.reshape(-1, self.length)[source], power.length, shots)
 
 
-def _fits(traces: Floats, length: int, whiten: bool) -> list[_Fit]:
+def _fits(traces: Floats, length: int, whiten: bool, source_tones: bool = False) -> list[_Fit]:
     """Of the traces as recorded, then whitened."""
     live = live_samples(traces)
     traces = np.where(live, traces, 0.0)
     traces /= np.maximum(np.abs(traces).max(axis=(0, 2), keepdims=True), 1e-300)  # shots of any strength count alike
-    first = _Fit.of(traces, live, length)
+    first = _Fit.of(traces, live, length, None, source_tones)
     if first is None or not whiten:
         return [first] if first else []
     taps = whitening_filter(first.peak.z, traces[1:], first.mixture.power.live)

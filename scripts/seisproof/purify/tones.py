@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
@@ -13,15 +15,19 @@ _PROMINENCE = 25.0  # times the median of the neighbors, which noise reaches in 
 _STRENGTH = 5.0  # times the mean of the spectrum; a weaker line decides nothing
 
 
-def without_tones(traces: Floats, live: NDArray[np.bool_]) -> Floats:
-    """`traces` (channel, shot, time) less the steady tones of the first, the victim.
+def without_tones(traces: Floats, live: NDArray[np.bool_], searched: Sequence[int] = (0,)) -> Floats:
+    """`traces` (channel, shot, time) less the steady tones of the `searched` channels. The first is the victim.
 
-    One projection serves all channels of a shot, so the weights between them stay as they were.
+    Hum too faint to show in the victim's spectrum still rules its quiet stretches. One projection serves all
+    channels of a shot, so the weights between them stay as they were.
     """
     cleaned = traces.copy()
     for shot in np.flatnonzero(live.any(axis=1)):
         own, tones = traces[:, shot] * live[shot], list[float]()
-        while len(tones) < _MOST_TONES and (tone := _strongest(cleaned[0, shot], live[shot], tones)) is not None:
+        while len(tones) < _MOST_TONES:
+            found = (_strongest(cleaned[channel, shot], live[shot], tones) for channel in searched)
+            if (tone := next((tone for tone in found if tone is not None), None)) is None:
+                break
             tones.append(tone)
             basis = _basis(tones, own.shape[1]) * live[shot]
             for _ in range(_PASSES):

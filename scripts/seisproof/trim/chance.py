@@ -78,7 +78,14 @@ def sign_test(traces: NDArray[np.floating], memory: float) -> float:
     if not variance > 0:
         return 1.0
     freedom = 8 / max(third / variance**1.5, 0.01) ** 2
-    return float(special.chdtrc(freedom, max(freedom + products.sum() * math.sqrt(2 * freedom / variance), 0)))
+    tail = float(special.chdtrc(freedom, max(freedom + products.sum() * math.sqrt(2 * freedom / variance), 0)))
+    return min(tail, _pair_bound(products[:, 0, 1])) if count == 2 else tail
+
+
+def _pair_bound(products: NDArray[np.float64]) -> float:
+    """Chernoff's bound for a sum with random signs, whose tail is far lighter. It is exact where all are positive."""
+    tilted = np.geomspace(0.3, 300, 30)[:, None] * products / np.abs(products).max()
+    return float(np.exp(np.sum(np.logaddexp(0, -2 * tilted) - math.log(2), axis=1).min()))
 
 
 def phase_test(traces: NDArray[np.floating], apart: int) -> float:
