@@ -2,9 +2,10 @@
 
 Two null hypotheses are tested, and both must fail. Random signs of the traces allow for noise whose strength changes
 with time. Random phases of the frequencies allow for noise that is narrow in band, or that neighbors share.
-The tails are in closed form, so p-values go far below what random draws could resolve.
+No tail is found by random draws, so p-values go far below what those could resolve.
 """
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from seisproof.signals.kernels import kernel
 
 _LEAST_SIGNS, _MOST_SIGNS, _LEAST_FREQUENCIES = 40, 128, 5
 _TWIN, _TWIN_EXCESS, _SHARED_SIGMAS = 0.6, 0.4, 2.5
-_WIDEST_MIX = 5  # traces
+_WIDEST_MIX, _MOST_COUNTED = 5, 4  # traces
 _NO_CHANCE, _BEYOND_DOUBT = 0.2, 1e-6  # p-values that no more work need raise, or lower
 
 
@@ -65,7 +66,7 @@ def sign_test(traces: NDArray[np.floating], memory: float) -> float:
 
     With A the products of unlike traces, the excess power s'As has mean 0, variance 2 tr(A^2) and third cumulant
     8 tr(A^3). Its tail is that of the chi-squared law with those three. A few traces have few signs, so each is
-    cut in pieces.
+    cut in pieces; under five traces, that law is too wide and the signs are counted.
     """
     if len(traces) > _MOST_SIGNS:
         traces = np.add.reduceat(traces, np.linspace(0, len(traces), _MOST_SIGNS, endpoint=False).astype(int))
@@ -77,15 +78,21 @@ def sign_test(traces: NDArray[np.floating], memory: float) -> float:
     variance, third = 2 * np.vdot(products, products), 8 * np.vdot(products @ products, products)
     if not variance > 0:
         return 1.0
+    if count <= _MOST_COUNTED:
+        return _counted_tail(products)
     freedom = 8 / max(third / variance**1.5, 0.01) ** 2
-    tail = float(special.chdtrc(freedom, max(freedom + products.sum() * math.sqrt(2 * freedom / variance), 0)))
-    return min(tail, _pair_bound(products[:, 0, 1])) if count == 2 else tail
+    return float(special.chdtrc(freedom, max(freedom + products.sum() * math.sqrt(2 * freedom / variance), 0)))
 
 
-def _pair_bound(products: NDArray[np.float64]) -> float:
-    """Chernoff's bound for a sum with random signs, whose tail is far lighter. It is exact where all are positive."""
-    tilted = np.geomspace(0.3, 300, 30)[:, None] * products / np.abs(products).max()
-    return float(np.exp(np.sum(np.logaddexp(0, -2 * tilted) - math.log(2), axis=1).min()))
+def _counted_tail(products: NDArray[np.float64]) -> float:
+    """Over every choice of signs in every piece, by convolving the pieces' losses of power on a fine grid."""
+    signs = np.array([(1, *rest) for rest in itertools.product((1, -1), repeat=products.shape[1] - 1)])
+    losses = products.sum(axis=(1, 2))[:, None] - np.einsum("si,pij,sj->ps", signs, products, signs)
+    steps = np.rint(200 * losses / np.abs(losses).max()).astype(int)
+    law = np.ones(1)
+    for own in steps:
+        law = np.convolve(law, np.bincount(own - own.min()) / len(own))
+    return float(law[: 1 - steps.min(axis=1).sum()].sum())
 
 
 def phase_test(traces: NDArray[np.floating], apart: int) -> float:
