@@ -7,19 +7,23 @@ import numpy as np
 from seisproof.purify.power import Floats, live_samples
 
 _EDGE, _BODY, _FAINT = np.s_[:3], np.s_[8:24], 0.3
+_LONGEST = 800  # samples
 
 
 def taper_nearness(traces: Floats) -> Floats:
-    """(shot, time) for `traces` (channel, shot, time): one over the samples to the nearest tapered mute, else zero."""
+    """(shot, time) for `traces` (channel, shot, time): 1 / n - 1 / 800 at n samples from a tapered mute, down to zero.
+
+    A mute that ends at one time in all channels, as a recorder's does, leaves the crossfeed as it is.
+    """
     nearness = np.zeros(traces.shape[1:])
-    for channel in traces:
-        for own, trace in zip(nearness, channel, strict=True):
-            live = live_samples(trace[None])
-            for step in (1, -1):
-                first = int(live[::step].argmax())
-                if _fades_in(trace[::step], first):
+    live = live_samples(traces[None])
+    for shot, own in enumerate(nearness):
+        for step in (1, -1):
+            firsts = live[:, shot, ::step].argmax(axis=1)
+            for trace, first in zip(traces[:, shot, ::step], firsts, strict=True):
+                if np.ptp(firsts) and _fades_in(trace, first):
                     after = own[::step][first:]
-                    np.maximum(after, 1 / np.arange(1, len(after) + 1), out=after)
+                    np.maximum(after, 1 / np.arange(1, len(after) + 1) - 1 / _LONGEST, out=after)
     return nearness
 
 
