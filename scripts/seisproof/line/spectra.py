@@ -8,7 +8,7 @@ from scipy import fft, ndimage, signal
 from seisproof.line.filters import Floats, agc
 
 _HIGH_DB, _LOW_DB, _ABOVE_FLOOR_DB, _USABLE = 30, 3, 6, 0.8
-_MAINS, _MAINS_DB, _TONE_DB, _MOST_TONES = (50.0, 60.0), 4, 13, 8
+_MAINS, _MAINS_DB, _TONE_DB, _MOST_TONES, _FINE = (50.0, 60.0), 4, 9, 8, 8
 
 
 def typical_spectrum(traces: Floats, dt: float) -> tuple[Floats, Floats]:
@@ -50,23 +50,33 @@ def dominant_period(frequency: Floats, power: Floats) -> float:
 
 
 def find_hum(traces: Floats, dt: float) -> list[float]:
-    """Frequencies of narrow peaks in the second half of the record: 4 dB high at the mains' harmonics, else 13 dB."""
+    """Frequencies in Hz of narrow peaks in the second half of the record.
+
+    At a harmonic of the mains, a peak counts if it is 4 dB high in the mean spectrum, since a few channels may have
+    it all. Elsewhere it must be 9 dB high in the median spectrum.
+    """
     late = signal.detrend(traces[:, traces.shape[1] // 2 :])
-    late, fine = late[late.any(axis=1)], 8
+    late = late[late.any(axis=1)]
     if not len(late) or late.shape[1] < 32:
         return []
-    size = fine * late.shape[1]
-    power = np.abs(fft.rfft(late * signal.windows.hann(late.shape[1]), size)) ** 2
-    power, frequency = (power / power.sum(axis=1, keepdims=True)).mean(axis=0), fft.rfftfreq(size, dt)
-    level = 10 * np.log10(power + 1e-6 * power.max())
-    # The higher of the two flanks, so that the edge of a band is no peak.
-    flank = ndimage.median_filter(level, 6 * fine + 1)
-    height = level - np.maximum(np.roll(flank, 5 * fine), np.roll(flank, -5 * fine))
+    limit = 6 * np.quantile(np.abs(late), 0.6, axis=1, keepdims=True) + 1e-300  # or spikes would raise the floor
+    size = _FINE * late.shape[1]
+    power = np.abs(fft.rfft(late.clip(-limit, limit) / limit * signal.windows.hann(late.shape[1]), size)) ** 2
+    power, frequency = power / (power.sum(axis=1, keepdims=True) + 1e-300), fft.rfftfreq(size, dt)
+    (level, height), (_, usual_height) = _levels(power.mean(axis=0)), _levels(np.median(power, axis=0))
     found = []
-    for peak in signal.find_peaks(level, distance=3 * fine)[0]:
+    for peak in signal.find_peaks(level, distance=3 * _FINE)[0]:
         before, top, after = level[peak - 1 : peak + 2]
         f = frequency[peak] + frequency[1] * 0.5 * (before - after) / min(before - 2 * top + after, -1e-12)
         mains = any(f > 0.9 * own and abs(f / own / round(f / own) - 1) < 0.01 for own in _MAINS)
-        if height[peak] > (_MAINS_DB if mains else _TONE_DB) and 5 * fine < peak < len(level) - 5 * fine:
+        high = usual_height[peak] > _TONE_DB or (mains and height[peak] > _MAINS_DB)
+        if high and peak > 5 * _FINE and f < frequency[-1] - 1:
             found.append((height[peak], round(float(f), 2)))
     return sorted(f for _, f in sorted(found, reverse=True)[:_MOST_TONES])
+
+
+def _levels(power: Floats) -> tuple[Floats, Floats]:
+    """In dB: the level, and its height over the higher of its two flanks, so that the edge of a band is no peak."""
+    level = 10 * np.log10(power + 1e-6 * power.max() + 1e-300)
+    flank = np.pad(ndimage.median_filter(level, 4 * _FINE + 1), 4 * _FINE, constant_values=-np.inf)
+    return level, level - np.maximum(flank[: -8 * _FINE], flank[8 * _FINE :])

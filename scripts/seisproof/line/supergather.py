@@ -13,7 +13,7 @@ from seisproof.line.filters import Floats, agc
 from seisproof.line.semblance import Lanes, Singles, Sums, window_times
 
 STEP = 0.01  # between trial velocities, in their logarithm
-_PER_PERIOD, _AGC_PERIODS, _OFFSET_CLASSES = 12, 12, 256
+_PER_PERIOD, _AGC_PERIODS, _OFFSET_CLASSES, _CLIP = 12, 12, 256, 4.0
 _TRIANGLE, _SCRAMBLES, _CHANCE, _CORRIDOR = (1, 2, 3, 2, 1), 7, 0.005, 15
 
 
@@ -66,11 +66,11 @@ class Picks(NamedTuple):
 
 
 class Supergather:
-    """`traces` is (trace, time) before NMO, and `offsets` is in m. Amplitudes are balanced here."""
+    """`traces` is (trace, time) before NMO, and `offsets` is in m. Amplitudes are balanced and clipped here."""
 
     def __init__(self, scan: Scan, traces: Floats, offsets: Floats) -> None:
         self.scan, (up, down) = scan, scan.resampling
-        balanced = agc(traces, round(_AGC_PERIODS * scan.period / (scan.time[1] - scan.time[0])))
+        balanced = agc(traces, round(_AGC_PERIODS * scan.period / (scan.time[1] - scan.time[0]))).clip(-_CLIP, _CLIP)
         live = np.repeat(traces != 0, up, axis=1)[:, ::down]
         self.traces = (signal.resample_poly(balanced, up, down, axis=1) * live).astype(np.float32)
         distance = np.abs(offsets)
@@ -89,8 +89,8 @@ class Supergather:
     def pick(self, guide: Floats, halves: NDArray[np.bool_]) -> Picks:
         """The peak within 15% of `guide`, in m/s at each node, for all traces and for `halves` (trace, half)."""
         scan, steps = self.scan, STEP * np.arange(-_CORRIDOR, _CORRIDOR + 1)
-        centre = np.interp(window_times(scan.fine_time, scan.hop), scan.nodes, guide)
-        sums = self._sums(np.column_stack([np.ones(len(halves)), halves]), np.outer(centre, np.exp(steps)))
+        center = np.interp(window_times(scan.fine_time, scan.hop), scan.nodes, guide)
+        sums = self._sums(np.column_stack([np.ones(len(halves)), halves]), np.outer(center, np.exp(steps)))
         score = _score(sums)
         top = score.argmax(axis=1)[:, None]
         inner = np.clip(top, 1, len(steps) - 2)

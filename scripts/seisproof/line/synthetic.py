@@ -49,14 +49,14 @@ def flat_line(
     samples: int = 500,
     dt: float = 0.002,
 ) -> tuple[Floats, Floats]:
-    """Traces with no moveout and 15 ms of structure, and the delay of each in s: `statics` rms at either end."""
+    """Traces with no moveout and 15 ms of structure, and their delays in s at source and receiver (2, trace)."""
     source, receiver = spread.layout()
     at_source, at_receiver = statics * rng.standard_normal((2, spread.stations))
-    delay = at_source[source] + at_receiver[receiver]
+    delays = np.array([at_source[source], at_receiver[receiver]])
     structure = 0.015 * np.sin(2 * np.pi * (source + receiver) / 300)
-    turn = np.exp(-2j * np.pi * np.outer(delay + structure, fft.rfftfreq(2 * samples, dt)))
+    turn = np.exp(-2j * np.pi * np.outer(delays.sum(axis=0) + structure, fft.rfftfreq(2 * samples, dt)))
     reflections = fft.irfft(fft.rfft(ricker_noise(rng, (2 * samples,), dt)) * turn)[:, :samples]
-    return 10 ** (snr_db / 20) * reflections + ricker_noise(rng, reflections.shape, dt), delay
+    return 10 ** (snr_db / 20) * reflections + ricker_noise(rng, reflections.shape, dt), delays
 
 
 class RawLine:

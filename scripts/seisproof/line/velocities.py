@@ -16,6 +16,7 @@ HALVES = 16  # resamples of each kind: by trace, by source and by receiver
 _REACH, _RISE_COST, _FALL_COST = 6, 0.015, 0.06
 # What is expected of ln v before any data, with the record as the unit of time and the spread as that of distance.
 _BEND, _SLOPE, _DRIFT, _MEMORY = 2.5, 0.5, 0.02, 0.1
+_BIAS = 0.002  # that no resample shows: a pick is of a whole wavelet, and not of its center
 _LEAST_ERROR, _DRAWS, _SLOWEST_LAYER = 5e-4, 48, 0.7
 
 
@@ -94,7 +95,7 @@ def fit_field(
         trust = 1 / (1 + misfit / 4) ** 2
     moved = solve(used[:, None] * deviations.reshape(len(used), -1))
     hidden = solve(prior.T @ rng.standard_normal((prior.shape[0], _DRAWS)))
-    error = np.sqrt(_clustered(moved) + np.mean(hidden**2, axis=1)).reshape(picks.shape)
+    error = np.sqrt(_clustered(moved) + np.mean(hidden**2, axis=1) + _BIAS**2).reshape(picks.shape)
     # Far from any pick in time, the ground can do more than its neighbors suggest.
     error = np.hypot(error, _SLOPE * ndimage.distance_transform_edt(~measured.any(axis=0)) / len(scan.nodes))
     free = np.exp(fitted).reshape(picks.shape)

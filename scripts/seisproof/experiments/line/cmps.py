@@ -1,4 +1,4 @@
-"""What velocities and statics both need of a survey: CMP gathers, stations, and the period of the data."""
+"""What the studies of a line share: CMP gathers, stations, and a sample of the traces."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from scipy.sparse import coo_array, csgraph
 from scipy.spatial import KDTree
 
 from seisproof.errors import InputError
-from seisproof.line.filters import Floats
-from seisproof.line.spectra import dominant_period, typical_spectrum
+from seisproof.line.filters import Floats, band_pass, remove_hum
+from seisproof.line.spectra import find_hum, typical_spectrum
 from seisproof.survey.gathers import Gathers
 from seisproof.survey.geometry import direction_of
 from seisproof.survey.survey import Indices, Survey
 
-_SAMPLE = 600
+_SAMPLE, _DRIFT_CYCLES = 600, 6
 
 
 def cmp_gathers(survey: Survey, purpose: str) -> Gathers:
@@ -69,20 +69,38 @@ def finite(traces: NDArray[np.float64]) -> NDArray[np.float64]:
     return traces
 
 
-def sample_of(survey: Survey, rows: Indices) -> Floats:
-    """Some hundreds of the traces in `rows` that hold data, each scaled to a peak of 1 and without its bias."""
+class Sample:
+    """Some hundreds of the traces in `rows`, each scaled to a peak of 1, and without their `hum`."""
+
+    def __init__(self, survey: Survey, rows: Indices) -> None:
+        self.dt, (self.rows, traces) = survey.dt, _some_with_data(survey, rows)
+        live, traces = traces != 0, traces / np.abs(traces).max(axis=1, keepdims=True)
+        traces = (traces - np.median(traces, axis=1, keepdims=True)) * live
+        self.hum = find_hum(traces, self.dt)
+        self.traces = remove_hum(traces, self.dt, self.hum) * live
+
+    def spectrum(self, window: slice = slice(None)) -> tuple[Floats, Floats]:
+        """Drift of a few cycles in the record is left out."""
+        count = self.traces.shape[1]
+        steady = band_pass(self.traces, self.dt, min(_DRIFT_CYCLES / count, 0.1) / self.dt, 0) * (self.traces != 0)
+        return typical_spectrum(steady[:, window], self.dt)
+
+
+def _some_with_data(survey: Survey, rows: Indices) -> tuple[Indices, Floats]:
     # A stride could fall in step with the channels, and see one offset only.
     shuffled = np.random.default_rng(0).permutation(rows)
     for first in range(0, len(rows), _SAMPLE):
-        traces = finite(survey.read(np.sort(shuffled[first : first + _SAMPLE])))
+        chosen = np.sort(shuffled[first : first + _SAMPLE])
+        traces = finite(survey.read(chosen))
         if (alive := np.ptp(traces, axis=1) > 0).any():
-            traces = traces[alive] / np.abs(traces[alive]).max(axis=1, keepdims=True)
-            return (traces - np.median(traces, axis=1, keepdims=True)) * (traces != 0)
+            return chosen[alive], traces[alive]
     raise InputError(f"{survey.name}: every trace is zero, NaN or marked dead (`trid` 2 or 3). Check the file.")
 
 
-def period_of(survey: Survey, sample: Floats, window: slice = slice(None)) -> float:
-    return dominant_period(*typical_spectrum(sample[:, window], survey.dt))
+def read_without_hum(survey: Survey, rows: Indices, hum: list[float]) -> NDArray[np.float64]:
+    """Hum would stack, and would pass from one half of a window to the other."""
+    traces = finite(survey.read(rows))
+    return np.asarray(remove_hum(traces, survey.dt, hum) * (traces != 0), np.float64) if hum else traces
 
 
 def without_gaps(data: xr.Dataset, **filled: str) -> xr.Dataset:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from seisproof.errors import InputError
+from seisproof.experiments.line.cmps import Sample
 from seisproof.experiments.line.prepare import AUTO, NONE
 from seisproof.line.breaks import break_speed
-from seisproof.line.filters import remove_hum
-from seisproof.line.spectra import dominant_period, find_hum, signal_band, typical_spectrum
+from seisproof.line.spectra import dominant_period, signal_band
 from seisproof.survey.survey import Indices, Survey
 
 if TYPE_CHECKING:
@@ -32,21 +32,14 @@ SETTINGS = {
 }
 USUAL_ROCK = 2000.0  # m/s
 _STEP_OF = {"gain_power": "gain", "low_cut": "filter", "high_cut": "filter", "decon_length": "decon", "agc": "agc"}
-_MOST_PROBED = 600
 
 
 def choose_settings(p: PrepareParams, survey: Survey, live: Indices) -> tuple[dict[str, float], list[float]]:
     """The value of each of `SETTINGS`, and the frequencies of hum. `auto` repeats no step of the input's history."""
-    # A stride could fall in step with the channels, and see one offset only.
-    rows = np.sort(np.random.default_rng(0).permutation(live)[:_MOST_PROBED])
-    traces, done, offsets = survey.read(rows), survey.history.steps, survey.geometry.offset[rows]
-    traces /= np.abs(traces).max(axis=1, keepdims=True)
-    traces = (traces - np.median(traces, axis=1, keepdims=True)) * (traces != 0)
-    hum = find_hum(traces, survey.dt)
-    traces = remove_hum(traces, survey.dt, hum) * (traces != 0)
-    spectrum = typical_spectrum(traces, survey.dt)
+    sample, done = Sample(survey, live), survey.history.steps
+    spectrum, offsets = sample.spectrum(), survey.geometry.offset[sample.rows]
     period, (low, high) = dominant_period(*spectrum), signal_band(*spectrum)
-    speed = 0.0 if {"mute", "nmo"} & done.keys() else break_speed(traces, survey.time, offsets, period) or 0.0
+    speed = 0.0 if {"mute", "nmo"} & done.keys() else break_speed(sample.traces, survey.time, offsets, period) or 0.0
     found = {
         "gain_power": 0 if "agc" in done else 2,
         "low_cut": low,
@@ -61,7 +54,7 @@ def choose_settings(p: PrepareParams, survey: Survey, live: Indices) -> tuple[di
     for name, value in found.items():
         given, own = getattr(p, name), 0.0 if _STEP_OF.get(name) in done else float(f"{value:.3g}")
         settings[name] = own if given == AUTO else 0.0 if given == NONE else float(given)
-    tones = hum if p.notch == AUTO else [] if p.notch == NONE else [float(tone) for tone in p.notch.split(",")]
+    tones = sample.hum if p.notch == AUTO else [] if p.notch == NONE else [float(tone) for tone in p.notch.split(",")]
     _check(survey, settings, tones)
     return settings, tones
 

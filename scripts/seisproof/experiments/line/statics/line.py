@@ -12,10 +12,10 @@ from scipy.spatial import KDTree
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
-from seisproof.experiments.line.cmps import cmp_gathers, finite, period_of, refuse_one_shot, sample_of, stations_of
+from seisproof.experiments.line.cmps import Sample, cmp_gathers, read_without_hum, refuse_one_shot, stations_of
 from seisproof.experiments.moveout import Flattened
-from seisproof.line.filters import Floats, remove_hum
-from seisproof.line.spectra import find_hum
+from seisproof.line.filters import Floats
+from seisproof.line.spectra import dominant_period
 from seisproof.line.stack_power import SIDE, Stations
 from seisproof.line.statics import SHIFT_PERIODS
 from seisproof.line.windows import Halves, Spectra, reflective_window
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from seisproof.experiments.line.statics import StaticsParams
 
 STRETCH_VALUES = 5_000_000  # in the spectra of one stretch, before its margins
-_LEAST_PERIODS, _PROBED, _SAME_STATION = 6, 60, 0.1  # the last in receiver intervals
+_LEAST_SAMPLES, _LEAST_PERIODS, _PROBED, _SAME_STATION = 32, 5, 60, 0.1  # the last in receiver intervals
 
 
 def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
@@ -41,9 +41,9 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
     (source, sources), (receiver, receivers) = (
         stations_of(points[rows], tolerance) for points in (geometry.source, geometry.receiver)
     )
-    sample = sample_of(survey, rows)
-    hum = find_hum(sample, survey.dt)
-    period = period_of(survey, remove_hum(sample, survey.dt, hum) * (sample != 0), window)
+    _check_length(survey, window)
+    sample = Sample(survey, rows)
+    hum, period = sample.hum, dominant_period(*sample.spectrum(window))
     if p.start is None and p.window is None:
         full = np.flatnonzero(gathers.folds >= np.median(gathers.folds))
         probed = (_flat(flattened, gathers.traces(own), hum) for own in full[:: math.ceil(len(full) / _PROBED)])
@@ -72,8 +72,7 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
 
 def _flat(line: Flattened, indices: Indices, hum: list[float]) -> Floats:
     """Hum is taken out before NMO bends it."""
-    traces = finite(line.survey.read(indices))
-    return line.flatten(remove_hum(traces, line.survey.dt, hum) * (traces != 0) if hum else traces, indices)
+    return line.flatten(read_without_hum(line.survey, indices, hum), indices)
 
 
 def _receiver_interval(survey: Survey, rows: Indices) -> float:
@@ -89,6 +88,13 @@ def _cmp_numbers(gathers: Gathers) -> Indices:
     steps = np.diff(gathers.keys.astype(np.int64))
     steps = np.rint(steps / np.median(steps)).clip(1, SIDE + 1) if len(steps) else steps
     return np.cumsum([0, *steps]).astype(np.int64)
+
+
+def _check_length(survey: Survey, window: slice) -> None:
+    if (samples := window.stop - window.start) < _LEAST_SAMPLES:
+        raise InputError(
+            f"{survey.name}: the window has {samples} samples, and needs {_LEAST_SAMPLES}. Lengthen `window`."
+        )
 
 
 def _check_window(survey: Survey, halves: Halves) -> None:

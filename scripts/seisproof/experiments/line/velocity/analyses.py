@@ -11,7 +11,8 @@ import xarray as xr
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
-from seisproof.experiments.line.cmps import cmp_gathers, finite, period_of, refuse_one_shot, sample_of, stations_of
+from seisproof.experiments.line.cmps import Sample, cmp_gathers, read_without_hum, refuse_one_shot, stations_of
+from seisproof.line.spectra import dominant_period
 from seisproof.line.supergather import Scan, Supergather
 from seisproof.survey.gathers import Gathers
 from seisproof.survey.storing import load_gathers, store_gathers
@@ -35,7 +36,8 @@ def lay_out(p: VelocityParams, cell: Cell) -> xr.Dataset:
     slowest = p.velocity_min or min(
         max(distance.max() / max(survey.time[-1], survey.dt), 100), 1300, p.velocity_max / 2
     )
-    scan = Scan(survey.time, period_of(survey, sample_of(survey, gathers.order)), slowest, p.velocity_max)
+    sample = Sample(survey, gathers.order)
+    scan = Scan(survey.time, dominant_period(*sample.spectrum()), slowest, p.velocity_max)
     if survey.samples < 4 * _LEAST_NODES or np.sum(scan.nodes > 0) < _LEAST_NODES:
         raise InputError(f"{survey.name}: the record is only a few periods long. Give longer traces.")
     centers = _centers(gathers, p.spacing or max(width, math.ceil(len(gathers) / _ANALYSES)))
@@ -45,6 +47,7 @@ def lay_out(p: VelocityParams, cell: Cell) -> xr.Dataset:
             f"the limits are {_MOST_ANALYSES:,} and {_MOST_TRACES:,}. Raise `spacing`, or lower `supergather`."
         )
     layout = store_gathers(gathers).assign(center=("analysis", centers), station=(("trace", "kind"), _stations(survey)))
+    layout["hum"] = "tone", np.array(sample.hum, float)
     return layout.assign_attrs(width=width, period=scan.period, velocity_min=float(slowest))
 
 
@@ -74,6 +77,7 @@ class Analyses:
             layout["station"].values,
         )
         self.width, self.cdps = int(layout.attrs["width"]), self.gathers.keys[self.centers]
+        self.hum = layout["hum"].values.tolist()
         period, slowest = float(layout.attrs["period"]), float(layout.attrs["velocity_min"])
         self.scan = Scan(self.survey.time, period, slowest, p.velocity_max, p.stretch_mute)
 
@@ -90,4 +94,4 @@ class Analyses:
 
     def supergather(self, number: int) -> Supergather:
         rows = self.traces(number)
-        return Supergather(self.scan, finite(self.survey.read(rows)), self.survey.geometry.offset[rows])
+        return Supergather(self.scan, read_without_hum(self.survey, rows, self.hum), self.survey.geometry.offset[rows])

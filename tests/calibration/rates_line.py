@@ -1,0 +1,100 @@
+"""Line verdicts on noise whose velocities were picked on it, and the coverage of station and velocity errors."""
+
+import contextlib
+import io
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from seisproof.line import surface_statics
+from seisproof.line.synthetic import RawLine, Spread, flat_line, ricker_noise
+from support import noises
+from support.land import run_studies, write_line
+from support.rates import Rate
+
+DT, SAMPLES, SMALL = 0.004, 300, Spread(12, 24, 50.0)
+_SHARED = list(noises.KINDS.values())[1:]
+
+
+def _studies(traces, spread, seed, statics=True):
+    with TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()):
+        given = {"input": write_line(Path(folder) / "line.sgy", traces, DT, spread)}
+        studies = {"speeds": ("line.velocity", given), "statics": ("line.statics", given | {"nmo": "study:speeds"})}
+        chosen = dict(list(studies.items())[: 1 + statics])
+        return [results.data.load() for results in run_studies(Path(folder), seed=seed, **chosen)]
+
+
+def _by_shot(kind):
+    return lambda rng: np.vstack([kind(rng, (SMALL.channels, SAMPLES), DT) for _ in range(SMALL.shots)])
+
+
+def _hum_and_spikes(rng):
+    """One tone for the whole line, in phase within a shot or not, and spikes that a shot's channels share."""
+    frequency, level, in_phase = rng.choice([16.7, 50, 60]), rng.uniform(-20, 15), rng.random() < 0.5
+
+    def shot(rng, shape, dt):
+        tones = sum(noises.hum(rng, shape, dt, k * frequency, level - 4 * (k - 1), in_phase) for k in (1, 2))
+        return noises.plain(rng, shape, dt) + tones + noises.spikes(rng, shape, 3, rng.uniform(3, 50))
+
+    return _by_shot(shot)(rng)
+
+
+def _noise(quick):
+    kinds = {
+        "small lines of independent noise": _by_shot(noises.plain),
+        "the same, with hum and spikes": _hum_and_spikes,
+        "13 kinds of noise that a shot's traces share": lambda rng: _by_shot(_SHARED[rng.integers(len(_SHARED))])(rng),
+    }
+    for number, (name, make) in enumerate(kinds.items()):
+        count = 1 if quick else 50 if "share" in name else 100
+        found = [_studies(make(np.random.default_rng([number, seed])), SMALL, seed) for seed in range(count)]
+        yield Rate(
+            "`line.statics`: signal", name, sum(own["verdict"].item() == "signal" for _, own in found), count, 0.03
+        )
+        measured = np.array([own["measured"].values.mean() for own, _ in found])
+        picks = sum(own["measured"].size for own, _ in found)
+        yield Rate("`line.velocity`: measured", name, round(measured.mean() * picks), picks, 0.01, independent=count)
+
+
+def _stations(quick):
+    spread, lines = (Spread(30, 48), 1) if quick else (Spread(100, 96), 5)
+    source, receiver = spread.layout()
+    for snr, size in [(-5, 0.006)] if quick else [(0, 0.006), (-14, 0.006), (-10, 0.012)]:
+        scores = []
+        for seed in range(lines):
+            rng = np.random.default_rng([100 - snr, seed])
+            traces, delays = flat_line(rng, spread, snr, size)
+            found = surface_statics(rng, traces, 0.002, source, receiver, source + receiver, offsets=receiver - source)
+            for own, stations, delay in zip(found, (source, receiver), delays, strict=False):
+                scores.append((own.static + delay[np.unique(stations, return_index=True)[1]]) / own.error)
+        covered = np.abs(np.concatenate(scores)) < 1.96
+        records = f"made lines at {snr} dB, statics of {1e3 * size:g} ms"
+        # The long wavelengths are much of the error, and a line has few of them.
+        yield Rate(
+            "`line.statics`: 95% interval covers", records, int(covered.sum()), len(covered), None, 0.9, 20 * lines
+        )
+
+
+def _velocities(quick):
+    spread, lines = (SMALL, 1) if quick else (Spread(30, 48, 50.0), 5)
+    for snr, size in [(0, 0.0)] if quick else [(6, 0.0), (-6, 0.0), (0, 0.004)]:
+        scores, measured = [], []
+        for seed in range(lines):
+            rng = np.random.default_rng([200 - snr, seed])
+            line = RawLine(rng, spread, 400, DT, size)
+            traces = line.reflections(*spread.layout())
+            (field,) = _studies(traces + 10 ** (-snr / 20) * ricker_noise(rng, traces.shape, DT), spread, seed, False)
+            true = line.velocity(field["time"].values, field["cdp"].values[:, None])
+            scores.append(((field["velocity"] - true) / field["velocity_error"]).values.ravel())
+            measured.append(field["measured"].values.ravel())
+        covered, measured = np.abs(np.concatenate(scores)) < 1.96, np.concatenate(measured)
+        for name, own in {"measured": covered[measured], "interpolated": covered[~measured]}.items():
+            records = f"{name} velocities at {snr} dB, statics of {1e3 * size:g} ms"
+            yield Rate("`line.velocity`: 95% interval covers", records, int(own.sum()), len(own), None, 0.9, 20 * lines)
+
+
+def rates(quick, data):
+    yield from _noise(quick)
+    yield from _stations(quick)
+    yield from _velocities(quick)
