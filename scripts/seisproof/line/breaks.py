@@ -21,7 +21,10 @@ def first_breaks(traces: Floats, time: Floats, period: float) -> Floats:
     early = (rise >= np.maximum(0.2 * best, _LEAST_RISE)).argmax(axis=1)
     # The ratio climbs for a period before the onset, and peaks at it.
     near = np.minimum(early[:, None] + np.arange(length + 1), rise.shape[1] - 1)
-    onset = early + np.take_along_axis(rise, near, axis=1).argmax(axis=1)
+    onset = np.minimum(early + np.take_along_axis(rise, near, axis=1).argmax(axis=1), rise.shape[1] - 1)
+    # Under a quiet start the peak is flat, so go on to the first sample of some size.
+    size = np.abs(np.take_along_axis(traces, onset[:, None] + np.arange(length), axis=1))
+    onset += (size >= 0.25 * size.max(axis=1, keepdims=True)).argmax(axis=1)
     return np.where(best[:, 0] >= _LEAST_RISE, time[onset], np.nan)
 
 

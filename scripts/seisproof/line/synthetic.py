@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import fft, signal
+from scipy import fft
 
 from seisproof.line.filters import Floats
 from seisproof.signals.interpolation import shift_traces
@@ -88,14 +88,16 @@ class RawLine:
         t0 = self.depths + 0.012 * np.sin(cmp / 35) * self.depths / self.time[-1]
         arrivals = np.hstack([np.hypot(t0, offset / self.velocity(t0, cmp)), offset / 1800])
         arrivals += (self.source_delay[source] + self.receiver_delay[receiver])[:, None]
-        fine, lead = self.dt / _OVERSAMPLING, 0 if raw else round(0.06 / self.dt)
-        spikes = np.zeros((len(source), (len(self.time) + lead) * _OVERSAMPLING + 1))
-        places = np.arange(len(source))[:, None], np.rint(arrivals / fine).astype(int).clip(0, spikes.shape[1] - 1)
-        np.add.at(spikes, places, np.append(self.strengths, 6.0 * raw))
-        t = fine * np.arange(round(0.15 / fine)) - lead * self.dt
+        fine, lead, length = self.dt / _OVERSAMPLING, 0 if raw else round(0.06 / self.dt), round(0.15 / self.dt)
+        t = fine * np.arange(length * _OVERSAMPLING) - lead * self.dt
         wavelet = np.gradient(t**2 * np.exp(-t / 0.009) * np.sin(2 * np.pi * 25 * t)) if raw else ricker(t, 28)
-        wavelet *= np.sqrt(0.045 / fine / np.sum(wavelet**2))
-        return signal.upfirdn(wavelet, spikes, 1, _OVERSAMPLING)[:, lead : lead + len(self.time)]
+        phases = wavelet.reshape(length, _OVERSAMPLING).T * np.sqrt(0.045 / fine / np.sum(wavelet**2))
+        before, phase = np.divmod(-np.rint(arrivals / fine).astype(int), _OVERSAMPLING)
+        width = lead + len(self.time) + length
+        starts = (-before).clip(0, width - length) + width * np.arange(len(source))[:, None]
+        values = phases[phase] * np.append(self.strengths, 6.0 * raw)[:, None]
+        traces = np.bincount((starts[..., None] + np.arange(length)).ravel(), values.ravel(), width * len(source))
+        return traces.reshape(-1, width)[:, lead : lead + len(self.time)].astype(float)
 
     def record(self, rng: np.random.Generator, source: NDArray[np.int64], receiver: NDArray[np.int64]) -> Floats:
         """With noise nearly as strong as the reflections, spreading, 50 Hz hum, and a few dead and wild traces."""

@@ -9,14 +9,13 @@ from seisproof.experiments.field import INDEX, READING, FieldParams, file_parts,
 from seisproof.experiments.line import LAND
 
 AUTO, NONE = "auto", "none"
+_WORDS_FOR = dict.fromkeys((AUTO, "true", "on", "yes"), AUTO) | dict.fromkeys((NONE, "false", "off", "no"), NONE)
 
 
 def _word_or(given: object, as_value: ValidatorFunctionWrapHandler) -> object:
-    """YAML's true is `auto`; its false and null are `none`."""
-    if given is None or isinstance(given, bool):
-        return AUTO if given else NONE
-    if isinstance(given, str) and given.lower() in (AUTO, NONE, "off"):
-        return AUTO if given.lower() == AUTO else NONE
+    """True is `auto`; false and null are `none`."""
+    if (word := str(given).lower()) in _WORDS_FOR:
+        return _WORDS_FOR[word]
     if isinstance(given, str) and not any(map(str.isdigit, given)):
         raise ValueError(f"'{given[:40]}' is not a choice. Write a number, auto or none.")
     return as_value(given)

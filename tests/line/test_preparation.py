@@ -1,0 +1,80 @@
+"""The steps that prepare shots, against closed forms."""
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from seisproof.line import agc, band_pass, deconvolve, editing
+from seisproof.line.breaks import break_speed
+from seisproof.line.filters import remove_hum
+from seisproof.line.spectra import find_hum, signal_band, typical_spectrum
+from seisproof.line.synthetic import RawLine, Spread, ricker_noise
+from seisproof.signals.noise import band_noise
+
+DT = 0.002
+TIME = DT * np.arange(1500)
+
+
+@pytest.mark.parametrize(("frequency", "passed"), [(3, 0), (10, 0.5), (25, 1), (60, 0.5), (150, 0)])
+def test_the_band_pass_halves_its_cuts_and_shifts_nothing(frequency, passed):
+    tone = np.cos(2 * np.pi * frequency * TIME)[None]
+    assert np.allclose(band_pass(tone, DT, 10, 60)[0, 500:1000], passed * tone[0, 500:1000], atol=0.01)
+
+
+def test_spiking_deconvolution_undoes_a_minimum_phase_wavelet():
+    spikes = np.random.default_rng(0).standard_normal((3, 3000))
+    found = deconvolve(signal.lfilter([1], [1, -1.2, 0.6], spikes), 10)
+    assert np.corrcoef(found.ravel(), spikes.ravel())[0, 1] > 0.99
+
+
+def test_gapped_deconvolution_removes_an_echo_and_keeps_the_wavelet():
+    primary = np.zeros((1, 800))
+    primary[0, 5:8] = 1, -0.6, 0.2
+    ringing = signal.lfilter([1], [1, *[0] * 29, 0.6], primary)
+    assert np.allclose(deconvolve(ringing, 20, gap=20), primary, atol=0.02)
+
+
+def test_agc_levels_a_decay_and_keeps_a_mute():
+    traces = np.random.default_rng(0).standard_normal((50, 1500)) * np.exp(-3 * TIME) * (TIME > 0.4)
+    even = agc(traces, 100)
+    assert not even[:, TIME <= 0.4].any()
+    assert np.allclose([even[:, 220:400].std(), even[:, 1300:].std()], 1, atol=0.07)
+
+
+@pytest.mark.parametrize("frequency", [16.7, 50.2, 60, 180])
+def test_hum_is_found_and_removed_to_the_ends(frequency):
+    rng = np.random.default_rng(1)
+    clean = ricker_noise(rng, (40, 1500), DT)
+    noisy = clean + 3 * np.sin(2 * np.pi * (frequency * TIME + rng.random((40, 1))))
+    assert not find_hum(clean, DT)
+    (found,) = find_hum(noisy, DT)
+    assert found == pytest.approx(frequency, abs=0.03)
+    assert (remove_hum(noisy, DT, [found]) - clean)[:, :100].std() < 0.35
+
+
+def test_the_band_is_that_of_the_signal_and_not_of_the_floor():
+    rng = np.random.default_rng(2)
+    traces = band_noise(rng, (60, 1500), DT, (12, 70)) + 0.2 * rng.standard_normal((60, 1500))
+    low, high = signal_band(*typical_spectrum(traces, DT))
+    assert low == pytest.approx(12, abs=1.5) and 0.8 * high == pytest.approx(70, abs=6)
+
+
+def test_first_breaks_give_their_speed_and_noise_gives_none():
+    rng, spread = np.random.default_rng(3), Spread(2, 48, 18.0)
+    line, (source, receiver) = RawLine(rng, spread, 500, DT), spread.layout()
+    traces, offsets = line.reflections(source, receiver, raw=True), 18.0 * (receiver - source)
+    noise = ricker_noise(rng, traces.shape, DT)
+    assert break_speed(traces + 0.05 * noise, line.time, offsets, 0.035) == pytest.approx(1800, rel=0.06)
+    assert break_speed(noise, line.time, offsets, 0.035) is None
+
+
+def test_bad_traces_stand_out_from_loud_shots_and_near_offsets():
+    rng = np.random.default_rng(4)
+    shot, channel = np.divmod(np.arange(480), 48)
+    traces = rng.standard_normal((480, 200)) * (np.where(shot == 3, 30, 1) * 10 ** (-channel / 30))[:, None]
+    traces[7], traces[20, 5], traces[33] = 0, np.nan, 4.0
+    traces[100] *= 12
+    traces[160] /= 40
+    status, _ = editing.classify(editing.late_level(traces), 25.0 * channel, shot)
+    found = {int(index): editing.STATUS[status[index]] for index in np.flatnonzero(status)}
+    assert found == {7: "dead", 20: "not finite", 33: "dead", 100: "noisy", 160: "weak"}
