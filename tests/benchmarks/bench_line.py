@@ -1,6 +1,7 @@
-"""Semblance and statics against Seismic Unix. `bench_line.py large` takes 200,000 raw traces to a stack instead.
+"""Semblance and statics against Seismic Unix.
 
-The large run writes 4 GB to the temporary folder.
+`bench_line.py accuracy` measures the statics as the noise grows. `bench_line.py large` takes 200,000 raw traces to a
+stack, and writes 4 GB to the temporary folder.
 """
 
 import json
@@ -100,6 +101,11 @@ def plain_statics(traces, source, receiver, cmp, reach=20, sweeps=5):
     return total
 
 
+def gather_error(left, cmp):
+    """In ms rms about the mean of each CMP."""
+    return 1e3 * np.std(left - (np.bincount(cmp, left) / np.bincount(cmp))[cmp])
+
+
 def bench_statics(folder, snr_db=-10):
     rng, spread = np.random.default_rng(0), Spread(100, 96)
     traces, delays = flat_line(rng, spread, snr_db)
@@ -107,8 +113,7 @@ def bench_statics(folder, snr_db=-10):
     cmp = np.unique(sum(spread.layout()), return_inverse=True)[1]
 
     def error(statics):
-        left = statics + delays.sum(axis=0)
-        return 1e3 * np.std(left - (np.bincount(cmp, left) / np.bincount(cmp))[cmp])
+        return gather_error(statics + delays.sum(axis=0), cmp)
 
     sources, receivers, _ = surface_statics(rng, traces, DT, source, receiver, cmp)
     (ours,) = best_times(lambda: surface_statics(rng, traces, DT, source, receiver, cmp), rounds=2)
@@ -129,6 +134,21 @@ def bench_statics(folder, snr_db=-10):
         f"{error(sources.static[source] + receivers.static[receiver]):.2f} ms; {name} {seconds:.1f} s, off by "
         f"{error(theirs):.2f} ms; ratio {seconds / ours:.1f}"
     )
+
+
+def measure_accuracy(folder):
+    spread = Spread(100, 96)
+    source, receiver = (np.unique(own, return_inverse=True)[1] for own in spread.layout())
+    cmp = np.unique(sum(spread.layout()), return_inverse=True)[1]
+    for snr_db, size in [(0, 0.006), (-10, 0.012), (-14, 0.006), (-17, 0.006)]:
+        errors = []
+        for rng in map(np.random.default_rng, range(10, 15)):
+            traces, delays = flat_line(rng, spread, snr_db, size)
+            sources, receivers, _ = surface_statics(
+                rng, traces, DT, source, receiver, cmp, offsets=np.subtract(*spread.layout())
+            )
+            errors.append(gather_error(sources.static[source] + receivers.static[receiver] + delays.sum(axis=0), cmp))
+        print(f"{snr_db} dB, statics of {1e3 * size:g} ms: off by {np.mean(errors):.2f} ms, at worst {max(errors):.2f}")
 
 
 def bench_large(folder, shots=2084):
@@ -160,6 +180,7 @@ def bench_large(folder, shots=2084):
 
 
 if __name__ == "__main__":
-    for bench in [bench_large] if sys.argv[1:] == ["large"] else [bench_semblance, bench_statics]:
+    others = {"large": bench_large, "accuracy": measure_accuracy}
+    for bench in [others[name] for name in sys.argv[1:]] or [bench_semblance, bench_statics]:
         with TemporaryDirectory() as temporary:
             bench(Path(temporary))

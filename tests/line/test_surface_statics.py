@@ -24,12 +24,13 @@ def test_weak_signal_and_large_statics(snr_db, size, limit):
     assert verdict.verdict == "signal"
 
 
-def test_dead_stations_and_those_of_one_trace_stay():
+def test_stations_that_are_dead_or_noise_or_have_one_trace_stay():
     rng, spread = np.random.default_rng(1), Spread(20, 24)
     traces, _ = flat_line(rng, spread, 0)
     traces[spread.layout()[1] == 30] = 0
+    traces[spread.layout()[1] == 40] = ricker_noise(rng, (11, 500), 0.002)
     receivers = solve(rng, traces, spread)[1]
-    assert np.flatnonzero(~receivers.moved).tolist() == [0, 1, 30, 61, 62]
+    assert np.flatnonzero(~receivers.moved).tolist() == [0, 1, 30, 40, 61, 62]
     assert not receivers.static[30] and receivers.error[30] > 3 * receivers.error[31]
 
 

@@ -20,7 +20,7 @@ from seisproof.signals.kernels import kernel
 
 Indices = NDArray[np.int64]
 SIDE, MIX = 2, (0.5, 0.8, 1.0, 0.8, 0.5)
-_LAGS_PER_PERIOD = 48
+_LAGS_PER_PERIOD, _WIDER = 48, 1.2  # the latter: the prior over the rms of the statics so far
 _CORNERS = (*np.geomspace(0.33, 2, 14), *[np.inf] * 6)  # of the band in each sweep, in dominant frequencies
 
 
@@ -74,7 +74,7 @@ def align_stations(spectra: Spectra, stations: Stations, halves: Halves) -> Alig
         if corner == np.inf:  # frequencies count as far as they stack
             band = ndimage.gaussian_filter1d(coherence, len(omega) / 16, mode="nearest").clip(0)
             band = band / (band.max() or 1) + 0.01
-            width = max(1.5 * np.sqrt(np.mean(chances @ lags**2)), halves.period / 8)
+            width = max(_WIDER * np.sqrt(np.mean(chances @ lags**2)), halves.period / 8)
     best = lags[chances.argmax(axis=1)]
     doubt = np.sqrt(np.sum(chances * (lags - best[:, None]) ** 2, axis=1))
     return Alignment(chances @ lags, best, doubt, height, band)

@@ -12,7 +12,8 @@ from seisproof.line.held_out import Powers
 from seisproof.line.stack_power import MIX, SIDE, Alignment, Stations, align_stations, shifted, stack
 from seisproof.line.windows import Halves, Spectra
 
-_WHITE_FLOOR, _LEAST_TRACES, _LEAST_HEIGHT, _MOST_DOUBT, _NEARBY = 0.03, 2, 2.5, 0.25, 21
+_WHITE_FLOOR, _LEAST_TRACES, _LEAST_HEIGHT, _MOST_DOUBT, _NEARBY = 0.03, 2, 2.0, 0.25, 21
+_LEAST_SHARE = 0.35  # of the peak that other stations reach with as many traces
 
 
 class TracePicks(NamedTuple):
@@ -44,8 +45,10 @@ def pick_traces(white: Spectra, stations: Stations, halves: Halves, found: Align
     """One Newton step from the stations' lags: the slope of each trace's correlation over its expected curvature."""
     omega, ends = halves.omega, stations.ends
     live = white.any(axis=(1, 2))
-    enough = np.bincount(ends.ravel(), np.tile(live, 2)) >= _LEAST_TRACES
-    usable = enough & (found.height >= _LEAST_HEIGHT) & (found.doubt < _MOST_DOUBT * halves.period)
+    count = np.bincount(ends.ravel(), np.tile(live, 2))
+    usual = np.sqrt(count) * np.median(found.height / np.sqrt(np.maximum(count, 1)))
+    high = found.height >= np.maximum(_LEAST_HEIGHT, _LEAST_SHARE * usual)
+    usable = (count >= _LEAST_TRACES) & high & (found.doubt < _MOST_DOUBT * halves.period)
     lags = np.where(usable, found.best, found.mean)
     moved = shifted(white, stations, lags, omega)
     pilots = ndimage.convolve1d(stack(moved, stations), MIX, axis=0, mode="constant")[stations.cmp + SIDE] - moved

@@ -56,7 +56,7 @@ def flat_line(
     structure = 0.015 * np.sin(2 * np.pi * (source + receiver) / 300)
     turn = np.exp(-2j * np.pi * np.outer(delays.sum(axis=0) + structure, fft.rfftfreq(2 * samples, dt)))
     reflections = fft.irfft(fft.rfft(ricker_noise(rng, (2 * samples,), dt)) * turn)[:, :samples]
-    return 10 ** (snr_db / 20) * reflections + ricker_noise(rng, reflections.shape, dt), delays
+    return 10 ** (snr_db / 20) * reflections / reflections.std() + ricker_noise(rng, reflections.shape, dt), delays
 
 
 class RawLine:
