@@ -115,7 +115,8 @@ def _warnings(corrected: Corrected) -> Iterator[str]:
             else "under the paper's limit of 0.5"
         )
         yield f"With this setting, noise alone reaches a ccc of {reach:.2f}, {advice}."
-    picks = corrected.picked[(status == LIVE) & (data["p_value"].values <= line.p.significance)[corrected.gather_of]]
+    coherent = data["q_value"].values <= line.p.false_discovery_rate
+    picks = corrected.picked[(status == LIVE) & coherent[corrected.gather_of]]
     if len(picks) and (limited := np.mean(np.abs(picks) >= 0.99 * line.p.max_shift)) > 0.1:
         yield f"Where there is signal, {limited:.0%} of the picks lie at the limit. Try a larger max_shift."
     if untested := int(np.isnan(data["held_out_gain"].values).sum()):
