@@ -144,6 +144,10 @@ def _load(modules: Iterable[str]) -> None:
     for module in modules:
         with suppress(Exception), stored_only():
             import_module(module)
+    # A package that failed leaves its modules behind, and would not get them as attributes on the next try.
+    for name in sorted(sys.modules):
+        if name.startswith("seisproof.") and name.rpartition(".")[0] not in sys.modules:
+            del sys.modules[name]
 
 
 def _start_afresh(folder: Path, settings: dict[str, str]) -> None:
