@@ -12,10 +12,9 @@ from scipy.sparse.linalg import splu
 from seisproof.line.filters import Floats
 from seisproof.line.supergather import STEP, Scan
 
-HALVES = 16  # resamples of each kind: by trace, by source and by receiver
 _REACH, _RISE_COST, _FALL_COST = 6, 0.015, 0.06
 # What is expected of ln v before any data, with the record as the unit of time and the spread as that of distance.
-_BEND, _SLOPE, _DRIFT, _MEMORY = 2.5, 0.5, 0.02, 0.1
+_BEND, _SLOPE, _DRIFT, _MEMORY = 10.0, 1.0, 0.02, 0.1
 _BIAS = 0.002  # that no resample shows: a pick is of a whole wavelet, and not of its center
 _LEAST_ERROR, _DRAWS, _SLOWEST_LAYER = 5e-4, 48, 0.7
 
@@ -74,8 +73,9 @@ def fit_field(
 ) -> VelocityField:
     """The most likely smooth field, given `picks` of ln v (location, node) that count where `measured`.
 
-    `deviations` is (location, node, 3 * HALVES), and `places` is each location's distance along the line in spread
-    lengths. The error has two parts: the resampled picks put through the same fit, and what smoothing may hide.
+    `deviations` is (location, node, half), with a third each drawn by trace, by source and by receiver.
+    `places` is each location's distance along the line in spread lengths.
+    The error has two parts: the resampled picks put through the same fit, and what smoothing may hide.
     """
     if not measured.any():
         level = np.broadcast_to(np.exp(np.median(picks)), picks.shape).clip(scan.velocity_min, scan.velocity_max)

@@ -12,12 +12,12 @@ from seisproof.experiments.cell import Cell
 from seisproof.experiments.line.velocity.analyses import Analyses
 from seisproof.io.labels import quantity
 from seisproof.line.filters import Floats
-from seisproof.line.velocities import HALVES, above_chance, fit_field, guides
+from seisproof.line.velocities import above_chance, fit_field, guides
 
 if TYPE_CHECKING:
     from seisproof.experiments.line.velocity import VelocityParams
 
-_GRID = ("gather", "time")
+_GRID, _HALVES = ("gather", "time"), 320
 
 
 def scan_part(p: VelocityParams, cell: Cell) -> xr.Dataset:
@@ -36,8 +36,9 @@ def join_panels(p: VelocityParams, cell: Cell, parts: Sequence[xr.Dataset]) -> x
 
 def pick_part(p: VelocityParams, cell: Cell) -> xr.Dataset:
     line, guide = Analyses(p, cell), cell.need("panels")["guide"].values
+    count = int(np.clip(_HALVES // len(line), 16, 64))  # on a short line, few neighbors steady an error's estimate
     # A station is in or out of a resample along the whole line, so that its static moves all its analyses together.
-    kept = [cell.rng("halves", kind).random((own.max() + 1, HALVES)) < 0.5 for kind, own in enumerate(line.stations.T)]
+    kept = [cell.rng("halves", kind).random((own.max() + 1, count)) < 0.5 for kind, own in enumerate(line.stations.T)]
     picks = []
     for number in cell.progress(cell.share(len(line))):
         halves = [own[stations] for own, stations in zip(kept, line.stations[line.traces(number)].T, strict=True)]
