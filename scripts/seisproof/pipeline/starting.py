@@ -75,7 +75,8 @@ def _starting_values(name: str, experiment: Experiment, path: Path | None) -> di
 
 
 def _commented(experiment: Experiment, key: str, value: object, active: bool) -> Iterator[str]:
-    info, units = experiment.params.model_fields[key], field_extra(experiment.params, key).get("units", "1")
+    base = key.partition(".")[0]
+    info, units = experiment.params.model_fields[base], field_extra(experiment.params, base).get("units", "1")
     needed = " It must be given." if info.is_required() and not active else ""
     yield f"      # {info.description}{'' if units == '1' else f' [{units}]'}{needed}"
     yield f"      {'' if active else '# '}{key}: {as_yaml(value)}"
