@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-annotate --custom-compile-command "make lock"
 
-.PHONY: all test lint bench calibrate reference lock
+.PHONY: all test lint bench calibrate pictures reference lock
 
 all: .venv/.runtime
 	@$(BIN)/seisproof run $(CONFIG) --cores $(CORES)
@@ -25,6 +25,10 @@ bench: .venv/.dev
 # The table of docs/error_rates.md. Real records come from the folder that SEISPROOF_DATA names.
 calibrate: .venv/.dev
 	@PYTHONPATH=tests OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m calibration $(JOBS)
+
+# The manual's pictures, from the figures of the default run.
+pictures: all
+	$(BIN)/python docs/pictures/rebuild.py
 
 # config/README.md and config/schema.json, from the parameter models.
 reference: .venv/.runtime

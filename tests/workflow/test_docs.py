@@ -7,14 +7,9 @@ import sys
 import pytest
 
 from seisproof.pipeline.config import load_config
+from support.manual import PAGES, blocks
 from support.projects import ROOT
 from support.studies import run_config
-
-PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
 def named_files(page):
