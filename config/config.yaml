@@ -131,3 +131,19 @@ studies:
     params: {input: "example:shots", step: mix}
     sweep:
       options.width: [3, 5, 9, 15]
+
+  velocity_analysis:
+    experiment: migration.velocity
+    params:
+      input: example:shots
+      image_dx: 25
+      peak_frequency: 12
+      frequency_max: 26
+      offsets: 17
+      references: 2
+      iterations: 4
+      velocity_smoothing: 50
+      velocity_scale: 0.92
+      known_answer: true
+    sweep:
+      records: [field, areal]
