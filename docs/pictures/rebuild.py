@@ -14,6 +14,7 @@ FIGURES = {
     "migration": ("migration_line", "image"),
     "velocity_analysis": ("velocity_analysis", "before_after"),
     "audit": ("denoiser", "audit"),
+    "noise_as_pilot": ("trim_noise", "noise_as_pilot"),
 }
 
 for page, (study, figure) in FIGURES.items():
