@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=schema.json
 # One job of each kind on a field file. It runs as it is, on files made in code. Copy the study that you need, and
-# put your SEG-Y or SU file in `input`. A relative path starts at the config's folder.
+# put your file or folder in `input`. A relative path starts at the config's folder.
 seed: 1
 studies:
   # Are the trim statics of these gathers real? Writes statics, a verdict on each gather and the corrected traces.
@@ -59,7 +59,7 @@ studies:
   depth_image:
     experiment: migration.field
     params:
-      input: example:shots      # in any order, with sx and gx; direct arrivals muted, on a flat datum
+      input: example:shots      # in any order, with sx and gx; direct arrivals muted
       # velocity: velocity.npy  # [z, x] in m/s. Your file needs one; `linear` gives a first look.
       # dx: 12.5                # its spacing; image_dx and image_dz migrate on another grid
       # dz: 10

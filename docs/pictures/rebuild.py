@@ -19,5 +19,5 @@ FIGURES = {
 
 for page, (study, figure) in FIGURES.items():
     with Image.open(HERE.parents[1] / "results" / study / "figures" / f"{figure}.png") as image:
-        reduced = image.convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        reduced = image.convert("RGB").quantize(160, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
         reduced.save(HERE / f"{page}.png", optimize=True)
