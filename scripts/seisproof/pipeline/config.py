@@ -77,6 +77,6 @@ def _check_names(studies: Mapping[str, Any], document: Document) -> None:
 
 def _check_folder(text: str, key: str, document: Document) -> None:
     if re.search(r"[{}\x00-\x1f]", text):
-        document.complain((key,), "Snakemake cannot use a path with braces or line breaks. Rename the folder.")
+        document.complain((key,), "cannot hold braces or line breaks. Rename the folder.")
     elif os.path.isfile(text):  # noqa: PTH113 (Path raises on a name that is too long)
         document.complain((key,), f"'{text}' is a file. Name a folder.")

@@ -7,7 +7,7 @@ import io
 from collections.abc import Sequence
 from pathlib import Path
 
-_ROOM = 2_700_000  # bytes of figures; as text they take a third more, and the page stays under 4 MB
+_ROOM = 2_600_000  # bytes of figures; as text they take a third more, and the page stays under 4 MB
 _COLORS = 96
 
 
@@ -28,5 +28,5 @@ def _packed(path: Path) -> bytes:
 
     with Image.open(path) as image, io.BytesIO() as packed:
         reduced = image.convert("RGB").quantize(_COLORS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-        reduced.save(packed, "WEBP", lossless=True, method=2, quality=30)
+        reduced.save(packed, "WEBP", lossless=True, method=3, quality=50)
         return packed.getvalue()
