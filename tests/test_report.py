@@ -26,6 +26,7 @@ def test_a_field_study_comes_first_and_opens_with_what_to_do(tmp_path, monkeypat
     page = report(JobRun(plan, "report", "report"))[0].read_text("utf-8").partition("<section")[2]
     order = ["&lt;b&gt;mine", "6 gathers", "max_shift: 0.016", "traces.sgy", "in feet", "<img", "<table", "<h2>paper"]
     assert sorted(order, key=page.index) == order
+    assert "<code>units</code> overrides" in page and "<b>" not in page
     assert page.count("<img") == len(list(tmp_path.glob("out/*/figures/*.png")))
 
     monkeypatch.setattr(embedding, "_ROOM", 0)

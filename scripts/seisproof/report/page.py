@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 import seisproof
 from seisproof.io.files import write_text
@@ -48,10 +50,16 @@ def _write(plan: Plan, sections: list[Section]) -> list[Path]:
     templates = FileSystemLoader(Path(__file__).parent / "templates")
     environment = Environment(loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["number"] = lambda value: "\N{EN DASH}" if math.isnan(value) else f"{value:.4g}"
+    environment.filters["keys"] = _keys_as_code
     urls = embedded([path for section in sections for path, _ in section.figures])
     ordered = sorted(sections, key=lambda section: not section.is_own)
     write_text(page, environment.get_template("report.html").render(sections=ordered, run=record, urls=urls))
     return [page, claims, run]
+
+
+def _keys_as_code(text: str) -> Markup:
+    """A finding names config keys in backticks. The text is escaped first, so a user's own stays text."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _run_record(plan: Plan, sections: list[Section]) -> dict[str, Any]:
