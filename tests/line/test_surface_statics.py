@@ -5,6 +5,7 @@ import pytest
 
 from seisproof.line import surface_statics
 from seisproof.line.synthetic import Spread, flat_line, ricker_noise
+from seisproof.signals.wavelets import ricker
 from support.land import within_gathers
 
 
@@ -39,3 +40,30 @@ def test_a_line_without_statics_is_not_called_noise_and_noise_gains_nothing():
     assert solve(rng, flat_line(rng, spread, 0, 0)[0], spread)[2].verdict == "unclear"
     verdict = solve(rng, ricker_noise(rng, (480, 500), 0.002), spread)[2]
     assert verdict.verdict == "noise" and abs(verdict.held_out_gain) < 0.3
+
+
+def few_reflectors(rng, spread, times):
+    source, receiver = spread.layout()
+    delays = 0.007 * rng.standard_normal((2, spread.stations))
+    late = 0.002 * np.arange(800) - (delays[0, source] + delays[1, receiver])[:, None]
+    return ricker_noise(rng, late.shape, 0.002) + sum(3 * ricker(late - time, 28) for time in times)
+
+
+@pytest.mark.parametrize("apart", np.arange(0.25, 1.2, 0.15))
+def test_two_reflectors_prove_statics_wherever_they_lie(apart):
+    rng, spread = np.random.default_rng(3), Spread(20, 32)
+    assert solve(rng, few_reflectors(rng, spread, [0.35, 0.35 + apart]), spread)[2].verdict == "signal"
+
+
+@pytest.mark.parametrize("time", [0.4, 0.6, 0.9])
+def test_a_lone_reflector_proves_nothing_but_is_not_noise(time):
+    rng, spread = np.random.default_rng(4), Spread(20, 32)
+    assert solve(rng, few_reflectors(rng, spread, [time]), spread)[2].verdict == "unclear"
+
+
+def test_a_reversed_receiver_is_named_and_not_moved_by_half_a_period():
+    rng, spread = np.random.default_rng(5), Spread(20, 32)
+    traces, _ = flat_line(rng, spread, 0)
+    traces[np.isin(spread.layout()[1], [25, 41])] *= -1
+    receivers = solve(rng, traces, spread)[1]
+    assert np.flatnonzero(receivers.reversed).tolist() == [25, 41] and not receivers.static[[25, 41]].any()

@@ -10,6 +10,7 @@ from scipy import ndimage, special
 from seisproof.line.filters import Floats
 
 _BLOCK, _LEAST_BLOCKS, _TONES, _LOBE, _COHERENT = 4, 8, 2, 2, 1.5
+_ALIGNED = 4.5  # a height; stations that are fitted to noise reach 3 to 3.5
 
 
 class Powers(NamedTuple):
@@ -19,6 +20,7 @@ class Powers(NamedTuple):
     after: Floats  # (cmp)
     incoherent: Floats  # (cmp): what the traces would give if they had nothing in common
     change: Floats  # (cmp, half, frequency): after less before, whitened and over `incoherent`, for the test
+    height: Floats  # (cmp): the mean `Alignment.height` of its traces' weaker stations, on the whole window
 
 
 class Verdict(NamedTuple):
@@ -30,6 +32,8 @@ class Verdict(NamedTuple):
 
 def judge(powers: Powers, significance: float = 0.01) -> Verdict:
     """`signal` if the statics raise the held-out power; else `unclear` if the line stacks anyway, or is too small.
+
+    It is `unclear` too if the stations correlate as noise does not: a lone reflector is in one half only.
 
     The test is of the rise, not of the power: velocities that were picked on noise make it stack a little as it
     stands, which counts against the statics. It must also hold without its two best tones, since hum is in both halves.
@@ -45,6 +49,7 @@ def judge(powers: Powers, significance: float = 0.01) -> Verdict:
         broad[max(peak - _LOBE, 0) : peak + _LOBE + 1] = False
     p_value = max(_p_value(change.sum(axis=2)), _p_value(change[..., broad].sum(axis=2)))
     doubtful = p_value <= 5 * significance or max(before, after) > _COHERENT * incoherent
+    doubtful |= float(np.median(powers.height[powers.incoherent > 0])) > _ALIGNED
     verdict = "signal" if p_value <= significance and gain > 0 else "unclear" if doubtful else "noise"
     return Verdict(verdict, p_value, float(gain), coherence)
 

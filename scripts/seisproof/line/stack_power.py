@@ -50,6 +50,7 @@ class Alignment(NamedTuple):
     best: Floats
     doubt: Floats  # rms distance of the likely lags from the best
     height: Floats  # of the correlation's peak, in standard deviations of noise
+    depth: Floats  # of its deepest trough, likewise
     band: Floats  # (frequency): the weights of the last sweep
 
 
@@ -64,12 +65,12 @@ def align_stations(spectra: Spectra, stations: Stations, halves: Halves) -> Alig
     edges = np.searchsorted(ends.ravel()[members], np.arange(count + 1))
     links = np.column_stack([members % len(cmp), ends[::-1].ravel()[members], np.tile(cmp, 2)[members]])
     spectra, phases = np.ascontiguousarray(spectra, np.complex64), np.ones((count, len(omega)), np.complex64)
-    stacks, chances, height = stack(spectra, stations), np.zeros((count, len(lags))), np.zeros(count)
+    stacks, chances, extremes = stack(spectra, stations), np.zeros((count, len(lags))), np.zeros((2, count))
     band, width, coherence = np.ones(len(omega)), halves.max_shift / 3, np.zeros(len(omega))
     for sweep, corner in enumerate(_CORNERS):
         passed = (band * np.exp(-((omega * halves.period / (2 * np.pi * corner)) ** 4))).astype(np.float32)
         order = np.arange(count) if sweep % 2 else np.arange(count)[::-1].copy()
-        state = stacks, phases, chances, height, coherence
+        state = stacks, phases, chances, extremes, coherence
         _sweep(spectra, links, edges, order, turns, passed, -0.5 * (lags / width) ** 2, halves.filled, *state)
         if corner == np.inf:  # frequencies count as far as they stack
             band = ndimage.gaussian_filter1d(coherence, len(omega) / 16, mode="nearest").clip(0)
@@ -77,7 +78,7 @@ def align_stations(spectra: Spectra, stations: Stations, halves: Halves) -> Alig
             width = max(_WIDER * np.sqrt(np.mean(chances @ lags**2)), halves.period / 8)
     best = lags[chances.argmax(axis=1)]
     doubt = np.sqrt(np.sum(chances * (lags - best[:, None]) ** 2, axis=1))
-    return Alignment(chances @ lags, best, doubt, height, band)
+    return Alignment(chances @ lags, best, doubt, extremes[0], extremes[1], band)
 
 
 def shifted(spectra: Spectra, stations: Stations, lags: Floats, omega: Floats) -> Spectra:
@@ -108,7 +109,7 @@ def _sweep(
     stacks: np.ndarray,
     phases: np.ndarray,
     chances: np.ndarray,
-    height: np.ndarray,
+    extremes: np.ndarray,
     coherence: np.ndarray,
 ) -> None:
     """Each of a station's `links` is a trace, the station at its other end, and its CMP."""
@@ -134,7 +135,8 @@ def _sweep(
             coherence[f] += (cross[f] * phases[station, f]).real / np.sqrt(spread[f] + 1e-30)
             variance += band[f] ** 2 * spread[f] / (2 * filled)
             cross[f] *= band[f]
-        height[station] = _weigh_lags(cross, np.sqrt(variance), turns, log_prior, chances[station], phases[station])
+        height, depth = _weigh_lags(cross, np.sqrt(variance), turns, log_prior, chances[station], phases[station])
+        extremes[0, station], extremes[1, station] = height, depth
         _add_station(spectra, links[edges[station] : edges[station + 1]], phases, station, 1, stacks)
 
 
@@ -152,15 +154,18 @@ def _add_station(
 @kernel(fastmath=True)
 def _weigh_lags(
     cross: np.ndarray, noise: float, turns: np.ndarray, log_prior: np.ndarray, chances: np.ndarray, phase: np.ndarray
-) -> float:
-    """A peak of height z0 over noise has the log-likelihood z0 z(lag). Fills in `chances` and the mean `phase`."""
-    height, top, total = 0.0, -1e30, 0.0
+) -> tuple[float, float]:
+    """A peak of height z0 over noise has the log-likelihood z0 z(lag). Fills in `chances` and the mean `phase`.
+
+    Returns the height of the peak and the depth of the trough.
+    """
+    height, depth, top, total = 0.0, 0.0, -1e30, 0.0
     for lag in range(len(turns)):
         correlation = np.float32(0)
         for f in range(len(cross)):
             correlation += cross[f].real * turns[lag, f].real - cross[f].imag * turns[lag, f].imag
         chances[lag] = correlation / noise
-        height = max(height, chances[lag])
+        height, depth = max(height, chances[lag]), max(depth, -chances[lag])
     true_height = np.sqrt(max(height**2 - 2, 0.25))  # noise alone has a peak too
     for lag in range(len(turns)):
         chances[lag] = true_height * chances[lag] + log_prior[lag]
@@ -175,4 +180,4 @@ def _weigh_lags(
         if chances[lag] > 1e-6:
             for f in range(len(phase)):
                 phase[f] += np.float32(chances[lag]) * turns[lag, f]
-    return height
+    return height, depth

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from seisproof.line.held_out import Verdict, judge
 from seisproof.line.spectra import dominant_period, typical_spectrum
 from seisproof.line.stack_power import Indices, Stations
 from seisproof.line.stretches import TracePicks, solve_stretch
-from seisproof.line.windows import Halves
+from seisproof.line.windows import PROBED, Halves, Profile
 
 SHIFT_PERIODS = 2.0  # the usual largest static
 _ROUGHNESS, _MOVEOUT, _LEAST_SPREAD, _LEAST_ERROR = 0.01, 0.05, 0.01, 1e-3  # in periods
@@ -29,6 +30,7 @@ class StationStatics(NamedTuple):
     error: Floats  # one standard deviation, with the long wavelengths that the data leave open
     noise: Floats  # the part of that which is due to noise
     moved: NDArray[np.bool_]  # false for a station with too little data, whose static is zero
+    reversed: NDArray[np.bool_]  # in polarity, beyond doubt; such a station is not moved
 
 
 def surface_statics(
@@ -57,6 +59,9 @@ def surface_statics(
     stations = Stations(*(np.asarray(own, np.int64) for own in (source, receiver, cmp))).of(slice(None))
     period = dominant_period(*typical_spectrum(traces[:: max(len(traces) // 300, 1)], dt))
     halves = Halves(traces.shape[1], dt, period, max_shift or SHIFT_PERIODS * period)
+    numbers = np.unique(stations.cmp)
+    probed = (traces[stations.cmp == own] for own in numbers[:: math.ceil(len(numbers) / PROBED)])
+    halves = halves.dealt(Profile.of(probed, period / dt).reflections(period / dt))
     picks, powers = solve_stretch(halves.spectra(traces), stations, halves)
     distance = np.asarray(offsets) * np.ones(len(traces))
     return *decompose(rng, picks, stations, halves, distance, np.zeros(0, int)), judge(powers)
@@ -91,8 +96,12 @@ def decompose(
     np.maximum.at(doubt, ends.ravel(), np.concatenate([picks.source_doubt, picks.receiver_doubt]))
     # Doubt is the larger where another cycle is likely too. The edges of the window hold a static back a little.
     noise = np.hypot(np.maximum(noise, doubt * moved), _EDGE_BIAS * static)
+    flipped = np.bincount(ends.ravel(), np.concatenate([picks.source_reversed, picks.receiver_reversed])) > 0
+    moved &= ~flipped
     static, error = static.clip(-halves.max_shift, halves.max_shift) * moved, np.hypot(noise, undetermined)
-    first, second = (StationStatics(static[k], error[k], noise[k], moved[k]) for k in np.s_[:sources, sources:])
+    first, second = (
+        StationStatics(static[k], error[k], noise[k], moved[k], flipped[k]) for k in np.s_[:sources, sources:]
+    )
     return first, second
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from seisproof.line.filters import Floats
@@ -14,6 +15,7 @@ from seisproof.line.windows import Halves, Spectra
 
 _WHITE_FLOOR, _LEAST_TRACES, _LEAST_HEIGHT, _MOST_DOUBT, _NEARBY = 0.03, 2, 2.0, 0.25, 21
 _LEAST_SHARE = 0.35  # of the peak that other stations reach with as many traces
+_REVERSED = 12.0  # the log of the odds that it takes
 
 
 class TracePicks(NamedTuple):
@@ -23,6 +25,8 @@ class TracePicks(NamedTuple):
     error: Floats  # infinite where the trace, its source or its receiver has too little signal
     source_doubt: Floats  # see `Alignment.doubt`
     receiver_doubt: Floats
+    source_reversed: NDArray[np.bool_]  # in polarity
+    receiver_reversed: NDArray[np.bool_]
 
 
 def solve_stretch(spectra: Spectra, stations: Stations, halves: Halves) -> tuple[TracePicks, Powers]:
@@ -37,8 +41,10 @@ def solve_stretch(spectra: Spectra, stations: Stations, halves: Halves) -> tuple
     both, own = np.hstack(after), np.bincount(stations.cmp, np.sum(np.abs(spectra) ** 2, axis=(1, 2)))
     paired = np.bincount(stations.cmp, spectra.any(axis=(1, 2))) > 1
     change = (both - before) * (paired / (own + 1e-30))[:, None, None]
-    powers = Powers((before @ power).sum(axis=1), (both @ power).sum(axis=1), own.astype(float), change)
-    return pick_traces(white, stations, halves, align_stations(white, stations, halves)), powers
+    found, folds = align_stations(white, stations, halves), np.maximum(np.bincount(stations.cmp), 1)
+    height = np.bincount(stations.cmp, found.height[stations.ends].min(axis=0)) / folds
+    powers = Powers((before @ power).sum(axis=1), (both @ power).sum(axis=1), own.astype(float), change, height)
+    return pick_traces(white, stations, halves, found), powers
 
 
 def pick_traces(white: Spectra, stations: Stations, halves: Halves, found: Alignment) -> TracePicks:
@@ -48,7 +54,8 @@ def pick_traces(white: Spectra, stations: Stations, halves: Halves, found: Align
     count = np.bincount(ends.ravel(), np.tile(live, 2))
     usual = np.sqrt(count) * np.median(found.height / np.sqrt(np.maximum(count, 1)))
     high = found.height >= np.maximum(_LEAST_HEIGHT, _LEAST_SHARE * usual)
-    usable = (count >= _LEAST_TRACES) & high & (found.doubt < _MOST_DOUBT * halves.period)
+    flipped = (found.depth**2 - found.height**2) / 2 > _REVERSED  # such a station would be moved by half a period
+    usable = (count >= _LEAST_TRACES) & high & ~flipped & (found.doubt < _MOST_DOUBT * halves.period)
     lags = np.where(usable, found.best, found.mean)
     moved = shifted(white, stations, lags, omega)
     pilots = ndimage.convolve1d(stack(moved, stations), MIX, axis=0, mode="constant")[stations.cmp + SIDE] - moved
@@ -64,7 +71,10 @@ def pick_traces(white: Spectra, stations: Stations, halves: Halves, found: Align
     good &= expected > 0
     expected[~good] = 1
     error = np.where(good, np.sqrt(_near(slope**2, good, stations.cmp)) / expected, np.inf)
-    return TracePicks(lags[ends].sum(axis=0) + good * slope / expected, error, *found.doubt[ends])
+    doubt, flipped = found.doubt[ends], flipped[ends]
+    return TracePicks(
+        lags[ends].sum(axis=0) + good * slope / expected, error, doubt[0], doubt[1], flipped[0], flipped[1]
+    )
 
 
 def _near(values: Floats, good: np.ndarray, cmp: np.ndarray) -> Floats:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,38 +15,66 @@ from seisproof.line.filters import Floats, agc
 
 Spectra = NDArray[np.complexfloating]  # (trace, half, frequency)
 _BAND, _AGC_PERIODS, _BLOCK_PERIODS, _CLIP = (0.15, 2.6), 12, 10, 4.0  # the band is in dominant frequencies
+PROBED = 60  # gathers that are enough for a `Profile`
 _STACKS = 0.5  # of the traces' energy, by which the stack must exceed it
+_FAIR, _UNCUT = 0.3, 0.9  # shares of the reflections: in the poorer half, and in both
+_LEAST_BLOCK_PERIODS, _PHASES = 4, 12
 
 
-def reflective_window(gathers: Iterable[Floats], period: float) -> slice:
-    """The record less its ends that stack under half as well as the average. `period` is in samples.
+class Profile(NamedTuple):
+    """Along the record, summed over some gathers after NMO and AGC."""
 
-    `gathers` are (trace, time) after NMO. If they hardly stack yet, as under large statics, it is the whole record.
-    """
-    length, balanced = round(_BLOCK_PERIODS * period / 2), (agc(own, round(_AGC_PERIODS * period)) for own in gathers)
-    power, energy = np.sum([(own.sum(axis=0) ** 2, np.sum(own**2, axis=0)) for own in balanced], axis=0)
-    excess = ndimage.uniform_filter1d(power - energy, length)
-    if excess.sum() < _STACKS * energy.sum():
-        return slice(0, len(excess))
-    first, last = np.flatnonzero(excess >= excess.mean() / 2)[[0, -1]].tolist()
-    margin = max(round(_BLOCK_PERIODS * period) - (last - first) // 2, 0)  # a lone reflector is not cut out tightly
-    return slice(max(first - margin, 0), min(last + 1 + margin, len(excess)))
+    power: Floats  # of their stacks
+    energy: Floats  # of their traces
+    live: Floats  # the traces that are not muted
+    pairs: Floats  # of those, within a gather
+
+    @classmethod
+    def of(cls, gathers: Iterable[Floats], period: float) -> Profile:
+        """`gathers` are (trace, time), and `period` is in samples."""
+        sums = []
+        for gather in gathers:
+            own, live = agc(gather, round(_AGC_PERIODS * period)).clip(-_CLIP, _CLIP), np.count_nonzero(gather, axis=0)
+            sums.append((own.sum(axis=0) ** 2, np.sum(own**2, axis=0), live, live * (live - 1)))
+        return cls(*np.sum(sums, axis=0))
+
+    def window(self, period: float) -> slice:
+        """The record less its ends that stack under half as well as the average. `period` is in samples.
+
+        If the gathers hardly stack yet, as under large statics, it is the whole record.
+        """
+        excess = ndimage.uniform_filter1d(self.power - self.energy, round(_BLOCK_PERIODS * period / 2))
+        if excess.sum() < _STACKS * self.energy.sum():
+            return slice(0, len(excess))
+        first, last = np.flatnonzero(excess >= excess.mean() / 2)[[0, -1]].tolist()
+        margin = max(round(_BLOCK_PERIODS * period) - (last - first) // 2, 0)  # a lone reflector is not cut out tightly
+        return slice(max(first - margin, 0), min(last + 1 + margin, len(excess)))
+
+    def reflections(self, period: float) -> Floats:
+        """How much each time has to say of statics: the square of the energy that stacks, or stands out if it does not."""
+        power, energy, live, pairs = (ndimage.uniform_filter1d(own, max(round(period), 1)) for own in self)
+        level = energy / np.maximum(live, 1)
+        usual = np.median(level[live >= live.max() / 2])
+        return np.maximum((power - energy) / np.maximum(pairs, 1), level - usual).clip(0) ** 2 * pairs
 
 
 @dataclass(frozen=True)
 class Halves:
     """Of a window of `samples`: blocks of about ten periods, dealt out in turn, so that both see all depths.
 
-    Times are in s."""
+    Times are in s. There are `more` pairs of blocks than that, and the first block is a `phase` of the others.
+    """
 
     samples: int
     dt: float
     period: float
     max_shift: float
+    more: int = 0
+    phase: float = 0.5
 
     @property
     def cuts(self) -> int:
-        return 2 * max(round(self.samples * self.dt / self.period / (2 * _BLOCK_PERIODS)), 1)
+        return 2 * (max(round(self.samples * self.dt / self.period / (2 * _BLOCK_PERIODS)), 1) + self.more)
 
     @property
     def size(self) -> int:
@@ -66,15 +95,35 @@ class Halves:
         """The share of the transform that holds data, and so of its frequencies that are independent."""
         return (self.samples / 2 - 0.3 * (self.cuts + 1) * self.period / self.dt) / self.size
 
+    def dealt(self, reflections: Floats) -> Halves:
+        """With other blocks, if these leave one half too few of the `reflections` (time) to test the other by.
+
+        The choice is made before any static is known, so it cannot favor the statics that are found.
+        """
+        if self._shares(reflections).min() >= _FAIR * reflections.sum():
+            return self
+        others = (replace(self, more=more, phase=(k + 0.5) / _PHASES) for more in range(3) for k in range(_PHASES))
+        long = [own for own in others if self.samples * self.dt / own.cuts >= _LEAST_BLOCK_PERIODS * self.period]
+        shares = np.array([own._shares(reflections) for own in (self, *long)])
+        whole = shares.sum(axis=1) >= _UNCUT * shares.sum(axis=1).max()  # or a lone reflector would be cut in two
+        return (self, *long)[int(np.argmax(np.where(whole, shares.min(axis=1), -1)))]
+
     def spectra(self, traces: Floats) -> Spectra:
         """Of windows (trace, time), balanced and clipped so that no trace and no spike has more than its say."""
         live = traces != 0
         traces = (traces - traces.sum(axis=1, keepdims=True) / np.maximum(live.sum(axis=1, keepdims=True), 1)) * live
         traces = agc(traces, round(_AGC_PERIODS * self.period / self.dt)).clip(-_CLIP, _CLIP).astype(np.float32)
-        edges = self.samples * np.arange(1, 2 * self.cuts, 2) // (2 * self.cuts)
-        blocks = [self._tapered(block) for block in np.split(traces, edges, axis=1)]
-        return np.stack([fft.rfft(np.hstack(blocks[half::2]), self.size)[:, self.kept] for half in (0, 1)], axis=1)
+        return np.stack([fft.rfft(half, self.size)[:, self.kept] for half in self._split(traces, self.period / 2)], 1)
 
-    def _tapered(self, block: Floats) -> Floats:
-        inside = np.minimum(np.arange(block.shape[1]), np.arange(block.shape[1])[::-1])
-        return block * np.sin(np.pi / 2 * np.minimum(2 * inside * self.dt / self.period, 1), dtype=np.float32) ** 2
+    def _shares(self, reflections: Floats) -> Floats:
+        """Of each half. A reflection within a period of a cut may be moved over it, and counts for less."""
+        return np.array([half.sum() for half in self._split(reflections[None], self.period)])
+
+    def _split(self, traces: Floats, taper: float) -> list[Floats]:
+        blocks = np.split(traces, (self.samples * (self.phase + np.arange(self.cuts)) / self.cuts).astype(int), axis=1)
+        return [np.hstack([_tapered(block, taper / self.dt) for block in blocks[half::2]]) for half in (0, 1)]
+
+
+def _tapered(block: Floats, length: float) -> Floats:
+    inside = np.minimum(np.arange(block.shape[1]), np.arange(block.shape[1])[::-1])
+    return block * np.sin(np.pi / 2 * np.minimum(inside / length, 1), dtype=np.float32) ** 2

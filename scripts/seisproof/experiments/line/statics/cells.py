@@ -73,6 +73,9 @@ def _station_variables(kind: str, found: StationStatics) -> dict[str, xr.Variabl
         f"{kind}_static_error": quantity(kind, found.error, "s", "one standard deviation, long wavelengths included"),
         f"{kind}_static_noise": quantity(kind, found.noise, "s", "the part of the error that is due to noise"),
         f"{kind}_moved": quantity(kind, found.moved, "1", "false for a station with too little data, left at zero"),
+        f"{kind}_reversed": quantity(
+            kind, found.reversed, "1", "true for a station of reversed polarity, left at zero"
+        ),
     }
 
 

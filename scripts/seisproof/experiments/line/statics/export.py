@@ -12,7 +12,8 @@ from seisproof.experiments.study import Study
 from seisproof.io.tables import write_csv
 from seisproof.survey.export import write_stack, write_traces
 
-_COLUMNS = ("kind", "station", "x", "y", "static", "static_error", "static_noise", "moved", "applied", "traces")
+_STORED = ("x", "y", "static", "static_error", "static_noise", "moved", "reversed")
+_COLUMNS = ("kind", "station", *_STORED, "applied", "traces")
 
 
 def export(study: Study, folder: Path) -> None:
@@ -35,8 +36,8 @@ def export(study: Study, folder: Path) -> None:
 
 def _stations(corrected: Corrected) -> Iterator[tuple[object, ...]]:
     for kind in KINDS:
-        x, y, static, error, noise, moved = (corrected.data[f"{kind}_{name}"].values for name in _COLUMNS[2:8])
+        x, y, static, error, noise, moved, flipped = (corrected.data[f"{kind}_{name}"].values for name in _STORED)
         traces = np.bincount(getattr(corrected.line.stations, kind))
-        columns = x, y, static, error, noise, moved.astype(int), static * corrected.shifted, traces
+        columns = x, y, static, error, noise, moved.astype(int), flipped.astype(int), static * corrected.shifted, traces
         for number, row in enumerate(zip(*(column.tolist() for column in columns), strict=True), 1):
             yield kind, number, *row

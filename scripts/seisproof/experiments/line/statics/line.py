@@ -18,7 +18,7 @@ from seisproof.line.filters import Floats
 from seisproof.line.spectra import dominant_period
 from seisproof.line.stack_power import SIDE, Stations
 from seisproof.line.statics import SHIFT_PERIODS
-from seisproof.line.windows import Halves, Spectra, reflective_window
+from seisproof.line.windows import PROBED, Halves, Profile, Spectra
 from seisproof.survey.gathers import Gathers
 from seisproof.survey.storing import load_gathers, store_gathers
 from seisproof.survey.survey import Indices, Survey
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from seisproof.experiments.line.statics import StaticsParams
 
 STRETCH_VALUES = 5_000_000  # in the spectra of one stretch, before its margins
-_LEAST_SAMPLES, _LEAST_PERIODS, _PROBED, _SAME_STATION = 32, 5, 60, 0.1  # the last in receiver intervals
+_LEAST_SAMPLES, _LEAST_PERIODS, _SAME_STATION = 32, 5, 0.1  # the last in receiver intervals
 
 
 def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
@@ -44,10 +44,11 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
     _check_length(survey, window)
     sample = Sample(survey, rows)
     hum, period = sample.hum, dominant_period(*sample.spectrum(window))
+    full = np.flatnonzero(gathers.folds >= np.median(gathers.folds))
+    probed = (_flat(flattened, gathers.traces(own), hum) for own in full[:: math.ceil(len(full) / PROBED)])
+    profile = Profile.of(probed, period / survey.dt)
     if p.start is None and p.window is None:
-        full = np.flatnonzero(gathers.folds >= np.median(gathers.folds))
-        probed = (_flat(flattened, gathers.traces(own), hum) for own in full[:: math.ceil(len(full) / _PROBED)])
-        window = reflective_window(probed, period / survey.dt)
+        window = profile.window(period / survey.dt)
     halves = Halves(
         window.stop - window.start,
         survey.dt,
@@ -55,6 +56,7 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
         p.max_shift or min(SHIFT_PERIODS * period, survey.dt * (window.stop - window.start) / 4),
     )
     _check_window(survey, halves)
+    halves = halves.dealt(profile.reflections(period / survey.dt)[window])
     stations = Stations(source, receiver, np.repeat(_cmp_numbers(gathers), gathers.folds))
     count = min(math.ceil(2 * len(rows) * len(halves.omega) / STRETCH_VALUES), len(gathers))
     seams = np.unique(stations.cmp[len(rows) * np.arange(1, count) // count])
@@ -67,6 +69,8 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
         window=("end", [window.start, window.stop]),
         period=period,
         max_shift=halves.max_shift,
+        more=halves.more,
+        phase=halves.phase,
     )
 
 
@@ -121,8 +125,8 @@ class Line(Flattened):
         self.gathers, self.seams, self.hum = load_gathers(layout), layout["seams"].values, layout["hum"].values.tolist()
         self.stations = Stations(*(layout[name].values for name in ("source", "receiver", "cmp")))
         self.sources, self.receivers = layout["sources"].values, layout["receivers"].values
-        samples = self.window.stop - self.window.start
-        self.halves = Halves(samples, self.survey.dt, float(layout["period"]), float(layout["max_shift"]))
+        stored = {name: layout[name].item() for name in ("period", "max_shift", "more", "phase")}
+        self.halves = Halves(self.window.stop - self.window.start, self.survey.dt, **stored)
 
     def stretch_rows(self, number: int) -> tuple[slice, slice]:
         """Of `gathers.order`: a stretch with the margins that hold the rest of its stations' traces, and without."""

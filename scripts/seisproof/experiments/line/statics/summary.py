@@ -10,6 +10,7 @@ from seisproof.experiments.line.statics.corrected import KINDS, Corrected
 from seisproof.experiments.study import Selection, Study, Summary, describe
 
 _TIE_DB, _AT_LIMIT, _MANY_UNMOVED = 0.05, 0.03, 0.25
+_BLURRING_DB, _NAMED = 1.5, 8
 
 
 def summarize(study: Study) -> Summary:
@@ -54,10 +55,12 @@ def _advice(corrected: Corrected) -> Iterator[str]:
         yield f"Hum at {tones} Hz was left out of the solution. It is still in the export."
     if corrected.verdict == "signal":
         yield from _solution(corrected)
+        yield from _next_steps(corrected)
     elif corrected.verdict == "unclear":
         yield (
             f"The stack has {float(data['coherence']):.1f} times the power of unrelated traces, but no gain from "
-            "statics is proved. The line may need none, or have too few CMPs to tell."
+            "statics is proved. The line may need none, have too few CMPs to tell, or have one reflector and no other "
+            "to test on. Look at the stacks; `apply: all` exports the statics anyway."
         )
     else:
         yield "Nothing in the window stacks. Check `nmo`, move the window onto reflections, or raise `max_shift`."
@@ -91,3 +94,19 @@ def _solution(corrected: Corrected) -> Iterator[str]:
         yield f"Warning: {np.mean(~moved):.0%} of the stations are not moved. Check their coordinates and the window."
     if (limited := np.mean(np.abs(static) > 0.9 * line.halves.max_shift)) > _AT_LIMIT:
         yield f"Warning: {limited:.0%} of the stations are near `max_shift`, {line.halves.max_shift:.3g} s. Raise it."
+
+
+def _next_steps(corrected: Corrected) -> Iterator[str]:
+    line, data = corrected.line, corrected.data
+    for kind in KINDS:
+        if flipped := [str(number) for number in data[kind].values[data[f"{kind}_reversed"].values.astype(bool)]]:
+            yield (
+                f"Warning: the polarity is reversed at {len(flipped)} of the {kind} stations (number "
+                f"{', '.join(flipped[:_NAMED])}{', ...' * (len(flipped) > _NAMED)} in statics.csv). They are not "
+                "moved, and weaken the stack. Reverse or kill their traces."
+            )
+    if line.velocities is not None and float(data["held_out_gain"]) > _BLURRING_DB:
+        yield (
+            "Statics this large blur semblance. If the velocities were picked before them, run `line.velocity` on this "
+            "study's traces, and `line.statics` again with the new velocities."
+        )
