@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
+from scipy.interpolate import make_interp_spline
 
 from seisproof.line.filters import Floats, agc
 from seisproof.line.semblance import Lanes, Singles, Sums, window_times
 
 STEP = 0.01  # between trial velocities, in their logarithm
 _PER_PERIOD, _AGC_PERIODS, _OFFSET_CLASSES, _CLIP = 12, 12, 256, 4.0
-_TRIANGLE, _SCRAMBLES, _CHANCE, _CORRIDOR = (1, 2, 3, 2, 1), 7, 0.005, 15
+_TRIANGLE, _SCRAMBLES, _CHANCE = (1, 2, 3, 2, 1), 7, 0.005
+_TRIALS, _REACH, _LEAST_MOVEOUT = 31, (0.3, 0.98), 0.1  # the last in periods
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,10 @@ class Panel(NamedTuple):
 
 
 class Picks(NamedTuple):
-    log_velocity: Floats  # (node)
+    sloth: Floats  # (node): 1 / v^2, in (s/m)^2
     deviations: Floats  # (node, half): how the pick moves when half of the traces are left out
     strength: Floats  # (node): `Sums.ratio` at the pick, or 0 where there is no peak
+    moveout: Floats  # (node): s, across the live offsets
 
 
 class Supergather:
@@ -87,19 +90,35 @@ class Supergather:
         return Panel(sums.semblance[..., 0], _score(sums)[..., 0] / len(self.traces) ** 0.5, chance)
 
     def pick(self, guide: Floats, halves: NDArray[np.bool_]) -> Picks:
-        """The peak within 15% of `guide`, in m/s at each node, for all traces and for `halves` (trace, half)."""
-        scan, steps = self.scan, STEP * np.arange(-_CORRIDOR, _CORRIDOR + 1)
-        center = np.interp(window_times(scan.fine_time, scan.hop), scan.nodes, guide)
-        sums = self._sums(np.column_stack([np.ones(len(halves)), halves]), np.outer(center, np.exp(steps)))
-        score = _score(sums)
-        top = score.argmax(axis=1)[:, None]
-        inner = np.clip(top, 1, len(steps) - 2)
-        before, peak, after = (np.take_along_axis(score, inner + k, axis=1)[:, 0] for k in (-1, 0, 1))
-        fraction = np.clip(0.5 * (before - after) / np.minimum(before - 2 * peak + after, -1e-12), -1, 1)
-        found = np.log(guide)[:, None] + steps[inner[:, 0]] + STEP * fraction
-        inside = (top == inner)[:, 0, 0] & (np.abs(found[:, 0] - np.log(scan.velocities[[0, -1]]).mean()) < _half(scan))
-        strength = sums.ratio[np.arange(len(guide)), top[:, 0, 0], 0] * inside
-        return Picks(found[:, 0], found[:, 1:] - found[:, :1], strength)
+        """The peak near `guide`, in m/s at each node, for all traces and for `halves` (trace, half).
+
+        Moveout goes as 1 / v^2, so that is what noise and statics scatter evenly. It is tried within 30% of the
+        guide's, or further if that moves the traces apart by less than half a period.
+        """
+        scan, moveout = self.scan, self._moveout(guide)
+        reach = np.clip(0.5 * scan.period / np.maximum(moveout, 1e-9), *_REACH)
+        trials = (1 + np.outer(reach, np.linspace(-1, 1, _TRIALS))) / guide[:, None] ** 2
+        by_window = make_interp_spline(scan.nodes, trials, k=1)(
+            window_times(scan.fine_time, scan.hop).clip(max=scan.nodes[-1])
+        )
+        sums = self._sums(np.column_stack([np.ones(len(halves)), halves]), by_window**-0.5)
+        top, place = _peaks(_score(sums))
+        found = trials[:, :1] + (trials[:, 1:2] - trials[:, :1]) * place
+        # Picks that scatter widely must be kept on both sides of the truth, or their mean is too slow.
+        least = scan.velocity_max**-2 - (reach - _REACH[0]) / guide**2
+        counts = (top[:, 0] > 0) & (top[:, 0] < _TRIALS - 1) & (moveout > _LEAST_MOVEOUT * scan.period)
+        counts &= (found[:, 0] > least) & (found[:, 0] < scan.velocity_min**-2)
+        strength = sums.ratio[np.arange(len(guide)), top[:, 0], 0] * counts
+        return Picks(found[:, 0], found[:, 1:] - found[:, :1], strength, moveout)
+
+    def _moveout(self, velocity: Floats) -> Floats:
+        """Seconds from the nearest live offset to the farthest, at each node."""
+        scan = self.scan
+        times = np.hypot(scan.nodes, self.offsets[:, None] / velocity)
+        samples = np.searchsorted(scan.fine_time, times).clip(max=self.traces.shape[1] - 1)
+        live = np.array([self.traces[rows].any(axis=0)[own] for rows, own in zip(self.classes, samples, strict=True)])
+        live &= times <= (1 + scan.stretch_mute) * scan.nodes
+        return (times.max(axis=0, where=live, initial=0) - times.min(axis=0, where=live, initial=np.inf)).clip(0)
 
     def _sums(self, weights: Floats, velocities: Floats) -> Sums:
         """`weights` (trace, lane) are 0, 1 or -1."""
@@ -110,8 +129,12 @@ class Supergather:
         return Sums(*(own[::2] for own in lanes.scan(velocities, self.scan.stretch_mute).smoothed(_TRIANGLE)))
 
 
-def _half(scan: Scan) -> float:
-    return float(np.log(scan.velocity_max / scan.velocity_min)) / 2
+def _peaks(score: Singles) -> tuple[NDArray[np.intp], Floats]:
+    """Along axis 1: the index of the highest score, and the place of the parabola's peak there."""
+    top = score.argmax(axis=1)
+    inner = np.clip(top, 1, score.shape[1] - 2)
+    before, peak, after = (np.take_along_axis(score, inner[:, None] + k, axis=1)[:, 0] for k in (-1, 0, 1))
+    return top, inner + np.clip(0.5 * (before - after) / np.minimum(before - 2 * peak + after, -1e-12), -1, 1)
 
 
 def _score(sums: Sums) -> Singles:

@@ -10,7 +10,7 @@ from scipy import ndimage, sparse
 from scipy.sparse.linalg import splu
 
 from seisproof.line.filters import Floats
-from seisproof.line.supergather import STEP, Scan
+from seisproof.line.supergather import STEP, Picks, Scan
 
 _REACH, _RISE_COST, _FALL_COST = 6, 0.015, 0.06
 # What is expected of ln v before any data, with the record as the unit of time and the spread as that of distance.
@@ -57,51 +57,52 @@ def _best_path(score: NDArray[np.floating]) -> NDArray[np.int64]:
     return np.array(path[::-1])
 
 
-def above_chance(strength: Floats, chance: Floats) -> NDArray[np.bool_]:
-    """Which picks (location, node) count. Noise passes one in 200, so a line with few and faint ones has none."""
-    relative = strength / chance[:, None]
+def above_chance(relative: Floats) -> NDArray[np.bool_]:
+    """Which picks (location, node) count, by their strength over chance.
+
+    Noise passes one in 200, so a line with few and faint ones has none.
+    """
     return np.asarray((relative > 1) & (np.mean(relative > 1) > 0.04 or relative.max() > 1.6))
 
 
 def fit_field(
-    rng: np.random.Generator,
-    scan: Scan,
-    picks: Floats,
-    deviations: Floats,
-    measured: NDArray[np.bool_],
-    places: Floats,
+    rng: np.random.Generator, scan: Scan, picks: Picks, measured: NDArray[np.bool_], places: Floats, warp: float = 0.0
 ) -> VelocityField:
-    """The most likely smooth field, given `picks` of ln v (location, node) that count where `measured`.
+    """The most likely smooth field of ln v, given the `picks` of each location, which count where `measured`.
 
-    `deviations` is (location, node, half), with a third each drawn by trace, by source and by receiver.
-    `places` is each location's distance along the line in spread lengths.
-    The error has two parts: the resampled picks put through the same fit, and what smoothing may hide.
+    A third each of the picks' deviations are drawn by trace, by source and by receiver. `places` is each location's
+    distance along the line in spread lengths. The error has three parts: the resampled picks put through the same
+    fit, what smoothing may hide, and `warp`, the periods by which earlier processing may have moved far traces.
     """
+    fitted = -0.5 * np.log(picks.sloth.clip(scan.velocity_max**-2, scan.velocity_min**-2))
     if not measured.any():
-        level = np.broadcast_to(np.exp(np.median(picks)), picks.shape).clip(scan.velocity_min, scan.velocity_max)
-        return VelocityField(level, np.full(picks.shape, (scan.velocity_max - scan.velocity_min) / 12**0.5), measured)
-    variance = _clustered(deviations) + _LEAST_ERROR**2
+        level, error = np.exp(np.median(fitted)), (scan.velocity_max - scan.velocity_min) / 12**0.5
+        return VelocityField(np.full(fitted.shape, level), np.full(fitted.shape, error), measured)
+    scatter = _clustered(picks.deviations) + (2 * _LEAST_ERROR * picks.sloth) ** 2
     # Neighbors in time share their windows, and each variance is from few resamples.
-    variance = np.maximum(variance, ndimage.median_filter(variance, (1, 5), mode="nearest"))
+    scatter = np.maximum(scatter, ndimage.median_filter(scatter, (1, 5), mode="nearest"))
     # What the picks of one location share moves their level and not their shape, so it counts by its square root.
-    shared = np.sqrt(_shared(deviations, variance, measured))
-    weights, prior = (measured / (variance * shared)).ravel(), _prior(scan, places)
-    trust = np.ones(len(weights))
-    for _ in range(4):  # a pick on a multiple or a side lobe loses its say
-        used = weights * trust
-        solve = splu(sparse.csc_array(sparse.diags_array(used + 1e-6) + prior.T @ prior)).solve
-        fitted = solve(used * picks.ravel() + 1e-6 * picks[measured].mean())
-        misfit = (picks.ravel() - fitted) ** 2 / (variance.ravel() + (2 * STEP) ** 2)
-        trust = 1 / (1 + misfit / 4) ** 2
-    moved = solve(used[:, None] * deviations.reshape(len(used), -1))
+    shared = np.sqrt(_shared(picks.deviations, scatter, measured))
+    prior, trust = _prior(scan, places), np.ones(fitted.shape)
+    for _ in range(6):
+        # Linearized about the fit. By its own logarithm a slow pick would seem the surer, and pull the field down.
+        slope = -0.5 * np.exp(2 * fitted)
+        target, variance = fitted + slope * picks.sloth + 0.5, slope**2 * scatter
+        weights = measured * trust / (variance * shared)
+        solve = splu(sparse.csc_array(sparse.diags_array(weights.ravel() + 1e-6) + prior.T @ prior)).solve
+        fitted = solve((weights * target).ravel() + 1e-6 * fitted[measured].mean()).reshape(fitted.shape)
+        fitted = fitted.clip(np.log(scan.velocity_min), np.log(scan.velocity_max))
+        misfit = (target - fitted) ** 2 / (variance + (2 * STEP) ** 2)
+        trust = 1 / (1 + misfit / 4) ** 2  # a pick on a multiple or a side lobe loses its say
+    moved = solve(((weights * slope)[..., None] * picks.deviations).reshape(fitted.size, -1))
     hidden = solve(prior.T @ rng.standard_normal((prior.shape[0], _DRAWS)))
-    error = np.sqrt(_clustered(moved) + np.mean(hidden**2, axis=1) + _BIAS**2).reshape(picks.shape)
+    warped = solve((weights * warp * scan.period / (2 * np.maximum(picks.moveout, 1e-9))).ravel())
+    error = np.sqrt(_clustered(moved) + np.mean(hidden**2, axis=1) + warped**2 + _BIAS**2).reshape(fitted.shape)
     # Far from any pick in time, the ground can do more than its neighbors suggest.
     error = np.hypot(error, _SLOPE * ndimage.distance_transform_edt(~measured.any(axis=0)) / len(scan.nodes))
-    free = np.exp(fitted).reshape(picks.shape)
+    free = np.exp(fitted)
     velocity = physical(free, scan.nodes, scan.velocity_min, scan.velocity_max)
-    error = np.hypot(velocity * error, velocity - free)
-    return VelocityField(velocity, error, measured & (misfit < 9).reshape(picks.shape))
+    return VelocityField(velocity, np.hypot(velocity * error, velocity - free), measured & (misfit < 9))
 
 
 def interval_velocities(velocity: Floats, time: Floats) -> Floats:

@@ -12,12 +12,15 @@ from seisproof.experiments.cell import Cell
 from seisproof.experiments.line.velocity.analyses import Analyses
 from seisproof.io.labels import quantity
 from seisproof.line.filters import Floats
+from seisproof.line.supergather import Picks
 from seisproof.line.velocities import above_chance, fit_field, guides
 
 if TYPE_CHECKING:
     from seisproof.experiments.line.velocity import VelocityParams
 
 _GRID, _HALVES = ("gather", "time"), 320
+# A filter made for each trace turns the phase of those with ground roll, and statics take up some of a wrong moveout.
+_WARPING, _WARP = {"decon", "statics"}, 0.1  # periods
 
 
 def scan_part(p: VelocityParams, cell: Cell) -> xr.Dataset:
@@ -45,21 +48,21 @@ def pick_part(p: VelocityParams, cell: Cell) -> xr.Dataset:
         picks.append(line.supergather(number).pick(guide[number], np.hstack(halves)))
     if not picks:
         return xr.Dataset()
-    found, deviations, strength = map(np.array, zip(*picks, strict=True))
-    return xr.Dataset({"pick": (_GRID, found), "moved": ((*_GRID, "half"), deviations), "strength": (_GRID, strength)})
+    joined = Picks(*map(np.array, zip(*picks, strict=True)))
+    return xr.Dataset({name: ((*_GRID, "half")[: own.ndim], own) for name, own in joined._asdict().items()})
 
 
 def join_picks(p: VelocityParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
     line, chance = Analyses(p, cell), cell.need("panels")["chance"].values
-    picks, deviations, strength = _joined(parts, "pick", "moved", "strength")
+    picks = Picks(*_joined(parts, *Picks._fields))
     midpoints, time = _midpoints(line), line.scan.nodes
-    measured = above_chance(strength, chance)
-    field = fit_field(cell.rng("field"), line.scan, picks, deviations, measured, _places(line, midpoints))
+    strength, warp = picks.strength / chance[:, None], _WARP if line.survey.history.steps.keys() & _WARPING else 0
+    field = fit_field(cell.rng("field"), line.scan, picks, above_chance(strength), _places(line, midpoints), warp)
     variables = {
         "velocity": quantity(_GRID, field.velocity, "m/s", "rms velocity"),
         "velocity_error": quantity(_GRID, field.error, "m/s", "one standard deviation of the rms velocity"),
         "measured": quantity(_GRID, field.measured, "1", "true at a pick above noise; elsewhere it is interpolated"),
-        "strength": quantity(_GRID, strength / chance[:, None], "1", "semblance at the pick, over what noise reaches"),
+        "strength": quantity(_GRID, strength, "1", "semblance at the pick, over what noise reaches"),
     }
     coords = {
         "gather": quantity("gather", line.cdps, "1", "cdp at the center of the supergather"),

@@ -30,12 +30,12 @@ def _panels(field: xr.Dataset, line: Analyses) -> Plot:
     numbers = numbers[1:-1] if len(numbers) > _PANELS else numbers
     figure, axes = panels(1, len(numbers), height=4.6, sharex=True, sharey=True)
     found = [line.supergather(number).panel(np.random.default_rng(0)) for number in numbers]
-    most = max(max(float(own.semblance.flat[own.score.argmax()]) for own in found), 0.01)
+    most = max(*(float(own.score.max()) for own in found), 0.01)  # the semblance of a few live traces is always high
     for panel, number, own in zip(axes[0], numbers, found, strict=True):
         image = panel.pcolormesh(scan.velocities, scan.nodes, own.semblance, cmap="Blues", vmin=0, vmax=most)
         at = field.isel(gather=number)
         time, velocity, error, measured = (at[k].values for k in ("time", "velocity", "velocity_error", "measured"))
-        panel.fill_betweenx(time, velocity - 2 * error, velocity + 2 * error, color="C1", alpha=0.25, linewidth=0)
+        panel.plot(velocity - 2 * error, time, velocity + 2 * error, time, color="C1", linewidth=0.7)
         panel.plot(velocity, time, "--", color="C3", linewidth=0.8, label="interpolated")
         panel.plot(velocity[measured], time[measured], ".", color="C3", markersize=4, label="measured")
         panel.set(title=f"cdp {line.cdps[number]}", xlabel="Velocity (m/s)")
@@ -43,8 +43,10 @@ def _panels(field: xr.Dataset, line: Analyses) -> Plot:
     limits = max(low, scan.velocity_min), min(high, scan.velocity_max)
     axes[0, 0].set(ylabel="Time (s)", ylim=(time[-1], time[0]), xlim=limits)
     axes[0, 0].legend(loc="lower left")
-    figure.colorbar(image, ax=axes[0], label="Semblance")
-    return Plot("semblance", figure, "Semblance and the picks. The band is two standard deviations to each side.")
+    figure.colorbar(image, ax=axes[0], label="Semblance", extend="max")
+    return Plot(
+        "semblance", figure, "Semblance and the picks. The thin lines are two standard deviations to each side."
+    )
 
 
 def _gather(field: xr.Dataset, line: Analyses) -> Plot:
