@@ -64,19 +64,17 @@ def semblance(
     1
     """
     stacks = np.ascontiguousarray(gathers.transpose(1, 2, 0), np.float32)
-    lanes = Lanes(stacks, stacks * stacks, (stacks != 0).astype(np.float32), time, np.asarray(offsets, float), hop)
+    lanes = Lanes(stacks, time, np.asarray(offsets, float), hop)
     return lanes.scan(velocities, stretch_mute).smoothed([1, 2, 1]).semblance.transpose(2, 0, 1)
 
 
 class Lanes:
-    """Gathers side by side, as (offset, time, gather): at each offset the sum, energy and number of its traces."""
+    """Gathers side by side, as (offset, time, gather)."""
 
-    def __init__(
-        self, stacks: Singles, energy: Singles, fold: Singles, time: Floats, offsets: Floats, hop: int
-    ) -> None:
+    def __init__(self, stacks: Singles, time: Floats, offsets: Floats, hop: int) -> None:
         self.time, self.offsets, self.hop, self.centers = time, offsets, hop, window_times(time, hop)
         self.stacks, self.totals = stacks, np.zeros((*stacks.shape[:2], 2 * stacks.shape[2]), np.float32)
-        _window_totals(energy, fold, hop, self.totals)
+        _window_totals(stacks, hop, self.totals)
 
     def scan(self, velocities: ArrayLike, stretch_mute: float) -> Sums:
         """`velocities` is (velocity), or (window, velocity)."""
@@ -89,14 +87,16 @@ class Lanes:
 
 
 @kernel(fastmath=True)
-def _window_totals(energy: np.ndarray, fold: np.ndarray, hop: int, totals: np.ndarray) -> None:
-    rows, samples, count = energy.shape
+def _window_totals(stacks: np.ndarray, hop: int, totals: np.ndarray) -> None:
+    """For the window that starts at each sample: its energy in each lane, then whether each is live."""
+    rows, samples, count = stacks.shape
     for row in range(rows):
         for start in range(samples - hop + 1):
             for k in range(start, start + hop):
                 for lane in range(count):
-                    totals[row, start, lane] += energy[row, k, lane]
-                    totals[row, start, count + lane] = max(totals[row, start, count + lane], fold[row, k, lane])
+                    totals[row, start, lane] += stacks[row, k, lane] ** 2
+            for lane in range(count):
+                totals[row, start, count + lane] = totals[row, start, lane] > 0
 
 
 @kernel(fastmath=True)

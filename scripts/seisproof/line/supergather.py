@@ -69,7 +69,10 @@ class Picks(NamedTuple):
 
 
 class Supergather:
-    """`traces` is (trace, time) before NMO, and `offsets` is in m. Amplitudes are balanced and clipped here."""
+    """`traces` is (trace, time) before NMO, and `offsets` is in m. Amplitudes are balanced and clipped here.
+
+    The traces of one offset are summed and count as one. They hold no moveout, and ground roll is alike on them.
+    """
 
     def __init__(self, scan: Scan, traces: Floats, offsets: Floats) -> None:
         self.scan, (up, down) = scan, scan.resampling
@@ -82,12 +85,13 @@ class Supergather:
         self.offsets = np.array([distance[rows].mean() for rows in self.classes])
 
     def panel(self, rng: np.random.Generator) -> Panel:
-        """Random polarities keep each trace's spectrum and amplitudes, and leave only chance to stack."""
-        signs = np.column_stack([np.ones(len(self.traces)), rng.choice([-1, 1], (len(self.traces), _SCRAMBLES))])
-        sums = self._sums(signs, self.scan.velocities)
+        """Random polarities keep each offset's spectrum and amplitudes, and leave only chance to stack."""
+        signs = np.column_stack([np.ones(len(self.classes)), rng.choice([-1, 1], (len(self.classes), _SCRAMBLES))])
+        stacks = self._stacks(np.ones((len(self.traces), 1))) * signs[:, None].astype(np.float32)
+        sums = self._sums(stacks, self.scan.velocities)
         best = sums.ratio[..., 1:].max(axis=1)[sums.fold[..., 0].max(axis=1) >= 2]
         chance = float(np.quantile(best, 1 - _CHANCE)) if best.size else np.inf
-        return Panel(sums.semblance[..., 0], _score(sums)[..., 0] / len(self.traces) ** 0.5, chance)
+        return Panel(sums.semblance[..., 0], _score(sums)[..., 0] / len(self.classes) ** 0.5, chance)
 
     def pick(self, guide: Floats, halves: NDArray[np.bool_]) -> Picks:
         """The peak near `guide`, in m/s at each node, for all traces and for `halves` (trace, half).
@@ -101,7 +105,7 @@ class Supergather:
         by_window = make_interp_spline(scan.nodes, trials, k=1)(
             window_times(scan.fine_time, scan.hop).clip(max=scan.nodes[-1])
         )
-        sums = self._sums(np.column_stack([np.ones(len(halves)), halves]), by_window**-0.5)
+        sums = self._sums(self._stacks(np.column_stack([np.ones(len(halves)), halves])), by_window**-0.5)
         top, place = _peaks(_score(sums))
         found = trials[:, :1] + (trials[:, 1:2] - trials[:, :1]) * place
         # Picks that scatter widely must be kept on both sides of the truth, or their mean is too slow.
@@ -120,12 +124,12 @@ class Supergather:
         live &= times <= (1 + scan.stretch_mute) * scan.nodes
         return (times.max(axis=0, where=live, initial=0) - times.min(axis=0, where=live, initial=np.inf)).clip(0)
 
-    def _sums(self, weights: Floats, velocities: Floats) -> Sums:
-        """`weights` (trace, lane) are 0, 1 or -1."""
-        signs, x = weights.astype(np.float32), self.traces
-        sources = (x, signs), (x * x, np.abs(signs)), ((x != 0).astype(np.float32), np.abs(signs))
-        stacks, energy, fold = (np.array([own[rows].T @ by[rows] for rows in self.classes]) for own, by in sources)
-        lanes = Lanes(stacks, energy, fold, self.scan.fine_time, self.offsets, self.scan.hop)
+    def _stacks(self, chosen: Floats) -> Singles:
+        """(offset, time, lane): the sums of the traces that are `chosen` (trace, lane)."""
+        return np.array([self.traces[rows].T @ chosen[rows].astype(np.float32) for rows in self.classes])
+
+    def _sums(self, stacks: Singles, velocities: Floats) -> Sums:
+        lanes = Lanes(stacks, self.scan.fine_time, self.offsets, self.scan.hop)
         return Sums(*(own[::2] for own in lanes.scan(velocities, self.scan.stretch_mute).smoothed(_TRIANGLE)))
 
 
