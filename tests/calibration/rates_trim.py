@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import seisproof
+from seisproof.signals.wavelets import ricker
 from seisproof.trim import trim_gather
 from support.files import write_su
 from support.noises import KINDS, plain, reflections
@@ -42,6 +43,7 @@ def rates(quick, data):
     yield from _trace_rates(rng, count)
     if not quick:
         yield from _line_rates(rng)
+        yield from _sparse_rates(np.random.default_rng(12))
     if data and not quick:
         yield from _real_rates(rng, data)
 
@@ -106,6 +108,18 @@ def _line_rates(rng):
         yield Rate(
             SIGNAL, f"a line of noise gathers of fold 12, {how}", _signal_count(noise, None, "own", rate), 2000, 0.01
         )
+
+
+def _sparse_rates(rng):
+    for count in (2, 3, 5):
+        gathers = []
+        for _ in range(100):
+            late = DT * np.arange(SAMPLES) - rng.normal(0, STATICS, (20, 1))
+            sizes = rng.choice([-1, 1], count) * rng.uniform(0.5, 1, count)
+            signal = sum(size * ricker(late - rng.uniform(0.3, 1.2), 30) for size in sizes)
+            gathers.append(signal / signal[:, WINDOW].std() + plain(rng, signal.shape, DT))
+        called = _signal_count(np.array(gathers), None, "own")
+        yield Rate(SIGNAL, f"fold 20 at 0 dB, with only {count} reflections at random times", called, 100, None, 0.97)
 
 
 def _real_noise(data):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from seisproof.signals.noise import band_noise
+from seisproof.signals.wavelets import ricker
 from seisproof.trim import trim_gather
 from seisproof.trim.windows import STATUS
 
@@ -30,6 +31,23 @@ def test_signal_whose_halves_want_different_shifts_is_unclear():
     for trace in gather:
         trace[300:] = np.roll(trace, rng.integers(-20, 21))[300:]
     assert trim_gather(rng, gather, WINDOW, 30).verdict == "unclear"
+
+
+def reflected(rng, times):
+    late = 0.002 * np.arange(600) - rng.normal(0, 0.004, (20, 1))
+    return sum(4 * ricker(late - time, 30) for time in times) + band_noise(rng, late.shape, 0.002, (10, 60))
+
+
+@pytest.mark.parametrize("apart", np.arange(0.2, 0.65, 0.05))
+def test_two_reflections_prove_the_picks_wherever_they_lie(apart):
+    rng = np.random.default_rng(6)
+    assert trim_gather(rng, reflected(rng, [0.3, 0.3 + apart]), WINDOW, 10).verdict == "signal"
+
+
+@pytest.mark.parametrize("time", [0.3, 0.4, 0.6, 0.85])
+def test_a_lone_reflection_proves_nothing_but_is_not_noise(time):
+    rng = np.random.default_rng(7)
+    assert trim_gather(rng, reflected(rng, [time]), WINDOW, 10).verdict == "unclear"
 
 
 def test_bad_traces_are_flagged_and_change_no_pick():

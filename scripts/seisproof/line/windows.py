@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from seisproof.line.filters import Floats, agc
+from seisproof.trim.dealing import fairest
 
 Spectra = NDArray[np.complexfloating]  # (trace, half, frequency)
 _BAND, _AGC_PERIODS, _BLOCK_PERIODS, _CLIP = (0.15, 2.6), 12, 10, 4.0  # the band is in dominant frequencies
 PROBED = 60  # gathers that are enough for a `Profile`
 _STACKS = 0.5  # of the traces' energy, by which the stack must exceed it
-_FAIR, _UNCUT = 0.3, 0.9  # shares of the reflections: in the poorer half, and in both
 _LEAST_BLOCK_PERIODS, _PHASES = 4, 12
 
 
@@ -51,7 +51,7 @@ class Profile(NamedTuple):
         return slice(max(first - margin, 0), min(last + 1 + margin, len(excess)))
 
     def reflections(self, period: float) -> Floats:
-        """How much each time has to say of statics: the square of the energy that stacks, or stands out if it does not."""
+        """What each time says of statics: the square of the energy that stacks, or else of that which stands out."""
         power, energy, live, pairs = (ndimage.uniform_filter1d(own, max(round(period), 1)) for own in self)
         level = energy / np.maximum(live, 1)
         usual = np.median(level[live >= live.max() / 2])
@@ -96,17 +96,10 @@ class Halves:
         return (self.samples / 2 - 0.3 * (self.cuts + 1) * self.period / self.dt) / self.size
 
     def dealt(self, reflections: Floats) -> Halves:
-        """With other blocks, if these leave one half too few of the `reflections` (time) to test the other by.
-
-        The choice is made before any static is known, so it cannot favor the statics that are found.
-        """
-        if self._shares(reflections).min() >= _FAIR * reflections.sum():
-            return self
+        """With other blocks, if these leave one half too few of the `reflections` (time) to test the other by."""
         others = (replace(self, more=more, phase=(k + 0.5) / _PHASES) for more in range(3) for k in range(_PHASES))
         long = [own for own in others if self.samples * self.dt / own.cuts >= _LEAST_BLOCK_PERIODS * self.period]
-        shares = np.array([own._shares(reflections) for own in (self, *long)])
-        whole = shares.sum(axis=1) >= _UNCUT * shares.sum(axis=1).max()  # or a lone reflector would be cut in two
-        return (self, *long)[int(np.argmax(np.where(whole, shares.min(axis=1), -1)))]
+        return (self, *long)[fairest(np.array([own._shares(reflections) for own in (self, *long)]), reflections.sum())]
 
     def spectra(self, traces: Floats) -> Spectra:
         """Of windows (trace, time), balanced and clipped so that no trace and no spike has more than its say."""

@@ -6,7 +6,6 @@ applied to the other. If the traces are noise, that half stacks no better than c
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,19 +14,19 @@ from scipy import fft
 
 from seisproof.trim.alignment import aligned_window
 from seisproof.trim.chance import chance_of
+from seisproof.trim.dealing import deal
 from seisproof.trim.measures import median
 from seisproof.trim.nuisance import project_out
 from seisproof.trim.spectra import mean_power
 
 Picker = Callable[[NDArray[np.floating]], NDArray[np.float64]]
-_MOST_BLOCKS = 8
 
 
 class HeldOut(NamedTuple):
     p_value: float
     gain: float  # dB of stack power, picked over unpicked
     agreement: float  # the share of traces that the two halves pick alike
-    testable: bool = True
+    testable: bool = True  # false too for a lone reflection, whose other half has nothing to fail the test by
     best_gain: float = math.nan  # dB, of the half that gains more
     p_if_independent: float = 1.0  # smaller than `p_value` only where some traces are more alike than the rest
 
@@ -69,7 +68,7 @@ def held_out_test(
     memory = memory_of(r)
     if len(traces) < 2 or len(r) < 8 * memory:
         return UNTESTABLE
-    masks = _halves(len(r), margin, math.ceil(3 * memory))
+    masks, lone = deal(traces, margin, memory)
     if basis is None or not len(basis):
         halves = [traces * mask for mask in masks]
     else:
@@ -81,17 +80,7 @@ def held_out_test(
     chance, picked, unpicked = chance_of(held, memory), _Powers.of(after), _Powers.of(before)
     gain, *each = 10 * np.log10(picked.stacking / unpicked.stacking)
     agreement = _agreement(shifts[0] - shifts[1], unpicked.energies, quarter_period(r))
-    return HeldOut(chance.p_value, float(gain), agreement, True, float(max(each)), chance.if_independent)
-
-
-@lru_cache(maxsize=256)
-def _halves(window: int, margin: int, gap: int) -> list[NDArray[np.bool_]]:
-    """Many blocks share out the reflections, but a block must be long beside the shifts and the gap."""
-    blocks = 2 * int(np.clip(window // (2 * max(8 * margin, 6 * gap)), 1, _MOST_BLOCKS // 2))
-    place = (np.arange(-margin, window + margin) + 0.5) * blocks / window
-    block = np.clip(np.floor(place), 0, blocks - 1)
-    clear = np.abs(place - np.clip(np.round(place), 1, blocks - 1)) * window / blocks > gap / 2
-    return [clear & (block % 2 == half) for half in (0, 1)]
+    return HeldOut(chance.p_value, float(gain), agreement, not lone, float(max(each)), chance.if_independent)
 
 
 class _Powers(NamedTuple):
