@@ -16,7 +16,7 @@ from scipy.special import stdtr
 from seisproof.errors import InputError
 
 LEVEL = 0.01
-_FEWEST_SHOTS, _FEWEST_HELD = 8, 3
+_FEWEST_SHOTS, _ENOUGH_HELD = 8, 6
 
 
 class Verdict(NamedTuple):
@@ -28,12 +28,14 @@ class Verdict(NamedTuple):
 def split_shots(count: int, share: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The shots to fit, and about `share` of the `count` to hold out: evenly along the line, and never at an end.
 
+    A t-test on three or four shots has little power, so six are held, or three in eight if that is fewer.
+
     >>> split_shots(12, 0.25)[1].tolist()
-    [2, 6, 9]
+    [2, 4, 7, 9]
     """
     if count < _FEWEST_SHOTS:
         raise InputError(f"has {count} shots. Velocity analysis needs {_FEWEST_SHOTS}, to hold some of them out.")
-    number = max(round(share * count), _FEWEST_HELD)
+    number = max(round(share * count), min(_ENOUGH_HELD, 3 * count // 8))
     held = 1 + ((np.arange(number) + 0.5) * (count - 2) / number).astype(np.intp)
     return np.setdiff1d(np.arange(count), held), held
 

@@ -21,7 +21,13 @@ class VelocityParams(FieldMigrationParams):
         None, "m", "Of the finest splines; by default a wavelength, or what keeps them to about 1,500.", gt=0
     )
     max_change: float = setting(0.3, "1", "The velocity stays within a factor of 1 plus this of the start.", gt=0, le=1)
-    held_out: float = setting(0.25, "1", "Share of the shots that the update never sees; three at least.", gt=0, le=0.5)
+    held_out: float = setting(
+        0.25,
+        "1",
+        "Share of the shots that the update never sees; raised to six shots, or three in eight.",
+        gt=0,
+        le=0.5,
+    )
     records: Literal["field", "areal"] = setting(
         "field", "1", "What the iterations migrate: the shots, or areal shots made from their gathers."
     )
