@@ -4,7 +4,7 @@ import numpy as np
 
 from seisproof.line.supergather import Picks, Scan, Supergather
 from seisproof.line.synthetic import ricker_noise
-from seisproof.line.velocities import fit_field
+from seisproof.line.velocities import above_chance, fit_field
 
 SCAN = Scan(0.004 * np.arange(400), 0.035, 1300, 7000)
 
@@ -12,7 +12,7 @@ SCAN = Scan(0.004 * np.arange(400), 0.035, 1300, 7000)
 def test_picks_that_scatter_evenly_in_moveout_give_no_bias():
     rng, shape, scatter = np.random.default_rng(0), (40, len(SCAN.nodes)), 0.25
     sloth, deviations = (scatter * rng.standard_normal(size) / 2500**2 for size in (shape, (*shape, 48)))
-    picks = Picks(2500**-2 + sloth, deviations, np.ones(shape), np.ones(shape))
+    picks = Picks(2500**-2 + sloth, deviations, *np.ones((3, *shape)))
     field = fit_field(rng, SCAN, picks, np.ones(shape, bool), 0.1 * np.arange(40))
     assert abs(np.log(field.velocity / 2500).mean()) < 4 * scatter / 2 / np.sqrt(sloth.size)
 
@@ -29,3 +29,12 @@ def test_a_reflection_on_one_offset_has_no_velocity():
     rng = np.random.default_rng(2)
     gather = Supergather(SCAN, np.tile(ricker_noise(rng, (1, 400), 0.004), (8, 1)), np.linspace(100, 101, 8))
     assert not gather.pick(np.full(len(SCAN.nodes), 2500.0), np.ones((8, 3), bool)).strength.any()
+
+
+def test_what_stacks_as_well_with_no_moveout_is_not_measured():
+    rng = np.random.default_rng(3)
+    traces = ricker_noise(rng, (1, 400), 0.004) + ricker_noise(rng, (24, 400), 0.004)
+    gather = Supergather(SCAN, traces, 25.0 * np.arange(1, 25))
+    picks, chance = gather.pick(np.full(len(SCAN.nodes), 5000.0), np.ones((24, 3), bool)), gather.panel(rng).chance
+    assert (picks.strength > chance).any()
+    assert not above_chance(Picks(*(own[None] for own in picks)), np.array([chance])).any()

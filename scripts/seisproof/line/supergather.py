@@ -65,7 +65,8 @@ class Picks(NamedTuple):
     sloth: Floats  # (node): 1 / v^2, in (s/m)^2
     deviations: Floats  # (node, half): how the pick moves when half of the traces are left out
     strength: Floats  # (node): `Sums.ratio` at the pick, or 0 where there is no peak
-    moveout: Floats  # (node): s, across the live offsets
+    flat: Floats  # (node): `Sums.ratio` with no moveout
+    lever: Floats  # (node): the moveout across the live offsets, in s, over the sloth
 
 
 class Supergather:
@@ -105,7 +106,8 @@ class Supergather:
         by_window = make_interp_spline(scan.nodes, trials, k=1)(
             window_times(scan.fine_time, scan.hop).clip(max=scan.nodes[-1])
         )
-        sums = self._sums(self._stacks(np.column_stack([np.ones(len(halves)), halves])), by_window**-0.5)
+        stacks = self._stacks(np.column_stack([np.ones(len(halves)), halves]))
+        sums, flat = self._sums(stacks, by_window**-0.5), self._sums(stacks, np.array([np.inf])).ratio[:, 0, 0]
         top, place = _peaks(_score(sums))
         found = trials[:, :1] + (trials[:, 1:2] - trials[:, :1]) * place
         # Picks that scatter widely must be kept on both sides of the truth, or their mean is too slow.
@@ -113,7 +115,7 @@ class Supergather:
         counts = (top[:, 0] > 0) & (top[:, 0] < _TRIALS - 1) & (moveout > _LEAST_MOVEOUT * scan.period)
         counts &= (found[:, 0] > least) & (found[:, 0] < scan.velocity_min**-2)
         strength = sums.ratio[np.arange(len(guide)), top[:, 0], 0] * counts
-        return Picks(found[:, 0], found[:, 1:] - found[:, :1], strength, moveout)
+        return Picks(found[:, 0], found[:, 1:] - found[:, :1], strength, flat, moveout * guide**2)
 
     def _moveout(self, velocity: Floats) -> Floats:
         """Seconds from the nearest live offset to the farthest, at each node."""

@@ -57,12 +57,13 @@ def _best_path(score: NDArray[np.floating]) -> NDArray[np.int64]:
     return np.array(path[::-1])
 
 
-def above_chance(relative: Floats) -> NDArray[np.bool_]:
-    """Which picks (location, node) count, by their strength over chance.
+def above_chance(picks: Picks, chance: Floats) -> NDArray[np.bool_]:
+    """Which picks (location, node) count. Noise passes one in 200, so a line with few and faint ones has none.
 
-    Noise passes one in 200, so a line with few and faint ones has none.
+    Nor has a line that stacks as well with no moveout, as the noise does that a shot's traces share.
     """
-    return np.asarray((relative > 1) & (np.mean(relative > 1) > 0.04 or relative.max() > 1.6))
+    curved = (picks.strength - (picks.flat - 1).clip(0)) / chance[:, None]
+    return np.asarray((picks.strength > chance[:, None]) & (np.mean(curved > 1) > 0.04 or curved.max() > 1.6))
 
 
 def fit_field(
@@ -96,7 +97,7 @@ def fit_field(
         trust = 1 / (1 + misfit / 4) ** 2  # a pick on a multiple or a side lobe loses its say
     moved = solve(((weights * slope)[..., None] * picks.deviations).reshape(fitted.size, -1))
     hidden = solve(prior.T @ rng.standard_normal((prior.shape[0], _DRAWS)))
-    warped = solve((weights * warp * scan.period / (2 * np.maximum(picks.moveout, 1e-9))).ravel())
+    warped = solve((weights * slope * warp * scan.period / np.maximum(picks.lever, 1e-9)).ravel())
     error = np.sqrt(_clustered(moved) + np.mean(hidden**2, axis=1) + warped**2 + _BIAS**2).reshape(fitted.shape)
     # Far from any pick in time, the ground can do more than its neighbors suggest.
     error = np.hypot(error, _SLOPE * ndimage.distance_transform_edt(~measured.any(axis=0)) / len(scan.nodes))

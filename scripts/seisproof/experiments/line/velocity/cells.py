@@ -57,7 +57,8 @@ def join_picks(p: VelocityParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr
     picks = Picks(*_joined(parts, *Picks._fields))
     midpoints, time = _midpoints(line), line.scan.nodes
     strength, warp = picks.strength / chance[:, None], _WARP if line.survey.history.steps.keys() & _WARPING else 0
-    field = fit_field(cell.rng("field"), line.scan, picks, above_chance(strength), _places(line, midpoints), warp)
+    measured = above_chance(picks, chance)
+    field = fit_field(cell.rng("field"), line.scan, picks, measured, _places(line, midpoints), warp)
     variables = {
         "velocity": quantity(_GRID, field.velocity, "m/s", "rms velocity"),
         "velocity_error": quantity(_GRID, field.error, "m/s", "one standard deviation of the rms velocity"),
