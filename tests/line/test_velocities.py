@@ -33,8 +33,8 @@ def test_a_reflection_on_one_offset_has_no_velocity():
 
 def test_what_stacks_as_well_with_no_moveout_is_not_measured():
     rng = np.random.default_rng(3)
-    traces = ricker_noise(rng, (1, 400), 0.004) + ricker_noise(rng, (24, 400), 0.004)
-    gather = Supergather(SCAN, traces, 25.0 * np.arange(1, 25))
-    picks, chance = gather.pick(np.full(len(SCAN.nodes), 5000.0), np.ones((24, 3), bool)), gather.panel(rng).chance
-    assert (picks.strength > chance).any()
+    traces = ricker_noise(rng, (4, 400), 0.004).repeat(12, axis=0)  # four shots
+    gather = Supergather(SCAN, traces, 25.0 * np.arange(1, 49))
+    picks, chance = gather.pick(np.full(len(SCAN.nodes), 5000.0), np.ones((48, 3), bool)), gather.panel(rng).chance
+    assert np.mean(picks.strength > chance) > 0.2
     assert not above_chance(Picks(*(own[None] for own in picks)), np.array([chance])).any()

@@ -36,7 +36,7 @@ def _findings(field: xr.Dataset, line: Analyses) -> Iterator[str]:
     measured, scan = field["measured"].values, line.scan
     tried = f"{scan.velocity_min:.0f} to {scan.velocity_max:.0f} m/s"
     if not measured.any():
-        yield f"No velocity is measured: from {tried}, the semblance is nowhere higher than noise would give, or than with no moveout."
+        yield f"No velocity is measured: from {tried}, no moveout stacks better than noise would, or than none."
         yield (
             "Warning: velocity.csv holds a constant that stands in for velocities. Check the offsets and their units, "
             "run `line.prepare` first, or widen `supergather`."
