@@ -11,7 +11,7 @@ import xarray as xr
 from seisproof.experiments.cell import Cell
 from seisproof.io.framing import Overrides
 from seisproof.io.traces import TraceFile
-from seisproof.survey.gathers import Gathers, group
+from seisproof.survey.gathers import Gathers, group, sorting_key
 from seisproof.survey.inputs import FileSet
 from seisproof.survey.opening import read_survey
 from seisproof.survey.reading import Reading
@@ -50,7 +50,8 @@ def open_traces(p: FieldParams, cell: Cell) -> TraceFile:
 
 
 def index_gathers(p: GatherParams, cell: Cell) -> xr.Dataset:
-    return store_gathers(group(open_survey(p, cell), p.key))
+    survey = open_survey(p, cell)
+    return store_gathers(group(survey, p.key or sorting_key(survey)))
 
 
 def open_gathers(cell: Cell) -> Gathers:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from seisproof.errors import InputError
 from seisproof.survey.survey import Indices, Mask, Survey
 
+_ENSEMBLES = ("fldr", "ep", "cdp")
 _GROUPING_WORDS = ("cdp", "fldr", "ep", "tracf", "iline", "xline")
 
 
@@ -96,3 +97,13 @@ def likely_key(survey: Survey, candidates: tuple[str, ...]) -> str | list[int]:
         return [189, 193]
     words = {name: word[survey.in_spread] for name, word in survey.words(candidates).items()}
     return next((name for name, word in words.items() if word.any() and len(np.unique(word)) <= len(word) / 2), "ns")
+
+
+def sorting_key(survey: Survey) -> str:
+    """As `group` takes it: the word whose gathers lie whole in the file, or else one that makes gathers at all."""
+    words = {name: word[survey.in_spread] for name, word in survey.words(_ENSEMBLES).items()}
+    values = {name: len(np.unique(word)) for name, word in words.items()}
+    whole = (name for name, word in words.items() if 1 < values[name] == 1 + np.count_nonzero(np.diff(word)))
+    if (key := likely_key(survey, tuple(whole))) == "ns":
+        key = likely_key(survey, _ENSEMBLES)
+    return key if isinstance(key, str) else "iline,xline,"

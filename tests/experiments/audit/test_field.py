@@ -62,6 +62,23 @@ def test_the_best_setting_is_recommended_and_exported_in_file_order(run_study, l
     assert {path.stem for path in results.folder.glob("figures/*")} >= {"audit", "noise", "error"}
 
 
+@pytest.mark.parametrize(
+    ("words", "gathers"),
+    [
+        ({"fldr": np.repeat([5, 6], 24), "cdp": np.tile(np.arange(1, 7), 8)}, [5, 6]),
+        ({"fldr": np.tile(np.arange(1, 7), 8), "cdp": np.repeat([7, 8], 24)}, [7, 8]),
+        ({"fldr": 1, "cdp": np.repeat([7, 8], 24)}, [7, 8]),
+        ({"fldr": np.repeat([5, 6], 24)}, [5, 6]),
+        ({"cdp": np.arange(1, 49)}, [250]),
+        ({}, [250]),
+    ],
+)
+def test_gathers_are_those_that_the_file_is_sorted_by(words, gathers, run_study, tmp_path):
+    data = run_study("audit.field", {"input": write_segy(tmp_path / "a.sgy", TRACES, 0.0005, **words)}).data
+    assert data["gather"].values.tolist() == gathers
+    assert data["time"][0] == pytest.approx(0.05, abs=0.001)  # of 200 samples, and not of 0.2 s
+
+
 def test_sweeps_over_steps_windows_and_inputs(run_study, line, tmp_path):
     other = write_su(tmp_path / "other.su", TRACES[:20:2, :200], DT, cdp=1)
     sweep = {"step": ["mix", "fk"], "window": [0.2, 0.3], "input": [other, line]}

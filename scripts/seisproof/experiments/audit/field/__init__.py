@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Literal
 
 from seisproof.experiments.declare import Experiment, Step, code_setting, depends_setting, setting
-from seisproof.experiments.field import GATHERS, INDEX, GatherParams, file_parts, megabytes
+from seisproof.experiments.field import GATHERS, INDEX, FieldParams, GatherKey, file_parts, megabytes
 from seisproof.experiments.usercode import Command, UserFunction
 
 SHIPPED = ("mix", "fk", "fxdecon", "rank")
@@ -14,7 +14,10 @@ else:
     Code = str | list[str]
 
 
-class AuditParams(GatherParams):
+class AuditParams(FieldParams):
+    key: GatherKey | None = setting(
+        None, "1", "The header word, or a list of them, that makes gathers; by default the one that sorts the file."
+    )
     step: Code = code_setting(
         "mix", "A shipped step, a function as `file.py:name`, or a command as a list of arguments.", SHIPPED
     )
@@ -22,7 +25,13 @@ class AuditParams(GatherParams):
         {}, "1", "The function's keyword arguments, or the command's `{name}`s. Sweep as `options.name`.", seeds=False
     )
     depends: list[str] | None = depends_setting()
-    window: float = setting(0.2, "s", "Length of the windows that are judged; about five periods.", gt=0, le=100)
+    window: float | None = setting(
+        None,
+        "s",
+        "Length of the windows, about five periods; by default 0.2, kept between 32 and 200 samples.",
+        gt=0,
+        le=100,
+    )
     neighbors: int = setting(4, "1", "Traces on each side that a window takes in.", seeds=False, ge=0, le=100)
     significance: float = setting(
         0.04, "1", "Share of windows of independent noise that may be supported.", seeds=False, ge=1e-4, le=0.5
@@ -66,6 +75,5 @@ EXPERIMENT = Experiment(
     export="audit.field.export:export",
     examples={"shots": Step("shots", "audit.field.example:shots", uses=())},
     starter_sweep={"step": ["mix", "fk", "fxdecon"]},
-    learn="audit.field.example:learn",
     offers={"traces": "traces"},
 )

@@ -17,6 +17,7 @@ from seisproof.experiments.audit.functions import FunctionStep
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_gathers, open_survey
 from seisproof.experiments.usercode import Command, UserFunction
+from seisproof.survey.gathers import sorting_key
 from seisproof.survey.geometry import Floats
 from seisproof.survey.piping import Parcel
 from seisproof.survey.survey import Mask
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from seisproof.experiments.audit.field import AuditParams
 
 Step = Callable[[Floats, float], object]
-_MOST_SAMPLES = 20_000_000
+_MOST_SAMPLES, _WINDOW, _WINDOW_SAMPLES = 20_000_000, 0.2, (32, 200)
 
 
 class Bench:
@@ -33,21 +34,24 @@ class Bench:
 
     def __init__(self, p: AuditParams, cell: Cell) -> None:
         self.p, self.survey, self.gathers = p, open_survey(p, cell), open_gathers(cell)
-        self._held = ExitStack()
+        self.key, self._held = p.key or sorting_key(self.survey), ExitStack()
+        dt = self.survey.dt
+        self.window = p.window or float(np.clip(_WINDOW, _WINDOW_SAMPLES[0] * dt, _WINDOW_SAMPLES[1] * dt))
         try:
-            self.windows = windows_of(self.survey.samples, self.survey.dt, p.window, 2 * p.neighbors + 1)
+            self.windows = windows_of(self.survey.samples, dt, self.window, 2 * p.neighbors + 1)
         except InputError as error:
             raise InputError(f"{self.survey.name}: {error}") from None
         self.time = (self.survey.time[0] + self.survey.dt * self.windows.centers).round(12)
         folds = self.gathers.folds
         if folds.max() < LEAST_TRACES:
             raise InputError(
-                f"{self.survey.name}: by '{p.key}' no gather has the {LEAST_TRACES} traces that an audit needs. Set "
+                f"{self.survey.name}: by '{self.key}' no gather has the {LEAST_TRACES} traces that an audit needs. Set "
                 "`key` to the word that makes gathers, such as fldr; `key: ns` takes a stacked section as one."
             )
         if folds.max() * self.survey.samples > _MOST_SAMPLES:
+            fullest = self.gathers.describe(self.key, int(folds.argmax()))
             raise InputError(
-                f"{self.survey.name}: {self.gathers.describe(p.key, int(folds.argmax()))} has {folds.max():,} traces, "
+                f"{self.survey.name}: {fullest} has {folds.max():,} traces, "
                 f"and the limit is {_MOST_SAMPLES // self.survey.samples:,}. Set `key` to a word that splits it."
             )
 
@@ -89,7 +93,7 @@ class Bench:
             else:
                 yield step
         except InputError as error:
-            where = self.gathers.describe(self.p.key, number)
+            where = self.gathers.describe(self.key, number)
             raise InputError(f"`{self.p.step}` on {where} of {self.survey.name}: {error}") from None
 
 

@@ -54,8 +54,8 @@ def audit_part(p: AuditParams, cell: Cell) -> xr.Dataset:
     bench, pictures = Bench(p, cell), {}
     if (pictured := bench.pictured()) is None:
         raise InputError(
-            f"{bench.survey.name}: by '{p.key}' no gather has {LEAST_TRACES} traces that are not zero, dead or NaN. "
-            "Check the file, and `key`."
+            f"{bench.survey.name}: by '{bench.key}' no gather has {LEAST_TRACES} traces that are not zero, dead or "
+            "NaN. Check the file, and `key`."
         )
 
     def work(number: int) -> dict[str, ArrayLike]:
@@ -67,7 +67,7 @@ def audit_part(p: AuditParams, cell: Cell) -> xr.Dataset:
                 step,
                 traces,
                 bench.survey.dt,
-                p.window,
+                bench.window,
                 start=bench.survey.time[0],
                 width=bench.windows.width,
                 significance=p.significance,

@@ -1,19 +1,16 @@
-"""Where a newcomer starts: made-up shots, or first parameters for a file of their own."""
+"""Where a newcomer starts: made-up shots."""
 
 from __future__ import annotations
 
 import numpy as np
 import xarray as xr
 
-from seisproof.audit.verdict import LEAST_SAMPLES
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.declare import Params
 from seisproof.experiments.indexing import example_file
 from seisproof.io.writing import segy_bytes
 from seisproof.signals.noise import band_noise
 from seisproof.signals.wavelets import ricker
-from seisproof.survey.gathers import likely_key
-from seisproof.survey.survey import Survey
 
 _SHOTS, _CHANNELS, _SAMPLES, _DT = 3, 72, 450, 0.004
 
@@ -30,9 +27,3 @@ def shots(p: Params, cell: Cell) -> xr.Dataset:
     traces = signal / signal[:, : _SAMPLES // 2].std() + band_noise(rng, signal.shape, _DT, (8, 50))
     words = {"fldr": shot + 1, "cdp": shot + 1, "tracf": channel + 1, "offset": offset}
     return example_file(segy_bytes(traces, _DT, words, ["SYNTHETIC GATHERS: NOISE ALONE AFTER 0.9 S"]))
-
-
-def learn(survey: Survey) -> dict[str, object]:
-    """A window that is a small part of a short record, and has enough samples in a coarse one."""
-    window = max(min(0.2, survey.samples * survey.dt / 5), 2 * LEAST_SAMPLES * survey.dt)
-    return {"key": likely_key(survey, ("fldr", "ep", "cdp")), "window": float(f"{window:.2g}")}

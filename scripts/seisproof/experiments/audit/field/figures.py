@@ -42,7 +42,7 @@ class _View:
         number = bench.pictured() or 0
         traces = bench.gather(number)[0]
         rows, columns = shown_part(*traces.shape)
-        self.name, self.centers = bench.gathers.describe(bench.p.key, number), bench.time
+        self.name, self.centers = bench.gathers.describe(bench.key, number), bench.time
         self.across, self.time = np.arange(rows.start, rows.stop) + 1, bench.survey.time[columns]
         self.data = data.isel(trace=bench.gathers.traces(number)[rows]).sel(
             shown_trace=self.across, shown_time=self.time
