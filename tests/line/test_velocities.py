@@ -4,7 +4,7 @@ import numpy as np
 
 from seisproof.line.supergather import Picks, Scan, Supergather
 from seisproof.line.synthetic import ricker_noise
-from seisproof.line.velocities import above_chance, fit_field
+from seisproof.line.velocities import fit_field
 
 SCAN = Scan(0.004 * np.arange(400), 0.035, 1300, 7000)
 
@@ -29,12 +29,3 @@ def test_a_reflection_on_one_offset_has_no_velocity():
     rng = np.random.default_rng(2)
     gather = Supergather(SCAN, np.tile(ricker_noise(rng, (1, 400), 0.004), (8, 1)), np.linspace(100, 101, 8))
     assert not gather.pick(np.full(len(SCAN.nodes), 2500.0), np.ones((8, 3), bool)).strength.any()
-
-
-def test_what_stacks_as_well_with_no_moveout_is_not_measured():
-    rng = np.random.default_rng(3)
-    traces = ricker_noise(rng, (4, 400), 0.004).repeat(12, axis=0)  # four shots
-    gather = Supergather(SCAN, traces, 25.0 * np.arange(1, 49))
-    picks, chance = gather.pick(np.full(len(SCAN.nodes), 5000.0), np.ones((48, 3), bool)), gather.panel(rng).chance
-    assert np.mean(picks.strength > chance) > 0.2
-    assert not above_chance(Picks(*(own[None] for own in picks)), np.array([chance])).any()

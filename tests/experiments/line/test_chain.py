@@ -11,6 +11,7 @@ from seisproof.experiments.line.statics import line as layout
 from seisproof.line import interval_velocities
 from seisproof.line.stretches import solve_stretch
 from seisproof.line.synthetic import RawLine, Spread, flat_line
+from support import noises
 from support.land import run_chain, run_studies, within_gathers, write_line
 
 
@@ -92,6 +93,14 @@ def test_a_long_crooked_shuffled_line_in_stretches(tmp_path, monkeypatch):
     assert within_gathers(left, (source + receiver)[order][moved]) < 0.0005
     claimed = data["source_static_error"].median() + data["receiver_static_error"].median()
     assert left.std() < 1.5 * claimed < 0.005 and len(solved) > 3
+
+
+def test_noise_that_a_shots_neighbors_share_gives_no_velocity(tmp_path):
+    rng, spread, mixed = np.random.default_rng(7), Spread(12, 24, 50.0), noises.KINDS["a mix of 2 to 5 neighbors"]
+    traces = np.vstack([mixed(rng, (24, 300), 0.004) for _ in range(12)])
+    given = {"input": write_line(tmp_path / "l.sgy", traces, 0.004, spread)}
+    data = run_studies(tmp_path, speeds=("line.velocity", given))[0].data
+    assert (data["strength"] > 1).mean() > 0.04 and not data["measured"].any()
 
 
 def test_east_texas(public_data, tmp_path):
