@@ -41,6 +41,8 @@ def fk(
     of `window` seconds and `width` traces.
     """
     _at_least(0, threshold=threshold)
+    if soft not in (True, False):
+        raise InputError(f"`soft` must be true or false, without quotes, not {soft!r}.")
 
     def keep_strong(slices: Slices) -> Slices:
         spectrum = fft.fft(slices, 2 * slices.shape[1])

@@ -190,6 +190,7 @@ def test_a_command_that_hangs_is_stopped_with_its_children(run_study, line, tmp_
         ({"options": {"widht": 3}}, "Did you mean 'width'"),
         ({"step": ["cat"], "options": {"width": 3}}, "no argument takes the option 'width'"),
         ({"key": "offset"}, "no gather has the 4 traces"),
+        ({"step": "fk", "options": {"soft": "false"}}, "true or false"),
         ({"window": 0.01}, "Lengthen `window`"),
     ],
 )
