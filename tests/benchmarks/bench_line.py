@@ -142,13 +142,16 @@ def measure_accuracy(folder):
     cmp = np.unique(sum(spread.layout()), return_inverse=True)[1]
     for snr_db, size in [(0, 0.006), (-10, 0.012), (-14, 0.006), (-17, 0.006)]:
         errors = []
-        for rng in map(np.random.default_rng, range(10, 15)):
+        for rng in map(np.random.default_rng, range(100, 130)):
             traces, delays = flat_line(rng, spread, snr_db, size)
             sources, receivers, _ = surface_statics(
                 rng, traces, DT, source, receiver, cmp, offsets=np.subtract(*spread.layout())
             )
             errors.append(gather_error(sources.static[source] + receivers.static[receiver] + delays.sum(axis=0), cmp))
-        print(f"{snr_db} dB, statics of {1e3 * size:g} ms: off by {np.mean(errors):.2f} ms, at worst {max(errors):.2f}")
+        middle, most, worst = np.quantile(errors, [0.5, 0.9, 1])
+        print(
+            f"{snr_db} dB, statics of {1e3 * size:g} ms: off by {middle:.2f} ms; {most:.2f} at 90%, {worst:.2f} at worst"
+        )
 
 
 def bench_large(folder, shots=2084):

@@ -19,7 +19,8 @@ from seisproof.line.windows import Halves, Spectra
 from seisproof.signals.kernels import kernel
 
 Indices = NDArray[np.int64]
-SIDE, MIX = 2, (0.5, 0.8, 1.0, 0.8, 0.5)
+MIX = (0.5, 0.8, 1.0, 0.8, 0.5)  # of a pilot's CMPs; any further ones weigh as the outermost
+SIDE, _THIN = 8, 0.8  # the most CMPs on each side, and the share of the usual traces that a pilot should hold
 _LAGS_PER_PERIOD, _WIDER = 48, 1.2  # the latter: the prior over the rms of the statics so far
 _CORNERS = (*np.geomspace(0.33, 2, 14), *[np.inf] * 6)  # of the band in each sweep, in dominant frequencies
 
@@ -63,7 +64,14 @@ def align_stations(spectra: Spectra, stations: Stations, halves: Halves) -> Alig
     turns = np.exp(-1j * np.outer(lags, omega)).astype(np.complex64)
     members = np.argsort(ends.ravel(), kind="stable")
     edges = np.searchsorted(ends.ravel()[members], np.arange(count + 1))
-    links = np.column_stack([members % len(cmp), ends[::-1].ravel()[members], np.tile(cmp, 2)[members]])
+    links = np.column_stack(
+        [
+            members % len(cmp),
+            ends[::-1].ravel()[members],
+            np.tile(cmp, 2)[members],
+            np.tile(_pilot_sides(cmp)[cmp], 2)[members],
+        ]
+    )
     spectra, phases = np.ascontiguousarray(spectra, np.complex64), np.ones((count, len(omega)), np.complex64)
     stacks, chances, extremes = stack(spectra, stations), np.zeros((count, len(lags))), np.zeros((2, count))
     band, width, coherence = np.ones(len(omega)), halves.max_shift / 3, np.zeros(len(omega))
@@ -79,6 +87,13 @@ def align_stations(spectra: Spectra, stations: Stations, halves: Halves) -> Alig
     best = lags[chances.argmax(axis=1)]
     doubt = np.sqrt(np.sum(chances * (lags - best[:, None]) ** 2, axis=1))
     return Alignment(chances @ lags, best, doubt, extremes[0], extremes[1], band)
+
+
+def _pilot_sides(cmp: Indices) -> Indices:
+    """For each CMP: two on each side, or more where the fold is low, as at the line's ends."""
+    folds = np.bincount(cmp, minlength=cmp.max() + SIDE + 1)
+    counts = np.array([ndimage.convolve1d(folds, np.ones(2 * side + 1), mode="constant") for side in range(2, SIDE)])
+    return np.asarray(2 + np.sum(counts < _THIN * np.median(counts[0, cmp]), axis=0))
 
 
 def shifted(spectra: Spectra, stations: Stations, lags: Floats, omega: Floats) -> Spectra:
@@ -112,9 +127,10 @@ def _sweep(
     extremes: np.ndarray,
     coherence: np.ndarray,
 ) -> None:
-    """Each of a station's `links` is a trace, the station at its other end, and its CMP."""
+    """Each of a station's `links` is a trace, the station at its other end, its CMP, and its pilot's side."""
     count, near, far = len(band), np.float32(MIX[1]), np.float32(MIX[0])
     cross, spread = np.zeros(count, np.complex64), np.zeros(count, np.float32)
+    outer = np.zeros(count, np.complex64)
     for f in range(count):
         coherence[f] = 0
     for station in order:
@@ -125,8 +141,13 @@ def _sweep(
             trace, other, c = links[link, 0], links[link, 1], links[link, 2]
             for h in range(spectra.shape[1]):
                 for f in range(count):
+                    outer[f] = 0
+                for side in range(2, links[link, 3] + 1):
+                    for f in range(count):
+                        outer[f] += stacks[c - side, h, f] + stacks[c + side, h, f]
+                for f in range(count):
                     pilot = stacks[c, h, f] + near * (stacks[c - 1, h, f] + stacks[c + 1, h, f])
-                    pilot += far * (stacks[c - 2, h, f] + stacks[c + 2, h, f])
+                    pilot += far * outer[f]
                     product = spectra[trace, h, f] * phases[other, f] * pilot.conjugate()
                     cross[f] += product
                     spread[f] += product.real**2 + product.imag**2

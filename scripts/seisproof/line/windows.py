@@ -99,7 +99,8 @@ class Halves:
         """With other blocks, if these leave one half too few of the `reflections` (time) to test the other by."""
         others = (replace(self, more=more, phase=(k + 0.5) / _PHASES) for more in range(3) for k in range(_PHASES))
         long = [own for own in others if self.samples * self.dt / own.cuts >= _LEAST_BLOCK_PERIODS * self.period]
-        return (self, *long)[fairest(np.array([own._shares(reflections) for own in (self, *long)]), reflections.sum())]
+        shares = np.array([own._shares(reflections) for own in (self, *long)])
+        return (self, *long)[fairest(shares, reflections.sum() / 2)]  # squares are less even, so half as much will do
 
     def spectra(self, traces: Floats) -> Spectra:
         """Of windows (trace, time), balanced and clipped so that no trace and no spike has more than its say."""
