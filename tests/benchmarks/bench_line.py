@@ -149,9 +149,7 @@ def measure_accuracy(folder):
             )
             errors.append(gather_error(sources.static[source] + receivers.static[receiver] + delays.sum(axis=0), cmp))
         middle, most, worst = np.quantile(errors, [0.5, 0.9, 1])
-        print(
-            f"{snr_db} dB, statics of {1e3 * size:g} ms: off by {middle:.2f} ms; {most:.2f} at 90%, {worst:.2f} at worst"
-        )
+        print(f"{snr_db} dB, statics of {1e3 * size:g} ms: off by {middle:.2f} ms; 90% {most:.2f}, worst {worst:.2f}")
 
 
 def bench_large(folder, shots=2084):

@@ -20,6 +20,8 @@ TIME, CHANNEL = DT * np.arange(SHAPE[1]), np.arange(SHAPE[0])[:, None]
 BREAKS = 0.5 + 0.02 * CHANNEL
 FLAGGED, KEPT = "`dvv.field`: a window is `signal`", "`dvv.field`: 95% of the source's energy is kept"
 SET_ASIDE = ("ozdata.11", "ozdata.20", "ozdata.25", "8.dat", "11.dat", "12.dat")
+# Model-labelled, as (trace, s): a line just above the first breaks, where they run through a record's noise box.
+BREAKS_IN_BOX = {"shots/ozdata.24": [(1, 0.57), (8, 0.39)]}
 PATCH = 30  # windows that are worth one trial, since the score is pooled
 
 
@@ -99,7 +101,7 @@ def made_rates(shots, names):
         yield Rate(KEPT, f"shots with ground roll, in {name}", int(np.sum(shares >= 0.95)), shots, at_least=0.95)
 
 
-def real_records(data):
+def real_records(data, whole_boxes=False):
     """The path, the record, and per trace the time from the first sample until which there is only noise."""
     for name, line in json.loads((data / "first_breaks.json").read_text()).items():
         record = seisproof.read(data / name)
@@ -108,6 +110,8 @@ def real_records(data):
         record, (first, last) = seisproof.read(data / name), boxes["noise"]["traces"]
         quiet = np.zeros(len(record))
         quiet[first - 1 : last] = boxes["noise"]["time"][1] - float(record.time[0])
+        if name in BREAKS_IN_BOX and not whole_boxes:
+            quiet = np.minimum(quiet, np.interp(np.arange(len(record)) + 1, *np.transpose(BREAKS_IN_BOX[name])))
         yield data / name, record, quiet
     for path in sorted((data / "seg2" / "wghs").glob("*.dat")):
         record = seisproof.read(path)
@@ -123,9 +127,9 @@ def windows_of(record):
     return Windows(record.shape[1], int(np.clip(round(0.2 / record.attrs["dt"]), 50, 200)))
 
 
-def real_measures(data):
+def real_measures(records):
     """For each record: its name, the early windows that are flagged and live, and the share of later energy kept."""
-    for path, record, quiet in real_records(data):
+    for path, record, quiet in records:
         (maps, kept), windows, dt = scanned(path), windows_of(record), record.attrs["dt"]
         early = (dt * (windows.centers + windows.length / 2) <= quiet[:, None]) & np.isfinite(maps["score"].values)
         late = dt * np.arange(record.shape[1]) > quiet[:, None]
@@ -135,7 +139,7 @@ def real_measures(data):
 
 
 def real_rates(data):
-    measures = list(real_measures(data))
+    measures = list(real_measures(real_records(data)))
     for role, aside in (("guided the design", False), ("set aside", True)):
         names, counts, totals, shares, gained = map(
             np.array, zip(*(row for row in measures if (row[0] in SET_ASIDE) == aside), strict=True)
@@ -145,6 +149,9 @@ def real_rates(data):
         yield flagged(f"the worst of them, `{names[worst]}`", counts[worst], totals[worst], 0.15)
         yield flagged("the same records after AGC", gained.sum(), totals.sum(), 0.07)
         yield Rate(KEPT, f"{which}; the least is {shares.min():.1%}", int(np.sum(shares >= 0.95)), len(names), None, 1)
+    boxes = (own for own in real_records(data, whole_boxes=True) if f"shots/{own[0].name}" in BREAKS_IN_BOX)
+    for name, count, total, *_ in real_measures(boxes):
+        yield flagged(f"the whole noise box of `{name}`, which the first breaks cross", count, total, None)
 
 
 def rates(quick, data):
