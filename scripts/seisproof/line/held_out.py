@@ -10,6 +10,7 @@ from scipy import ndimage, special
 from seisproof.line.filters import Floats
 
 _BLOCK, _LEAST_BLOCKS, _TONES, _LOBE, _COHERENT = 4, 8, 2, 2, 1.5
+_LEAST_GAIN = 0.01  # dB; with next to no noise, any rounding is significant
 _ALIGNED = 4.5  # a height; stations that are fitted to noise reach 3 to 3.5
 
 
@@ -50,7 +51,7 @@ def judge(powers: Powers, significance: float = 0.01) -> Verdict:
     p_value = max(_p_value(change.sum(axis=2)), _p_value(change[..., broad].sum(axis=2)))
     doubtful = p_value <= 5 * significance or max(before, after) > _COHERENT * incoherent
     doubtful |= float(np.median(powers.height[powers.incoherent > 0])) > _ALIGNED
-    verdict = "signal" if p_value <= significance and gain > 0 else "unclear" if doubtful else "noise"
+    verdict = "signal" if p_value <= significance and gain > _LEAST_GAIN else "unclear" if doubtful else "noise"
     return Verdict(verdict, p_value, float(gain), coherence)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -79,12 +80,28 @@ def fit_field(
     if not measured.any():
         level, error = np.exp(np.median(fitted)), (scan.velocity_max - scan.velocity_min) / 12**0.5
         return VelocityField(np.full(fitted.shape, level), np.full(fitted.shape, error), measured)
-    scatter = _clustered(picks.deviations) + (2 * _LEAST_ERROR * picks.sloth) ** 2
+    prior = _prior(scan, places)
+    fitted, solve, pull, misfit = _fit(scan, picks, measured, fitted, prior)
+    moved = solve((pull[..., None] * picks.deviations).reshape(fitted.size, -1))
+    hidden = solve(prior.T @ rng.standard_normal((prior.shape[0], _DRAWS)))
+    warped = solve((pull * warp * scan.period / np.maximum(picks.lever, 1e-9)).ravel())
+    error = np.sqrt(_clustered(moved) + np.mean(hidden**2, axis=1) + warped**2 + _BIAS**2).reshape(fitted.shape)
+    # Far from any pick in time, the ground can do more than its neighbors suggest.
+    error = np.hypot(error, _SLOPE * ndimage.distance_transform_edt(~measured.any(axis=0)) / len(scan.nodes))
+    free = np.exp(fitted)
+    velocity = physical(free, scan.nodes, scan.velocity_min, scan.velocity_max)
+    return VelocityField(velocity, np.hypot(velocity * error, velocity - free), measured & (misfit < 9))
+
+
+def _fit(
+    scan: Scan, picks: Picks, measured: NDArray[np.bool_], fitted: Floats, prior: sparse.csr_array
+) -> tuple[Floats, Callable[[Floats], Floats], Floats, Floats]:
+    """From a first `fitted` ln v: the best one, the solver, what a unit of sloth adds to its input, and the misfits."""
+    scatter = _clustered(picks.deviations) + (2 * _LEAST_ERROR * np.exp(-2 * fitted)) ** 2
     # Neighbors in time share their windows, and each variance is from few resamples.
     scatter = np.maximum(scatter, ndimage.median_filter(scatter, (1, 5), mode="nearest"))
     # What the picks of one location share moves their level and not their shape, so it counts by its square root.
-    shared = np.sqrt(_shared(picks.deviations, scatter, measured))
-    prior, trust = _prior(scan, places), np.ones(fitted.shape)
+    shared, trust = np.sqrt(_shared(picks.deviations, scatter, measured)), np.ones(fitted.shape)
     for _ in range(6):
         # Linearized about the fit. By its own logarithm a slow pick would seem the surer, and pull the field down.
         slope = -0.5 * np.exp(2 * fitted)
@@ -95,15 +112,7 @@ def fit_field(
         fitted = fitted.clip(np.log(scan.velocity_min), np.log(scan.velocity_max))
         misfit = (target - fitted) ** 2 / (variance + (2 * STEP) ** 2)
         trust = 1 / (1 + misfit / 4) ** 2  # a pick on a multiple or a side lobe loses its say
-    moved = solve(((weights * slope)[..., None] * picks.deviations).reshape(fitted.size, -1))
-    hidden = solve(prior.T @ rng.standard_normal((prior.shape[0], _DRAWS)))
-    warped = solve((weights * slope * warp * scan.period / np.maximum(picks.lever, 1e-9)).ravel())
-    error = np.sqrt(_clustered(moved) + np.mean(hidden**2, axis=1) + warped**2 + _BIAS**2).reshape(fitted.shape)
-    # Far from any pick in time, the ground can do more than its neighbors suggest.
-    error = np.hypot(error, _SLOPE * ndimage.distance_transform_edt(~measured.any(axis=0)) / len(scan.nodes))
-    free = np.exp(fitted)
-    velocity = physical(free, scan.nodes, scan.velocity_min, scan.velocity_max)
-    return VelocityField(velocity, np.hypot(velocity * error, velocity - free), measured & (misfit < 9))
+    return fitted, solve, weights * slope, misfit
 
 
 def interval_velocities(velocity: Floats, time: Floats) -> Floats:

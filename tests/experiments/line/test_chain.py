@@ -11,6 +11,7 @@ from seisproof.experiments.line.statics import line as layout
 from seisproof.line import interval_velocities
 from seisproof.line.stretches import solve_stretch
 from seisproof.line.synthetic import RawLine, Spread, flat_line
+from seisproof.signals.wavelets import ricker
 from support import noises
 from support.land import run_chain, run_studies, within_gathers, write_line
 
@@ -101,6 +102,15 @@ def test_noise_that_a_shots_neighbors_share_gives_no_velocity(tmp_path):
     given = {"input": write_line(tmp_path / "l.sgy", traces, 0.004, spread)}
     data = run_studies(tmp_path, speeds=("line.velocity", given))[0].data
     assert (data["strength"] > 1).mean() > 0.04 and not data["measured"].any()
+
+
+def test_modeled_shots_that_are_all_alike_are_no_copies(tmp_path):
+    spread, time = Spread(12, 24, 50.0), 0.004 * np.arange(400)
+    offset = 50.0 * np.subtract(*spread.layout())[:, None]
+    traces = sum(ricker(time - np.hypot(t0, offset / v), 25) for t0, v in ((0.6, 1900), (1.1, 2300)))
+    given = {"input": write_line(tmp_path / "l.sgy", traces, 0.004, spread)}
+    data = run_studies(tmp_path, speeds=("line.velocity", given))[0].data
+    assert np.allclose(data["velocity"].interp(time=[0.6, 1.1]), [1900, 2300], rtol=0.04)
 
 
 def test_east_texas(public_data, tmp_path):

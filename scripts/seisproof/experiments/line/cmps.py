@@ -13,15 +13,21 @@ from seisproof.line.filters import Floats, band_pass, remove_hum
 from seisproof.line.spectra import find_hum, typical_spectrum
 from seisproof.survey.gathers import Gathers
 from seisproof.survey.geometry import direction_of
-from seisproof.survey.survey import Indices, Survey
+from seisproof.survey.survey import Indices, Mask, Survey
 
-_SAMPLE, _DRIFT_CYCLES = 600, 6
+_SAMPLE, _DRIFT_CYCLES, _MODELED = 600, 6, 0.8
+
+
+def copies(survey: Survey) -> Mask:
+    """The traces that repeat an earlier one by mistake. Where nearly all do, they are modeled shots on flat layers."""
+    repeated = survey.copy_of >= 0
+    return repeated if repeated.sum() < _MODELED * survey.live.sum() else np.zeros_like(repeated)
 
 
 def cmp_gathers(survey: Survey, purpose: str) -> Gathers:
     """Live traces by `cdp`, without copies, which would agree with each other. `purpose` is a plural noun."""
     survey.require("cdp")
-    members = survey.live & (survey.copy_of < 0)
+    members = survey.live & ~copies(survey)
     if not survey.cdp[members].any():
         fix = "Give a `geometry` table and `bin_size`" if "positions" in survey.faults else "Set `bin_size`"
         raise InputError(

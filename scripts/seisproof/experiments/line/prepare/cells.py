@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
+from seisproof.experiments.line.cmps import copies
 from seisproof.experiments.line.prepare import AUTO, NONE
 from seisproof.experiments.line.prepare.choices import SETTINGS, choose_settings
 from seisproof.io.labels import quantity
@@ -20,7 +21,8 @@ from seisproof.survey.mapping import trace_coords
 from seisproof.survey.survey import Survey
 
 if TYPE_CHECKING:
-    from seisproof.experiments.line.prepare import PrepareParams
+    from seisproof.experiments.line.cmps import copies
+from seisproof.experiments.line.prepare import PrepareParams
 
 _LEAST_SAMPLES = 32
 
@@ -38,7 +40,7 @@ def levels(p: PrepareParams, cell: Cell) -> xr.Dataset:
 def join_levels(p: PrepareParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
     survey, level = open_survey(p, cell), np.concatenate([part["level"].values for part in parts])
     status, excess = editing.classify(level, survey.geometry.offset, survey.words(["fldr"])["fldr"])
-    status[(survey.copy_of >= 0) & (status == editing.LIVE)] = editing.COPY
+    status[copies(survey) & (status == editing.LIVE)] = editing.COPY
     status[~survey.in_spread] = editing.NOT_SEISMIC
     return xr.Dataset({"status": ("trace", status), "excess": ("trace", excess)})
 
