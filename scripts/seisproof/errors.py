@@ -13,3 +13,13 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     names = sorted(choices)
     near = get_close_matches(str(word).lower(), names, n=1)
     return f"Did you mean '{near[0]}'?" if near else f"Choose from: {', '.join(names)}."
+
+
+def first_few(items: Iterable[object], most: int = 8) -> str:
+    """For a message.
+
+    >>> first_few([3, 5, 8], most=2)
+    '3, 5, ...'
+    """
+    names = [str(item) for item in items]
+    return ", ".join(names[:most]) + ", ..." * (len(names) > most)

@@ -64,14 +64,8 @@ def align_stations(spectra: Spectra, stations: Stations, halves: Halves) -> Alig
     turns = np.exp(-1j * np.outer(lags, omega)).astype(np.complex64)
     members = np.argsort(ends.ravel(), kind="stable")
     edges = np.searchsorted(ends.ravel()[members], np.arange(count + 1))
-    links = np.column_stack(
-        [
-            members % len(cmp),
-            ends[::-1].ravel()[members],
-            np.tile(cmp, 2)[members],
-            np.tile(_pilot_sides(cmp)[cmp], 2)[members],
-        ]
-    )
+    trace = members % len(cmp)
+    links = np.column_stack([trace, ends[::-1].ravel()[members], cmp[trace], _pilot_sides(cmp)[cmp[trace]]])
     spectra, phases = np.ascontiguousarray(spectra, np.complex64), np.ones((count, len(omega)), np.complex64)
     stacks, chances, extremes = stack(spectra, stations), np.zeros((count, len(lags))), np.zeros((2, count))
     band, width, coherence = np.ones(len(omega)), halves.max_shift / 3, np.zeros(len(omega))

@@ -107,7 +107,8 @@ class Supergather:
             window_times(scan.fine_time, scan.hop).clip(max=scan.nodes[-1])
         )
         stacks = self._stacks(np.column_stack([np.ones(len(halves)), halves]))
-        sums, flat = self._sums(stacks, by_window**-0.5), self._sums(stacks, np.array([np.inf])).ratio[:, 0, 0]
+        sums = self._sums(stacks, by_window**-0.5)
+        flat = self._sums(stacks[..., :1].copy(), np.array([np.inf])).ratio[:, 0, 0]
         top, place = _peaks(_score(sums))
         found = trials[:, :1] + (trials[:, 1:2] - trials[:, :1]) * place
         # Picks that scatter widely must be kept on both sides of the truth, or their mean is too slow.

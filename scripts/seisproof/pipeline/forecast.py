@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from seisproof.errors import first_few
 from seisproof.pipeline.cache import Cache
 from seisproof.pipeline.desk import PLAN
 from seisproof.pipeline.opening import Opened
@@ -55,6 +56,6 @@ def _reasons(name: str, plan: Plan, last: Plan | None) -> Iterator[str]:
     links = [link for place, link in now.links.items() if place in then.links and then.links[place] != link]
     changed += sorted({f"study {link['study']}" for link in links})
     if changed:
-        yield f"{', '.join(changed[:5])}{', ...' * (len(changed) > 5)} changed"
+        yield f"{first_few(changed, 5)} changed"
     elif now.keys != then.keys:
         yield "the code or a library changed"

@@ -21,8 +21,7 @@ from seisproof.survey.mapping import trace_coords
 from seisproof.survey.survey import Survey
 
 if TYPE_CHECKING:
-    from seisproof.experiments.line.cmps import copies
-from seisproof.experiments.line.prepare import PrepareParams
+    from seisproof.experiments.line.prepare import PrepareParams
 
 _LEAST_SAMPLES = 32
 

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from seisproof.errors import first_few
 from seisproof.experiments.line.prepare import AUTO
 from seisproof.experiments.line.prepare.prepared import Prepared
 from seisproof.experiments.study import Study, Summary, describe
 from seisproof.line.editing import LIVE, NOT_SEISMIC, STATUS
 
-_MOST_NAMED, _MANY_KILLED = 8, 0.1
+_MANY_KILLED = 0.1
 
 
 def summarize(study: Study) -> Summary:
@@ -30,8 +31,7 @@ def _killed(shots: Prepared) -> str:
     reasons = []
     for code in set(np.unique(shots.status).tolist()) - {LIVE, NOT_SEISMIC}:
         numbers = np.flatnonzero(shots.status == code) + 1
-        named = ", ".join(map(str, numbers[:_MOST_NAMED])) + ", ..." * (len(numbers) > _MOST_NAMED)
-        reasons.append(f"{len(numbers):,} {STATUS[code]} (trace {named})")
+        reasons.append(f"{len(numbers):,} {STATUS[code]} (trace {first_few(numbers)})")
     told = f"Killed: {'; '.join(reasons)}. killed.csv lists them." if reasons else "None was killed."
     return f"{shots.live.sum():,} of {shots.survey.in_spread.sum():,} traces are prepared. {told}"
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from seisproof.errors import first_few
 from seisproof.experiments.line.statics.corrected import KINDS, Corrected
 from seisproof.experiments.study import Selection, Study, Summary, describe
 
 _TIE_DB, _AT_LIMIT, _MANY_UNMOVED = 0.05, 0.03, 0.25
-_BLURRING_DB, _NAMED = 1.5, 8
+_BLURRING_DB = 1.5
 
 
 def summarize(study: Study) -> Summary:
@@ -99,10 +100,10 @@ def _solution(corrected: Corrected) -> Iterator[str]:
 def _next_steps(corrected: Corrected) -> Iterator[str]:
     line, data = corrected.line, corrected.data
     for kind in KINDS:
-        if flipped := [str(number) for number in data[kind].values[data[f"{kind}_reversed"].values.astype(bool)]]:
+        if flipped := data[kind].values[data[f"{kind}_reversed"].values.astype(bool)].tolist():
             yield (
                 f"Warning: the polarity is reversed at {len(flipped)} of the {kind} stations (number "
-                f"{', '.join(flipped[:_NAMED])}{', ...' * (len(flipped) > _NAMED)} in statics.csv). They are not "
+                f"{first_few(flipped)} in statics.csv). They are not "
                 "moved, and weaken the stack. Reverse or kill their traces."
             )
     if line.velocities is not None and float(data["held_out_gain"]) > _BLURRING_DB:
