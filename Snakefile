@@ -1,5 +1,6 @@
-# seisproof: synthesize -> run -> collect -> summarize -> plot and export -> report.
+# seisproof: synthesize -> run -> collect -> summarize -> plot and export -> publish -> report.
 
+import os
 import sys
 
 from snakemake.utils import min_version
@@ -7,45 +8,32 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 # In a clone, plan with the library that the jobs will run.
-sys.path.insert(0, f"{workflow.basedir}/scripts")
+sys.path.insert(0, os.path.join(os.path.dirname(workflow.snakefile), "scripts"))
+from seisproof.pipeline.rules import Flow
 
-from seisproof.pipeline.session import Session
+del sys.path[0]
 
-session = Session(workflow)
-
-
-envvars:
-    "SEISPROOF_DESK",
-
-
-wildcard_constraints:
-    id="[0-9a-f]+",
-
-
-localrules:
-    all,
-    report,
+flow = Flow(workflow, config, workflow.snakefile)
 
 
 rule all:
     input:
-        session.targets,
-    message:
-        "all"
+        flow.targets,
+    localrule: True
 
 
 include: "workflow/rules/cells.smk"
 include: "workflow/rules/studies.smk"
-include: "workflow/rules/report.smk"
+include: "workflow/rules/results.smk"
 
 
 onstart:
-    session.begin()
+    flow.begin()
 
 
 onsuccess:
-    session.finish(succeeded=True)
+    flow.finish(succeeded=True)
 
 
 onerror:
-    session.finish(succeeded=False)
+    flow.finish(succeeded=False)

@@ -1,6 +1,6 @@
 """Join a study's cells into data.nc."""
 
-from seisproof.pipeline.launch import main
+from seisproof.pipeline.launch.supervisor import main
 
 if __name__ == "__main__":
     main("collect")

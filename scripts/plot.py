@@ -1,6 +1,6 @@
 """Draw a study's figures."""
 
-from seisproof.pipeline.launch import main
+from seisproof.pipeline.launch.supervisor import main
 
 if __name__ == "__main__":
     main("plot")

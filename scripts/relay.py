@@ -1,4 +1,4 @@
-"""Have the warm process run a stage's script: ADDRESS SCRIPT DESK ID. It imports next to nothing, to start at once."""
+"""Have the warm process run a stage's script: SCRIPT ARGUMENTS. It imports next to nothing, to start at once."""
 
 import marshal
 import os
@@ -6,15 +6,14 @@ import socket
 import sys
 
 if __name__ == "__main__":
-    address, script, desk, job_id = sys.argv[1:]
+    script, *arguments = sys.argv[1:]
     stage = script.rpartition(os.sep)[2].removesuffix(".py")
     try:
         with socket.socket(socket.AF_UNIX) as connection:
-            connection.connect(address)
-            connection.sendall(marshal.dumps((os.path.realpath("."), desk, stage, job_id, dict(os.environ))))
-            status = connection.recv(1)
-    except OSError:
-        status = b""
-    if not status:  # the warm process is gone, so the job starts cold
-        os.execv(sys.executable, [sys.executable, script, desk, job_id])
-    sys.exit(status[0])
+            connection.connect(os.environ["SEISPROOF_WARM"])
+            connection.sendall(marshal.dumps((os.path.realpath("."), stage, arguments, dict(os.environ))))
+            status, message = marshal.load(connection.makefile("rb"))
+    except (KeyError, OSError, EOFError):  # there is no warm process, so the job starts cold
+        os.execv(sys.executable, [sys.executable, script, *arguments])
+    sys.stderr.write(message)
+    sys.exit(status)

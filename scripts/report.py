@@ -1,6 +1,6 @@
 """Write report.html, claims.csv and run.json."""
 
-from seisproof.pipeline.launch import main
+from seisproof.pipeline.launch.supervisor import main
 
 if __name__ == "__main__":
     main("report")

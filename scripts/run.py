@@ -1,6 +1,6 @@
 """Compute a batch of cells."""
 
-from seisproof.pipeline.launch import main
+from seisproof.pipeline.launch.supervisor import main
 
 if __name__ == "__main__":
     main("run")

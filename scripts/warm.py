@@ -1,6 +1,6 @@
 """Load the libraries once, and fork the jobs of a local run."""
 
-from seisproof.pipeline.warm import serve
+from seisproof.pipeline.launch.warm import serve
 
 if __name__ == "__main__":
     serve()

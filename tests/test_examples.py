@@ -5,7 +5,7 @@ from importlib import import_module
 
 import pytest
 
-from seisproof.pipeline.digests import PACKAGE
+from seisproof.pipeline.keys.digests import PACKAGE
 
 WITH_EXAMPLES = sorted(path for path in PACKAGE.rglob("*.py") if ">>> " in path.read_text("utf-8"))
 

@@ -3,11 +3,12 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
 from seisproof.experiments import experiment_names
-from seisproof.pipeline.digests import PACKAGE
+from seisproof.pipeline.keys.digests import PACKAGE
 from support.projects import ROOT
 
 METHODS = ("signbit", "purify", "trim", "dvv", "codes", "migration", "line", "audit")
@@ -45,6 +46,17 @@ def test_imports_go_one_way():
                 assert RANK[name.split(".")[1]] <= RANK[top], f"{path} imports {name}"
 
 
+def test_no_import_goes_in_a_circle():
+    """Also inside a function, and for types. A package may import its own modules."""
+    names = {".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path for _, path in modules()}
+    paths = {name.removesuffix(".__init__"): path for name, path in names.items()}
+    graph = {
+        name: {own if own in paths else own.rpartition(".")[0] for own in imported(path)} & paths.keys() - {name}
+        for name, path in paths.items()
+    }
+    assert len(list(TopologicalSorter(graph).static_order())) > 300
+
+
 def test_methods_know_nothing_of_files_or_config():
     for top, path in modules():
         if top in METHODS:
@@ -54,14 +66,14 @@ def test_methods_know_nothing_of_files_or_config():
 
 @pytest.mark.parametrize("experiment", experiment_names())
 def test_no_rule_or_stage_names_an_experiment(experiment):
-    paths = [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*"), *PACKAGE.glob("pipeline/*.py")]
+    paths = [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*"), *PACKAGE.glob("pipeline/**/*.py")]
     # The reference page opens with an example.
     assert not [path for path in paths if experiment in path.read_text("utf-8") and path.name != "reference.py"]
 
 
 def test_planning_loads_no_numerical_library():
     code = (
-        "import sys, seisproof.pipeline.session, seisproof.experiments as e;"
+        "import sys, seisproof.pipeline.rules, seisproof.experiments as e;"
         "[e.load_experiment(name) for name in e.experiment_names()];"
         "print(*sorted({'scipy', 'numba', 'xarray', 'matplotlib'} & set(sys.modules)))"
     )

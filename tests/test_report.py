@@ -4,8 +4,8 @@ import io
 import numpy as np
 from PIL import Image
 
-from seisproof.pipeline.config import load_config
-from seisproof.pipeline.jobs import JobRun
+from seisproof.pipeline.config.loading import load_config
+from seisproof.pipeline.stages.jobs import JobRun
 from seisproof.report import embedding
 from seisproof.report.page import report
 from support.lines import TRIM, made_line, write_rows

@@ -9,18 +9,21 @@ from importlib.util import find_spec
 from typing import Any
 
 from seisproof._loading import ByContent
-from seisproof._released import Forwards
 
 __version__ = "0.1.0"
 sys.meta_path.insert(0, ByContent)
-sys.meta_path.append(Forwards)
+
+
+def snakefile() -> str:
+    """The path of the workflow's Snakefile, for `module` in a Snakefile of your own."""
+    return str(import_module("seisproof.pipeline.launch.options").WORKFLOW / "Snakefile")
 
 
 def __getattr__(name: str) -> Any:
     if name == "read":
         return import_module("seisproof.experiments.inputs").read
     if name == "run":
-        return import_module("seisproof.pipeline.scripting").run
+        return import_module("seisproof.pipeline.launch.scripting").run
     if name == "open_result":
         return import_module("seisproof.io.netcdf").open_result
     if name == "InputError":

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import seisproof
 from seisproof.errors import InputError
-from seisproof.pipeline.options import DEFAULT_CONFIG
+from seisproof.pipeline.launch.options import DEFAULT_CONFIG
 
 
 def _init(arguments: argparse.Namespace) -> None:
-    from seisproof.pipeline.starting import starter_config
+    from seisproof.pipeline.config.starting import starter_config
 
     print(starter_config(arguments.experiment, arguments.input), end="")
 
@@ -53,18 +53,19 @@ def _info(arguments: argparse.Namespace) -> None:
 
 
 def _reference(arguments: argparse.Namespace) -> None:
-    from seisproof.pipeline.reference import json_schema, markdown
+    from seisproof.pipeline.config.reference import json_schema, markdown
 
     print(json.dumps(json_schema(), indent=1) if arguments.schema else markdown().rstrip())
 
 
 def _clean(arguments: argparse.Namespace) -> None:
-    from seisproof.pipeline.cleaning import unused_files
-    from seisproof.pipeline.config import load_config
-    from seisproof.pipeline.planning import make_plan
+    from seisproof.pipeline.config.loading import load_config
+    from seisproof.pipeline.keys.planner import make_plan
+    from seisproof.pipeline.store.cleaning import abandoned_folders, unused_files
 
     config = load_config(arguments.config or DEFAULT_CONFIG)
-    files = list(unused_files(make_plan(config)))
+    planned = make_plan(config)
+    files = list(unused_files(planned))
     size = sum(path.stat().st_size for path in files) / 1e6
     noun = "entry" if len(files) == 1 else "entries"
     print(f"{config.cache}: {len(files)} {noun} ({size:.1f} MB) that no current study uses.")
@@ -74,6 +75,8 @@ def _clean(arguments: argparse.Namespace) -> None:
         path.unlink(missing_ok=True)
     if files:
         print("Removed." if arguments.delete else "Add --delete to remove them.")
+    for line in abandoned_folders(planned.plan, config.output):
+        print(line)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -128,7 +131,7 @@ def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     try:
         if words[:1] == ["run"] and not {"-h", "--help"} & set(words):
-            from seisproof.pipeline.command import run_command
+            from seisproof.pipeline.launch.command import run_command
 
             return run_command(words[1:])
         arguments = _parser().parse_args(words or ["--help"])
@@ -136,7 +139,7 @@ def main(argv: list[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (InputError, OSError) as error:
-        from seisproof.pipeline.jobs import explain
+        from seisproof.pipeline.stages.jobs import explain
 
         print(explain(error), file=sys.stderr)
         return 2

@@ -7,7 +7,6 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from seisproof.line import surface_statics
 from seisproof.line.synthetic import RawLine, Spread, flat_line, ricker_noise
 from support import noises
 from support.land import run_studies, write_line
@@ -47,7 +46,7 @@ def _noise(quick):
         "13 kinds of noise that a shot's traces share": lambda rng: _by_shot(_SHARED[rng.integers(len(_SHARED))])(rng),
     }
     for number, (name, make) in enumerate(kinds.items()):
-        count = 1 if quick else 50 if "share" in name else 100
+        count = 2 if quick else 50 if "share" in name else 100
         found = [_studies(make(np.random.default_rng([number, seed])), SMALL, seed) for seed in range(count)]
         yield Rate(
             "`line.statics`: signal", name, sum(own["verdict"].item() == "signal" for _, own in found), count, 0.03
@@ -65,9 +64,12 @@ def _stations(quick):
         for seed in range(lines):
             rng = np.random.default_rng([100 - snr, seed])
             traces, delays = flat_line(rng, spread, snr, size)
-            found = surface_statics(rng, traces, 0.002, source, receiver, source + receiver, offsets=receiver - source)
-            for own, stations, delay in zip(found, (source, receiver), delays, strict=False):
-                scores.append((own.static + delay[np.unique(stations, return_index=True)[1]]) / own.error)
+            with TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()):
+                given = {"input": write_line(Path(folder) / "line.sgy", traces, 0.002, spread)}
+                found = run_studies(Path(folder), ("collect",), seed, statics=("line.statics", given))[0].data
+            for kind, stations, delay in zip(("source", "receiver"), (source, receiver), delays, strict=True):
+                misfit = found[f"{kind}_static"].values + delay[np.unique(stations, return_index=True)[1]]
+                scores.append(misfit / found[f"{kind}_static_error"].values)
         covered = np.abs(np.concatenate(scores)) < 1.96
         records = f"made lines at {snr} dB, statics of {1e3 * size:g} ms"
         # The long wavelengths are much of the error, and a line has few of them.

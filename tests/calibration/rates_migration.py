@@ -74,4 +74,4 @@ def rates(quick, data):
     if data and not quick:
         yield Rate(_VERDICT, "Real ambient noise", *supported(ambient(Path(data)), 20), at_most=0.01)
     records = "Reflections 6 dB under noise, from 9% slow"
-    yield Rate(_VERDICT, records, *supported(weak_signal, 1 if quick else 12), at_least=0.8)
+    yield Rate(_VERDICT, records, *supported(weak_signal, 4 if quick else 12), at_least=0.8)

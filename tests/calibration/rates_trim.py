@@ -40,7 +40,7 @@ def rates(quick, data):
             called["file"] = _signal_count(np.array(gathers), np.array(signals), "stack.su")
         records, least = f"fold 20 at 0 dB, under {name}, {_pilots(called)}", 0.97 if kind is plain else 0.9
         yield Rate(SIGNAL, records, sum(called.values()), len(called) * len(gathers), at_least=least)
-    yield from _trace_rates(rng, count)
+    yield from _trace_rates(rng, max(count, 40))
     if not quick:
         yield from _line_rates(rng)
         yield from _sparse_rates(np.random.default_rng(12))

@@ -8,7 +8,7 @@ import xarray as xr
 
 from seisproof import read
 from seisproof.dvv import Kind, lqdv
-from seisproof.pipeline.config import load_config
+from seisproof.pipeline.config.loading import load_config
 from seisproof.purify.synthetic import sparse_traces
 from seisproof.signals.noise import band_noise
 from support.files import write_segy

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seisproof import InputError
-from seisproof.pipeline.config import load_config
+from seisproof.pipeline.config.loading import load_config
 
 CLEAN = """\
 seed: 10

@@ -6,13 +6,13 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisproof.pipeline.cache import Cache
-from seisproof.pipeline.collecting import join_cells
-from seisproof.pipeline.config import StudySpec
-from seisproof.pipeline.entries import pack, unpack
-from seisproof.pipeline.grids import Range, cell_at, cell_count
-from seisproof.pipeline.shards import shard
-from seisproof.pipeline.tasks import StudyTasks
+from seisproof.pipeline.keys.batches import shard
+from seisproof.pipeline.keys.grids import Range, cell_at, cell_count
+from seisproof.pipeline.keys.spec import StudySpec
+from seisproof.pipeline.keys.tasks import StudyTasks
+from seisproof.pipeline.stages.collecting import join_cells
+from seisproof.pipeline.store.cache import Cache
+from seisproof.pipeline.store.entries import pack, unpack
 
 FIXED = {"wavelet_duration": 0.08, "dt": 0.002, "repeats": 10, "max_shift": 0.1}
 folds = st.lists(st.integers(1, 5000), min_size=1, max_size=6, unique=True)

@@ -5,10 +5,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seisproof.errors import InputError
-from seisproof.pipeline.causes import cause_on_cluster
-from seisproof.pipeline.options import PROFILES, are_plain, as_typed, one_config, split_config, with_profile
-from seisproof.pipeline.progress import draw_bar, status
-from seisproof.pipeline.receipts import OUT_OF_MEMORY
+from seisproof.pipeline.launch.causes import cause_on_cluster
+from seisproof.pipeline.launch.options import (
+    PROFILES,
+    are_plain,
+    as_typed,
+    one_config,
+    read_options,
+    split_config,
+    with_profiles,
+)
+from seisproof.pipeline.store.notes import OUT_OF_MEMORY
 
 SINGLE = ["--cores 1", "--cores=1", "-c1", "-j 2", "-n", "-k", "--verbose", "--directory w", "--profile=slurm"]
 MANY = ["--config seed=2 output=a.yaml", "--quiet", "--forcerun plot", "--profile site.yaml", "--report page.html"]
@@ -17,7 +24,7 @@ MANY = ["--config seed=2 output=a.yaml", "--quiet", "--forcerun plot", "--profil
 @given(st.lists(st.sampled_from(SINGLE + MANY), unique=True), st.integers(0, 20))
 def test_the_config_is_found_anywhere(options, place):
     place %= len(options) + 1
-    for name in ["my line.yaml", "MY.YML", *["config.txt"] * (set(options[:place]) <= set(SINGLE))]:
+    for name in ["my line.yaml", "MY.YML", "-"]:
         before, after = " ".join(options[:place]).split(), " ".join(options[place:]).split()
         assert split_config([*before, name, *after]) == ([name], before + after)
 
@@ -36,17 +43,19 @@ def test_values_stay_as_typed(value):
 
 
 def test_both_spellings_of_a_profile():
-    assert (
-        with_profile(["--profile=slurm"])
-        == with_profile(["--profile", "slurm"])
-        == ["--profile", str(PROFILES / "slurm")]
-    )
+    spelled = with_profiles(["--profile=slurm"])
+    assert spelled == with_profiles(["--profile", "slurm"]) and spelled[-1] == str(PROFILES / "slurm")
     assert are_plain(["-n", "--cores", "2"]) and are_plain([]) and not are_plain(["--cores", "2", "-F"])
 
 
-def test_the_time_left_follows_the_work_done():
-    assert status(0.25, 3, 9, 100.0) == " 25%  3 of 9 jobs, about 5 min left"
-    assert draw_bar(0.5, "text", 60) == "[#####-----] text"
+def test_the_users_settings_win_over_the_default_profile(tmp_path, monkeypatch):
+    (tmp_path / "config.yaml").write_text("scheduler: ilp\ncores: 7\nkeep-going: false\n")
+    ours = read_options([])[1]
+    assert (ours.scheduler, ours.keep_going, ours.nolock) == ("greedy", True, True)
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", str(tmp_path))
+    theirs = read_options([])[1]
+    assert (theirs.scheduler, theirs.cores, theirs.keep_going, theirs.nolock) == ("ilp", 7, False, True)
+    assert read_options(["--cores", "3"])[1].cores == 3 and not are_plain([])
 
 
 def test_a_cluster_is_believed_and_a_jobs_own_words_are_not(tmp_path):

@@ -6,8 +6,8 @@ import yaml
 
 from seisproof.cli import main
 from seisproof.experiments import experiment_names
-from seisproof.pipeline.config import load_config
-from seisproof.pipeline.reference import json_schema, markdown
+from seisproof.pipeline.config.loading import load_config
+from seisproof.pipeline.config.reference import json_schema, markdown
 from support.projects import ROOT
 
 

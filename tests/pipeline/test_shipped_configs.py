@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from seisproof.experiments import experiment_names, load_experiment
-from seisproof.pipeline.config import load_config
-from seisproof.pipeline.planning import make_plan
+from seisproof.pipeline.config.loading import load_config
+from seisproof.pipeline.keys.planner import make_plan
 from support.projects import ROOT
 
 NAMES = set(experiment_names())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisproof.pipeline.config import load_config
+from seisproof.pipeline.config.loading import load_config
 from support.files import write_segy
 from support.studies import Results, run_config, write_config
 

@@ -1,6 +1,6 @@
 """A measured rate of a verdict, as a row of the manual's table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scipy.stats import binomtest
 
@@ -34,6 +34,11 @@ class Rate:
         """Unless the whole interval lies on the wrong side of the limit."""
         low, high = self.interval(confidence)
         return (self.at_most is None or low <= self.at_most) and (self.at_least is None or high >= self.at_least)
+
+    def can_fail(self):
+        """Whether there are trials enough to refute each limit, were every one of them to go wrong."""
+        worst = [count for count, limit in ((self.total, self.at_most), (0, self.at_least)) if limit is not None]
+        return not any(replace(self, count=count).holds() for count in worst)
 
     def __str__(self):
         limits = {"\u2264": self.at_most, "\u2265": self.at_least}

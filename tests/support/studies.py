@@ -2,19 +2,21 @@
 
 import csv
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import seisproof
-from seisproof.pipeline.collecting import collect
-from seisproof.pipeline.computing import run_batch
-from seisproof.pipeline.config import load_config
-from seisproof.pipeline.exporting import export
-from seisproof.pipeline.jobs import JobRun
-from seisproof.pipeline.planning import make_plan
-from seisproof.pipeline.sources import run_order
-from seisproof.pipeline.summaries import summarize
-from seisproof.report.plotting import plot
+from seisproof.pipeline.config.loading import load_config
+from seisproof.pipeline.config.sources import run_order
+from seisproof.pipeline.keys.planner import make_plan
+from seisproof.pipeline.stages.collecting import collect
+from seisproof.pipeline.stages.computing import run_batch
+from seisproof.pipeline.stages.exporting import export
+from seisproof.pipeline.stages.jobs import JobRun
+from seisproof.pipeline.stages.summaries import summarize
+from seisproof.pipeline.store.publishing import Published, publish
+from seisproof.report.drawing import plot
 
 STAGES = {"collect": collect, "summarize": summarize, "plot": plot, "export": export}
 
@@ -63,6 +65,9 @@ def run_config(config, stages=tuple(STAGES)):
         for batch in plan.studies[name].jobs:
             run_batch(JobRun(plan, plan.jobs[batch].stage, batch))
         for stage in (stage for stage in plan.studies[name].keys if stage in stages):
-            job = JobRun(plan, stage, name)
-            job.receipts.sign(stage, name, STAGES[stage](job))
+            declared = Published(plan).pattern()
+            STAGES[stage](JobRun(plan, stage, name))
+            files = [path.relative_to(plan.output) for path in publish(plan, stage, name)]
+            # Or no rule of a user's could ask for it in a fresh folder.
+            assert not [file for file in files if not re.fullmatch(declared, str(file)) and ".new." not in file.name]
     return plan

@@ -76,7 +76,7 @@ def test_plain_snakemake_with_cold_jobs_on_two_cores_gives_the_numbers_of_warm_o
     project.configure({"noise": NOISE, "field": FIELD})
     project.run("--cores", "1", "--config", "output=one")
     project.edit(
-        "pipeline/warm.py", "    try:\n        address =", "    try:\n        raise OSError\n        address ="
+        "pipeline/launch/warm.py", "    try:\n        address =", "    try:\n        raise OSError\n        address ="
     )
     command = [sys.executable, "-m", "snakemake", "--cores", "2", "--configfile", "mine.yaml", "--config", "output=007"]
     subprocess.run(command, cwd=project.folder, check=True, capture_output=True)

@@ -5,8 +5,8 @@ import pytest
 
 import seisproof
 from seisproof.errors import InputError
-from seisproof.pipeline.config import load_config
-from seisproof.pipeline.planning import make_plan
+from seisproof.pipeline.config.loading import load_config
+from seisproof.pipeline.keys.planner import make_plan
 from support.lines import TRIM, made_line, write_rows
 from support.studies import run_config, write_config
 

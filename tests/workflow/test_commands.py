@@ -10,7 +10,7 @@ import pytest
 
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.line.prepare import EXPERIMENT
-from seisproof.pipeline.computing import load_function
+from seisproof.pipeline.stages.computing import load_function
 from support.manual import PAGES, blocks
 from support.projects import ROOT
 

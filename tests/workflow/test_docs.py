@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from seisproof.pipeline.config import load_config
+from seisproof.pipeline.config.loading import load_config
 from support.manual import PAGES, blocks
 from support.projects import ROOT
 from support.studies import run_config

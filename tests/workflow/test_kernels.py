@@ -53,7 +53,7 @@ def test_an_edit_a_failed_write_damage_and_no_place_to_write(project):
 def test_a_key_holds_data_files_late_imports_and_libraries(project):
     def key(setup=""):
         return python(
-            project, f"from seisproof.pipeline import digests as d\n{setup}\nprint(d.code_digest('seisproof.m.a'))"
+            project, f"from seisproof.pipeline.keys import digests as d\n{setup}\nprint(d.code_digest('seisproof.m.a'))"
         )
 
     folder = project.library / "m"

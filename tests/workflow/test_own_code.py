@@ -9,9 +9,9 @@ import xarray as xr
 
 from seisproof.errors import InputError
 from seisproof.experiments.usercode import Command
-from seisproof.pipeline.config import load_config
-from seisproof.pipeline.planning import make_plan
-from seisproof.pipeline.usercode import as_command, find_command
+from seisproof.pipeline.config.loading import load_config
+from seisproof.pipeline.keys.planner import make_plan
+from seisproof.pipeline.keys.usercode import as_command, find_command
 from support.studies import Results, run_config, write_config
 
 GAIN = '''

@@ -14,9 +14,9 @@ import numpy as np
 import pytest
 
 import seisproof
-from seisproof.pipeline.collecting import collect
-from seisproof.pipeline.desk import Desk
-from seisproof.pipeline.jobs import JobRun, carry_out
+from seisproof.pipeline.keys.plan import PLAN, Plan
+from seisproof.pipeline.stages.collecting import collect
+from seisproof.pipeline.stages.jobs import JobRun, carry_out
 from support.projects import Project
 
 CODE = """
@@ -165,7 +165,7 @@ def test_a_file_system_that_refuses_locks(project):
 
 def test_only_a_kill_for_memory_is_blamed_on_it_and_retried(project):
     (project.folder / "vmstat").write_text("oom_kill 0")
-    project.edit("pipeline/causes.py", "for counter in counters:", "for counter in [Path('vmstat')]:")
+    project.edit("pipeline/launch/causes.py", "for counter in counters:", "for counter in [Path('vmstat')]:")
     project.configure({"starved": study("killed", by_kernel=True), "shot": study("killed")})
     output = project.run("--cores", "2", succeeds=False)
     assert "'shot' failed: a job was stopped by signal 9" in output and "memory" not in output
@@ -225,9 +225,8 @@ def test_code_edited_during_a_run_stores_nothing(tmp_path):
 
 def test_a_job_that_outlives_its_run_leaves_the_next_plan_alone(project):
     project.run()
-    [folder] = (project.folder / ".snakemake" / "seisproof").iterdir()
-    late = Desk.load(folder)
+    late = Plan.load(project.folder / "results" / PLAN)
     project.run("--config", "seed=2")
     before = snapshot(project.results("a").folder)
-    assert not carry_out(JobRun(late.plan, "collect", "a"), collect, late)
+    assert not carry_out(JobRun(late, "collect", "a"), collect, project.folder / "log")
     assert snapshot(project.results("a").folder) == before

@@ -66,9 +66,20 @@ def test_slurm_gives_the_numbers_of_a_local_run_and_keeps_what_is_finished(tmp_p
 
     jobs = queued()[before:]
     batches = [*(tmp_path / OUTPUT).glob("logs/run/*"), *(tmp_path / OUTPUT).glob("logs/synthesize/*")]
-    # A study's last stages are one job, but for the figures of one that feeds another. No failure was tried again.
-    assert sorted(job[:2] for job in jobs) == [["COMPLETED", "1"]] * (len(batches) + 2) + [["FAILED", "1"]] * 2
+    # A study's last stages are one job. Publishing is local, and its failures are not tried again.
+    assert sorted(job[:2] for job in jobs) == [["COMPLETED", "1"]] * (len(batches) + len(studies))
     assert not [job for job in jobs if "line" in job[3] or "cost" in job[3]]
+
+
+def test_a_failed_figure_holds_up_no_study_that_waits_for_the_export(tmp_path):
+    project = Project(tmp_path)
+    project.edit(
+        "report/drawing.py", "    computer = Computer(", "    assert job.name != 'a'\n    computer = Computer("
+    )
+    project.configure({"a": trim(input="example:line"), "b": trim(input="study:a")})
+    output = project.run(*SLURM, succeeds=False)
+    assert "Study 'a' failed" in output and "Study 'b' failed" not in output
+    assert all((project.results(name).folder / "stack.sgy").exists() for name in "ab")
 
 
 def test_a_job_killed_for_memory_is_retried_with_more(tmp_path):

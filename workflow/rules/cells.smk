@@ -1,27 +1,38 @@
-# Batches of cached work. In every rule a job goes by a safe id, leaves a marker, and writes its own log in logs/.
+# Batches of cached work. A batch is named by the keys of its tasks, and its output lists their cache entries.
+# A file that is named by its key is never stale, so an input that merely has a later date is marked ancient.
 
 
 rule synthesize:
+    """Signals, models, modeled shots and the index of a survey: what cells share."""
     input:
-        session.batch_inputs,
+        flow.batch_inputs,
     output:
-        session.marker("synthesize"),
-    threads: session.threads
+        flow.products / "synthesize/{batch}.txt",
+    log:
+        flow.logs / "synthesize/{batch}.log",
+    threads: flow.threads("synthesize")
     resources:
-        mem_mb=session.memory,
-        runtime=session.minutes,
+        mem_mb=flow.memory("synthesize"),
+        runtime=flow.minutes,
     params:
-        about=session.describe,
-        command=session.command("synthesize"),
-    message:
-        "{rule} {params.about}"
+        command=flow.command("synthesize"),
     shell:
-        "{params.command:q}"
+        "{params.command:q} {log:q}"
 
 
-use rule synthesize as run with:
+rule run:
+    """The cells: one for each combination of parameter values."""
+    input:
+        flow.batch_inputs,
     output:
-        session.marker("run"),
+        flow.products / "run/{batch}.txt",
+    log:
+        flow.logs / "run/{batch}.log",
+    threads: flow.threads("run")
+    resources:
+        mem_mb=flow.memory("run"),
+        runtime=flow.minutes,
     params:
-        about=session.describe,
-        command=session.command("run"),
+        command=flow.command("run"),
+    shell:
+        "{params.command:q} {log:q}"

@@ -1,54 +1,88 @@
-# The stages that each study goes through once its cells are computed. They are short, so on a cluster they queue as
-# one group. Their results are listed in receipts and not here: Snakemake deletes the outputs of a group that fails.
+# The stages that a study goes through once its cells are computed. Each writes into a folder named by its key.
+# They are short, so on a cluster they queue as one group.
 
 
 rule collect:
+    """The cells as one dataset, with a dimension for each swept parameter."""
     input:
-        session.study_inputs,
+        flow.study_inputs("collect"),
     output:
-        session.marker("collect"),
+        flow.products / "collect/{study}/{key}/data.nc",
+    log:
+        flow.logs / "collect/{study}.{key}.log",
     group:
-        "finish"
-    threads: session.threads
+        flow.group
+    threads: flow.threads("collect")
     resources:
-        mem_mb=session.memory,
-        runtime=session.minutes,
+        mem_mb=flow.memory("collect"),
+        runtime=flow.minutes,
     params:
-        about=session.name,
-        command=session.command("collect"),
-    message:
-        "{rule} {params.about}"
+        command=flow.command("collect"),
     shell:
-        "{params.command:q}"
+        "{params.command:q} {log:q}"
 
 
-use rule collect as summarize with:
+rule summarize:
+    """Fits, findings, the verdicts on a paper's claims and the recommended cell."""
     input:
-        session.marker("collect"),
+        flow.study_inputs("summarize"),
     output:
-        session.marker("summarize"),
-    params:
-        about=session.name,
-        command=session.command("summarize"),
-
-
-use rule collect as plot with:
-    input:
-        session.marker("summarize"),
-    output:
-        session.marker("plot"),
+        flow.products / "summarize/{study}/{key}/summary.nc",
+    log:
+        flow.logs / "summarize/{study}.{key}.log",
     group:
-        session.plot_group
+        flow.group
+    threads: flow.threads("summarize")
+    resources:
+        mem_mb=flow.memory("summarize"),
+        runtime=flow.minutes,
     params:
-        about=session.name,
-        command=session.command("plot"),
+        command=flow.command("summarize"),
+    shell:
+        "{params.command:q} {log:q}"
 
 
-use rule collect as export with:
+rule plot:
+    """The figures. They also go into Snakemake's own --report."""
     input:
-        session.marker("summarize"),
+        flow.study_inputs("plot"),
     output:
-        session.marker("export"),
+        report(
+            directory(flow.products / "plot/{study}/{key,[0-9a-f]+}"),
+            patterns=["{figure}.png"],
+            caption="../report/figure.rst",
+            category=flow.name,
+        ),
+    log:
+        flow.logs / "plot/{study}.{key}.log",
+    group:
+        flow.group
+    threads: flow.threads("plot")
+    resources:
+        mem_mb=flow.memory("plot"),
+        runtime=flow.minutes,
     params:
-        about=session.name,
-        command=session.command("export"),
+        command=flow.command("plot"),
+        captions=flow.captions,
+    shell:
+        "{params.command:q} {log:q}"
+
+
+rule export:
+    """A field study's traces and tables, which later studies read."""
+    input:
+        flow.study_inputs("export"),
+    output:
+        directory(flow.products / "export/{study}/{key,[0-9a-f]+}"),
+    log:
+        flow.logs / "export/{study}.{key}.log",
+    group:
+        flow.group
+    threads: flow.threads("export")
+    resources:
+        mem_mb=flow.memory("export"),
+        runtime=flow.minutes,
+    params:
+        command=flow.command("export"),
+    shell:
+        "{params.command:q} {log:q}"

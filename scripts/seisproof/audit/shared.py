@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import fft
-from scipy.ndimage import maximum_filter1d, median_filter
 
 from seisproof.audit.support import without
 from seisproof.audit.windows import Floats, Mask, Windows, dot, ratio
+from seisproof.signals import hum
 
-_LINE = 10  # times the power of the frequencies around it
 _MOST_TONES = 4
 _ONSET, _ARRIVAL = 4, 30  # times the power at the start of the trace
 
@@ -33,16 +31,9 @@ def envelope(traces: Floats, length: int) -> Floats:
 
 def find_tones(balanced: Floats, windows: Windows) -> list[float]:
     """Spectral lines of traces that are divided by their envelope, in cycles per sample and the strongest first."""
-    size = fft.next_fast_len(2 * windows.samples, real=True)
-    taper = Windows(windows.samples, windows.samples).taper
-    power = np.mean(np.abs(fft.rfft(balanced * taper, size)) ** 2, axis=0)
-    reach = max(round(2 * size / windows.length), 16)
-    # The louder side counts, so that the edge of a band is no line.
-    sides = np.pad(median_filter(power, reach + 1, mode="mirror"), reach // 2, mode="edge")
-    around = np.maximum(np.maximum(sides[: len(power)], sides[-len(power) :]), 1e-3 * power.mean())
-    peaks = np.flatnonzero((power > _LINE * around) & (power == maximum_filter1d(power, reach // 2)))
-    peaks = peaks[peaks > size / windows.length]  # slower ones go with the trend
-    return [float(peak / size) for peak in peaks[np.argsort(-power[peaks])][: min(_MOST_TONES, windows.length // 8)]]
+    tones = hum.find_tones(balanced, 2 * _MOST_TONES)
+    fast = [tone for tone in tones if tone > 1 / windows.length]  # slower ones go with the trend
+    return fast[: min(_MOST_TONES, windows.length // 8)]
 
 
 def humming(predicted: Floats, windows: Windows, tones: list[float]) -> Mask:

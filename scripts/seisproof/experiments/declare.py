@@ -128,3 +128,5 @@ class Experiment:
     # The exports that `study:NAME` can stand for, by kind, such as {"traces": "traces", "velocity": "velocity.csv"}.
     # A name with no suffix is a seismic file, and takes that of its format.
     offers: Mapping[str, str] = field(default_factory=dict)
+    # The other files that `export` may write, named in the same way, so that a rule can ask for them by path.
+    exports: tuple[str, ...] = ()

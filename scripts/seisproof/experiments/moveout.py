@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from seisproof.errors import InputError
+from seisproof.signals.moveout import nmo
 from seisproof.survey.companions import Velocities, read_velocities
 from seisproof.survey.geometry import Floats
 from seisproof.survey.survey import Indices, Survey
-from seisproof.trim.moveout import nmo
 
 if TYPE_CHECKING:
     from seisproof.experiments.field import Moveout

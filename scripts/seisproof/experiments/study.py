@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.claims import Claim
@@ -58,6 +60,18 @@ class Study:
         for values in product(*self.sweep.values()):
             selection = dict(zip(self.sweep, values, strict=True))
             yield selection | dict(self.cases.get(selection.get(CASE, ""), {}))
+
+    def per_cell(self, name: str, default: float = 0.0) -> np.ndarray:
+        """A result or a parameter, with one value for each of `selections`. `default` stands for an unset one."""
+        if name in self.data.data_vars:
+            return self.data[name].values.ravel()
+        return np.array(
+            [default if (own := {**self.params, **cell}.get(name)) is None else own for cell in self.selections()]
+        )
+
+    def best(self, *ranks: ArrayLike) -> Selection:
+        """The cell with the least first rank. Later ranks break ties, and then the order of the cells. NaN is last."""
+        return list(self.selections())[np.lexsort([np.ravel(rank) for rank in reversed(ranks)])[0]]
 
     def at(self, selection: Selection) -> xr.Dataset:
         """The data at some values. Fixed parameters in `selection` are ignored."""

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import pkgutil
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -14,6 +17,13 @@ from seisproof.io.samples import FORMATS, sample_size
 TEXT_HEADER, FILE_HEADER = 3200, 3600
 MAX_SAMPLES = 10_000_000
 ORDERS = {"big": ">", "little": "<"}
+
+
+@cache
+def format_names() -> list[str]:
+    """Each module of `formats` is one."""
+    modules = pkgutil.iter_modules([str(Path(__file__).with_name("formats"))])
+    return sorted(module.name for module in modules if not module.name.startswith("_"))
 
 
 @dataclass(frozen=True)
@@ -28,8 +38,6 @@ class Overrides:
     trace_samples: int | None = None
 
     def __post_init__(self) -> None:
-        from seisproof.io.formats import format_names
-
         choices = {
             "file_format": format_names(),
             "byte_order": list(ORDERS),

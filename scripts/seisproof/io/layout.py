@@ -69,12 +69,6 @@ def time_unit(scalar: NDArray[np.int32], scaled_times: bool) -> NDArray[np.float
     return 1e-3 * scale_factor(np.where(np.isin(np.abs(scalar), TIME_SCALARS) & scaled_times, scalar, 0))
 
 
-def find_layout(path: Path, overrides: Overrides) -> Layout:
-    from seisproof.io.traces import TraceFile
-
-    return TraceFile.open(path, overrides).layout
-
-
 def missing_interval(path: Path) -> str:
     return f"{path}: the sample interval is missing (zero in every header). Set `dt` to it, in seconds."
 

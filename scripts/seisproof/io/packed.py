@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from seisproof.errors import InputError
-from seisproof.io.files import atomic
+from seisproof.io.files import atomic, write_text
 from seisproof.io.layout import open_input
 
 _SIGNATURE, _BLOCK = b"\x1f\x8b\x08", 1 << 20
@@ -41,10 +41,18 @@ class Content:
             weakref.finalize(self, Path(name).unlink, missing_ok=True)
             _unpack(self.path, Path(name))
             return Path(name)
-        if not self.kept.exists():
+        note = self.kept.with_suffix(".written")
+        if not (self.kept.exists() and note.exists() and note.read_bytes() == _last_write(self.kept).encode()):
             with atomic(self.kept) as temporary:
                 _unpack(self.path, temporary)
+            write_text(note, _last_write(self.kept))
         return self.kept
+
+
+def _last_write(path: Path) -> str:
+    """Any write moves the change time, which cannot be set back. A checksum would cost every job a full read."""
+    status = path.stat()
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
 
 def is_packed(path: Path) -> bool:

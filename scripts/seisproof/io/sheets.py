@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from seisproof.errors import InputError
 
 _MOST_BYTES = 200_000_000
+_MOST_ROWS = 2_000_000
 _TITLE_ROWS = 50
 _DELIMITERS = (";", "\t", ",", "|", " ")
 _TITLE = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]])?")
@@ -76,8 +77,14 @@ def _text(path: Path) -> str:
             raw = source.read(_MOST_BYTES + 1)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: cannot be read ({error}). Check the file.") from None
-    if len(raw) > _MOST_BYTES or raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: is a workbook, or too large for a table. Save the sheet as CSV.")
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path}: is a workbook. Save the sheet as CSV.")
+    entries = sum(raw.count(delimiter.encode()) for delimiter in _DELIMITERS[:-1])
+    if len(raw) > _MOST_BYTES or max(raw.count(b"\n"), raw.count(b"\r"), entries / 10) > _MOST_ROWS:
+        raise InputError(
+            f"{path}: is too large for a table. The limit is {_MOST_ROWS:,} rows of ten columns, and "
+            f"{_MOST_BYTES // 10**6} MB. Check that it is the right file, or split it."
+        )
     # Titles and numbers are ASCII, so a code page only garbles remarks.
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     return raw.decode("utf-16" if wide else "utf-8-sig", "replace")

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, linalg, ndimage, signal
+from scipy import fft, linalg, signal
 
-from seisproof.signals.interpolation import shift_traces
-from seisproof.trim.moveout import live_ends
+from seisproof.signals.gain import agc as agc
+from seisproof.signals.interpolation import shift_live as shift_live
 
 Floats = NDArray[np.floating]
 _ORDER, _NOTCH_WIDTH, _PREWHITENING = 4, 2.0, 1e-3
@@ -62,29 +62,10 @@ def deconvolve(traces: Floats, length: int, gap: int = 1, design: Floats | None 
     return fft.irfft(fft.rfft(traces, size) * fft.rfft(filters, size), size)[:, : traces.shape[1]]
 
 
-def agc(traces: NDArray[np.floating], length: int) -> NDArray[np.floating]:
-    """Divide by the mean absolute value over `length` samples, scaled so that Gaussian noise gets unit rms.
-
-    Zeros are mutes: they stay, and do not count in the mean.
-    """
-    size, live = np.abs(traces), (traces != 0).astype(traces.dtype)
-    total, count = (ndimage.uniform_filter1d(own, length | 1, mode="constant") for own in (size, live))
-    # A running sum keeps the rounding of the largest sample that it has passed.
-    floor = 1e-12 * size.max(axis=1, keepdims=True) + np.finfo(traces.dtype).tiny
-    return traces * count / (1.2533 * np.maximum(total, floor))
-
-
 def mute_taper(time: Floats, ends: Floats, ramp: float) -> Floats:
     """(trace, time) weights: 0 down to each trace's time in `ends`, and 1 from `ramp` seconds later."""
     rise = np.clip((time - ends[:, None]) / ramp, 0, 1)
     return rise * rise * (3 - 2 * rise)
-
-
-def shift_live(traces: NDArray[np.floating], lags: Floats) -> NDArray[np.floating]:
-    """Move traces later by `lags` samples. Mutes move with them, and stay exactly zero."""
-    first, last = live_ends(traces != 0)
-    sample = np.arange(traces.shape[1])
-    return shift_traces(traces, lags) * ((sample > first - 1 + lags[:, None]) & (sample < last + 1 + lags[:, None]))
 
 
 def _both_ways(traces: Floats, sections: list[Floats]) -> Floats:

@@ -10,6 +10,7 @@ from scipy import ndimage, special
 from seisproof.line.filters import Floats
 
 _BLOCK, _LEAST_BLOCKS, _TONES, _LOBE, _COHERENT = 4, 8, 2, 2, 1.5
+SIGNIFICANCE = 0.01  # the usual chance of calling noise signal
 _LEAST_GAIN = 0.01  # dB; with next to no noise, any rounding is significant
 _ALIGNED = 4.5  # a height; stations that are fitted to noise reach 3 to 3.5
 
@@ -31,7 +32,7 @@ class Verdict(NamedTuple):
     coherence: float  # held-out stack power after statics, over that of unrelated traces
 
 
-def judge(powers: Powers, significance: float = 0.01) -> Verdict:
+def judge(powers: Powers, significance: float = SIGNIFICANCE) -> Verdict:
     """`signal` if the statics raise the held-out power; else `unclear` if the line stacks anyway, or is too small.
 
     It is `unclear` too if the stations correlate as noise does not: a lone reflector is in one half only.

@@ -8,7 +8,7 @@ import numpy as np
 
 from seisproof.line import filters
 from seisproof.line.filters import Floats
-from seisproof.trim.moveout import live_ends
+from seisproof.signals.interpolation import live_ends
 
 
 @dataclass(frozen=True)

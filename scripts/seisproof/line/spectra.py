@@ -5,10 +5,15 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft, ndimage, signal
 
-from seisproof.line.filters import Floats, agc
+from seisproof.line.filters import Floats, band_pass, remove_hum
+from seisproof.signals.gain import agc
+from seisproof.signals.hum import find_tones
 
 _HIGH_DB, _LOW_DB, _ABOVE_FLOOR_DB, _USABLE = 30, 3, 6, 0.8
-_MAINS, _MAINS_DB, _TONE_DB, _MOST_TONES, _FINE = (50.0, 60.0), 4, 9, 8, 8
+_MAINS = (50.0, 60.0)  # Hz
+_MOST_TONES = 8
+_LEAST_CYCLES = 5  # in half a record: a slower line is drift, which the low cut takes
+_DRIFT_CYCLES = 6  # in a record
 
 
 def typical_spectrum(traces: Floats, dt: float) -> tuple[Floats, Floats]:
@@ -50,33 +55,45 @@ def dominant_period(frequency: Floats, power: Floats) -> float:
 
 
 def find_hum(traces: Floats, dt: float) -> list[float]:
-    """Frequencies in Hz of narrow peaks in the second half of the record.
-
-    At a harmonic of the mains, a peak counts if it is 4 dB high in the mean spectrum, since a few channels may have
-    it all. Elsewhere it must be 9 dB high in the median spectrum.
-    """
+    """Frequencies in Hz of the hum, mainly from the second half of the record, where the shot has died down."""
     late = signal.detrend(traces[:, traces.shape[1] // 2 :])
     late = late[late.any(axis=1)]
-    if not len(late) or late.shape[1] < 32:
+    if not len(late):
         return []
     limit = 6 * np.quantile(np.abs(late), 0.6, axis=1, keepdims=True) + 1e-300  # or spikes would raise the floor
-    size = _FINE * late.shape[1]
-    power = np.abs(fft.rfft(late.clip(-limit, limit) / limit * signal.windows.hann(late.shape[1]), size)) ** 2
-    power, frequency = power / (power.sum(axis=1, keepdims=True) + 1e-300), fft.rfftfreq(size, dt)
-    (level, height), (_, usual_height) = _levels(power.mean(axis=0)), _levels(np.median(power, axis=0))
-    found = []
-    for peak in signal.find_peaks(level, distance=3 * _FINE)[0]:
-        before, top, after = level[peak - 1 : peak + 2]
-        f = frequency[peak] + frequency[1] * 0.5 * (before - after) / min(before - 2 * top + after, -1e-12)
-        mains = any(f > 0.9 * own and abs(f / own / round(f / own) - 1) < 0.01 for own in _MAINS)
-        high = usual_height[peak] > _TONE_DB or (mains and height[peak] > _MAINS_DB)
-        if high and peak > 5 * _FINE and f < frequency[-1] - 1:
-            found.append((height[peak], round(float(f), 2)))
-    return sorted(f for _, f in sorted(found, reverse=True)[:_MOST_TONES])
+    late = late.clip(-limit, limit) / limit
+    late /= np.linalg.norm(late, axis=1, keepdims=True) + 1e-300
+    step, parts = 1 / late.shape[1], [find_tones(part, _MOST_TONES) for part in np.array_split(late, 2, axis=1)]
+
+    # A reverberation makes a line too. So away from the mains' harmonics, a tone must be in both parts.
+    lasting = [
+        tone
+        for tone in find_tones(late, _MOST_TONES)
+        if _is_mains(tone / dt) or all(any(abs(tone - own) < step for own in part) for part in parts)
+    ]
+    # Fainter hum shows only in the whole record.
+    faint = (
+        tone for tone in find_tones(agc(traces, max(traces.shape[1] // 8, 3)), _MOST_TONES) if _is_mains(tone / dt)
+    )
+    tones = lasting + [tone for tone in faint if all(abs(tone - own) > 2 * step for own in lasting)]
+    return sorted(round(tone / dt, 2) for tone in tones if _LEAST_CYCLES * step < tone < 0.5 - dt)
 
 
-def _levels(power: Floats) -> tuple[Floats, Floats]:
-    """In dB: the level, and its height over the higher of its two flanks, so that the edge of a band is no peak."""
-    level = 10 * np.log10(power + 1e-6 * power.max() + 1e-300)
-    flank = np.pad(ndimage.median_filter(level, 4 * _FINE + 1), 4 * _FINE, constant_values=-np.inf)
-    return level, level - np.maximum(flank[: -8 * _FINE], flank[8 * _FINE :])
+def _is_mains(frequency: float) -> bool:
+    return any(frequency > 0.9 * own and abs(frequency / own / round(frequency / own) - 1) < 0.01 for own in _MAINS)
+
+
+class Sample:
+    """Some hundreds of a line's traces, each scaled to a peak of 1, and without their `hum`."""
+
+    def __init__(self, traces: Floats, dt: float) -> None:
+        live, traces = traces != 0, traces / np.abs(traces).max(axis=1, keepdims=True)
+        traces = (traces - np.median(traces, axis=1, keepdims=True)) * live
+        self.dt, self.hum = dt, find_hum(traces, dt)
+        self.traces = remove_hum(traces, dt, self.hum) * live
+
+    def spectrum(self, window: slice = slice(None)) -> tuple[Floats, Floats]:
+        """Drift of a few cycles in the record is left out."""
+        count = self.traces.shape[1]
+        steady = band_pass(self.traces, self.dt, min(_DRIFT_CYCLES / count, 0.1) / self.dt, 0) * (self.traces != 0)
+        return typical_spectrum(steady[:, window], self.dt)

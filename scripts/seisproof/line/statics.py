@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import splu
 
-from seisproof.line.filters import Floats
-from seisproof.line.held_out import Verdict, judge
-from seisproof.line.spectra import dominant_period, typical_spectrum
+from seisproof.line.filters import Floats, remove_hum
+from seisproof.line.held_out import SIGNIFICANCE, Powers, Verdict, judge
+from seisproof.line.layout import Layout, cmp_numbers
+from seisproof.line.spectra import Sample, dominant_period
 from seisproof.line.stack_power import Indices, Stations
-from seisproof.line.stretches import TracePicks, solve_stretch
-from seisproof.line.windows import PROBED, Halves, Profile
+from seisproof.line.stretches import TracePicks
+from seisproof.line.windows import Halves
 
-SHIFT_PERIODS = 2.0  # the usual largest static
+_SAMPLE = 300  # traces that give the period and the hum
 _ROUGHNESS, _MOVEOUT, _LEAST_SPREAD, _LEAST_ERROR = 0.01, 0.05, 0.01, 1e-3  # in periods
 _EDGE_BIAS, _DRAWS = 0.02, 200
 
@@ -56,15 +56,31 @@ def surface_statics(
     >>> surface_statics(rng, traces, 0.002, source, receiver, source + receiver)[2].verdict
     'signal'
     """
-    stations = Stations(*(np.asarray(own, np.int64) for own in (source, receiver, cmp))).of(slice(None))
-    period = dominant_period(*typical_spectrum(traces[:: max(len(traces) // 300, 1)], dt))
-    halves = Halves(traces.shape[1], dt, period, max_shift or SHIFT_PERIODS * period)
-    numbers = np.unique(stations.cmp)
-    probed = (traces[stations.cmp == own] for own in numbers[:: math.ceil(len(numbers) / PROBED)])
-    halves = halves.dealt(Profile.of(probed, period / dt).reflections(period / dt))
-    picks, powers = solve_stretch(halves.spectra(traces), stations, halves)
-    distance = np.asarray(offsets) * np.ones(len(traces))
-    return *decompose(rng, picks, stations, halves, distance, np.zeros(0, int)), judge(powers)
+    order = np.argsort(cmp, kind="stable")
+    ends = (np.asarray(own, np.int64)[order] for own in (source, receiver, cmp_numbers(np.asarray(cmp))))
+    stations, chosen = Stations(*ends).of(slice(None)), traces[:: max(len(traces) // _SAMPLE, 1)]
+    sample = Sample(chosen[chosen.any(axis=1)], dt)
+
+    def read(rows: slice) -> Floats:
+        own = traces[order[rows]]
+        return remove_hum(own, dt, sample.hum) * (own != 0) if sample.hum else own
+
+    layout = Layout.of(stations, read, dt, dominant_period(*sample.spectrum()), slice(0, traces.shape[1]), max_shift)
+    solved = [layout.solve(number, read, lambda rows: 1.0) for number in range(len(layout.seams) + 1)]
+    return join_stretches(rng, layout, solved, (np.asarray(offsets) * np.ones(len(traces)))[order])
+
+
+def join_stretches(
+    rng: np.random.Generator,
+    layout: Layout,
+    solved: Sequence[tuple[TracePicks, Powers]],
+    offsets: Floats,
+    significance: float = SIGNIFICANCE,
+) -> tuple[StationStatics, StationStatics, Verdict]:
+    """One solution and one verdict from all stretches. `offsets` are in m, for the traces in CMP order."""
+    picks = TracePicks._make(map(np.concatenate, zip(*(own for own, _ in solved), strict=True)))
+    powers = Powers._make(map(np.concatenate, zip(*(own for _, own in solved), strict=True)))
+    return *decompose(rng, picks, layout.stations, layout.halves, offsets, layout.seams), judge(powers, significance)
 
 
 def decompose(

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from scipy import signal
 from scipy.interpolate import make_interp_spline
 
-from seisproof.line.filters import Floats, agc
+from seisproof.line.filters import Floats
 from seisproof.line.semblance import Lanes, Singles, Sums, window_times
+from seisproof.signals.gain import agc
 
 STEP = 0.01  # between trial velocities, in their logarithm
 _PER_PERIOD, _AGC_PERIODS, _OFFSET_CLASSES, _CLIP = 12, 12, 256, 4.0

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from seisproof.line.filters import Floats, agc
-from seisproof.trim.dealing import fairest
+from seisproof.line.filters import Floats
+from seisproof.signals.gain import agc
+from seisproof.signals.splits import fairest, split_blocks
 
 Spectra = NDArray[np.complexfloating]  # (trace, half, frequency)
 _BAND, _AGC_PERIODS, _BLOCK_PERIODS, _CLIP = (0.15, 2.6), 12, 10, 4.0  # the band is in dominant frequencies
@@ -114,10 +115,4 @@ class Halves:
         return np.array([half.sum() for half in self._split(reflections[None], self.period)])
 
     def _split(self, traces: Floats, taper: float) -> list[Floats]:
-        blocks = np.split(traces, (self.samples * (self.phase + np.arange(self.cuts)) / self.cuts).astype(int), axis=1)
-        return [np.hstack([_tapered(block, taper / self.dt) for block in blocks[half::2]]) for half in (0, 1)]
-
-
-def _tapered(block: Floats, length: float) -> Floats:
-    inside = np.minimum(np.arange(block.shape[1]), np.arange(block.shape[1])[::-1])
-    return block * np.sin(np.pi / 2 * np.minimum(inside / length, 1), dtype=np.float32) ** 2
+        return split_blocks(traces, self.cuts, self.phase, taper / self.dt)

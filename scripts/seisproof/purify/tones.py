@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
 
 from seisproof.purify.power import Floats, boxcar
+from seisproof.signals.hum import spectral_line
 
-_SPAN, _PADDING, _NEIGHBORS, _MOST_TONES, _PASSES = 101, 4, 41, 6, 3
-_PROMINENCE = 25.0  # times the median of the neighbors, which noise reaches in one frequency of 2**25
-_STRENGTH = 5.0  # times the mean of the spectrum; a weaker line decides nothing
+_SPAN = 101  # samples over which a trace is balanced
+_MOST_TONES = 6
+_PASSES = 3
+_OFFSET = 25.0  # power of the mean over that of white noise, which is five standard deviations
 
 
 def without_tones(traces: Floats, live: NDArray[np.bool_], searched: Sequence[int] = (0,)) -> Floats:
@@ -44,13 +45,10 @@ def _gain(trace: Floats, live: NDArray[np.bool_]) -> Floats:
 
 def _strongest(trace: Floats, live: NDArray[np.bool_], known: list[float]) -> float | None:
     """The frequency, in cycles per sample, of a line in the spectrum of the balanced trace."""
-    size = _PADDING * fft.next_fast_len(len(trace), real=True)
-    power, frequency = np.abs(fft.rfft(trace * _gain(trace, live), size)) ** 2, fft.rfftfreq(size)
-    around = ndimage.median_filter(power[::_PADDING], _NEIGHBORS, mode="mirror").repeat(_PADDING)[: len(power)]
-    lines = power > np.maximum(_PROMINENCE * around, _STRENGTH * power.mean())
-    for tone in known:
-        lines &= np.abs(frequency - tone) > 1 / len(trace)
-    return float(frequency[np.argmax(power * lines)]) if lines.any() else None
+    balanced = trace * _gain(trace, live)
+    is_offset = balanced.sum() ** 2 > _OFFSET * np.sum(balanced**2)
+    tone = 0.0 if is_offset and 0.0 not in known else spectral_line(balanced[None])
+    return None if tone is None or any(abs(tone - own) <= 1 / len(trace) for own in known) else tone
 
 
 def _basis(tones: list[float], samples: int) -> Floats:

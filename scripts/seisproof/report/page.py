@@ -16,9 +16,10 @@ import seisproof
 from seisproof.io.files import write_text
 from seisproof.io.netcdf import FORMAT_VERSION
 from seisproof.io.tables import write_csv
-from seisproof.pipeline.jobs import JobRun
-from seisproof.pipeline.plan import Plan
-from seisproof.pipeline.receipts import Receipts
+from seisproof.pipeline.keys.plan import REPORT, REPORT_FILES, Plan
+from seisproof.pipeline.stages.jobs import JobRun
+from seisproof.pipeline.store.notes import Notes
+from seisproof.pipeline.store.receipts import Receipts
 from seisproof.report.embedding import embedded
 from seisproof.report.sections import Section, read_section
 
@@ -26,7 +27,9 @@ _CLAIM_COLUMNS = ("study", "claim", "published", "measured", "low", "high", "ver
 
 
 def report(job: JobRun) -> list[Path]:
-    return _write(job.plan, [read_section(job.plan, name) for name in job.plan.studies])
+    written = _write(job.plan, [read_section(job.plan, name) for name in job.plan.studies])
+    job.receipts.sign(*REPORT, written)
+    return written
 
 
 def report_failures(plan: Plan) -> str:
@@ -36,14 +39,17 @@ def report_failures(plan: Plan) -> str:
     for name, study in plan.studies.items():
         for stage in study.keys:
             if not receipts.holds(stage, name):
-                receipts.withdraw(stage, name)  # outputs of an earlier config must not pass for this one's
+                # Outputs of an earlier config must not pass for this one's.
+                receipts.withdraw(stage, name, but=receipts.current(stage, name))
     lines = [f"Study '{section.name}' failed: {section.failure}" for section in sections if section.failure]
-    lines += filter(None, [receipts.failure("report", "report")])
-    return "\n".join(["", *lines, f"Report: {_write(plan, sections)[0]}"])
+    lines += filter(None, [Notes(plan).failure(*REPORT)])
+    written = _write(plan, sections)
+    receipts.write(*REPORT, None, {path: receipts.digest(path) for path in written})
+    return "\n".join(["", *lines, f"Report: {written[0]}"])
 
 
 def _write(plan: Plan, sections: list[Section]) -> list[Path]:
-    page, claims, run = (Path(plan.output) / name for name in ("report.html", "claims.csv", "run.json"))
+    page, claims, run = (Path(plan.output) / name for name in REPORT_FILES)
     record = _run_record(plan, sections)
     write_csv(claims, _CLAIM_COLUMNS, ((section.name, *row[:6]) for section in sections for row in section.claims))
     write_text(run, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
@@ -64,7 +70,7 @@ def _keys_as_code(text: str) -> Markup:
 
 def _run_record(plan: Plan, sections: list[Section]) -> dict[str, Any]:
     """A cell that two studies share counts as computed by the first."""
-    computed = Receipts(plan).computed()
+    computed = Notes(plan).computed()
     studies = {}
     for section in sections:
         own = computed.intersection(task.key for task in plan.tasks(section.name).cells()) if computed else set()

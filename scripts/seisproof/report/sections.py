@@ -11,9 +11,10 @@ from seisproof.experiments.declare import field_extra
 from seisproof.experiments.field import FieldParams
 from seisproof.experiments.plain import FUNCTION
 from seisproof.io.netcdf import open_result
-from seisproof.pipeline.plan import Plan
-from seisproof.pipeline.receipts import Receipts
-from seisproof.pipeline.tasks import StudyTasks
+from seisproof.pipeline.keys.plan import Plan
+from seisproof.pipeline.keys.tasks import StudyTasks
+from seisproof.pipeline.store.notes import Notes
+from seisproof.pipeline.store.receipts import Receipts
 from seisproof.report.captions import caption
 
 
@@ -86,13 +87,16 @@ def read_section(plan: Plan, name: str) -> Section:
 
 def _failure(plan: Plan, name: str, stage: str) -> str:
     receipts, study = Receipts(plan), plan.studies[name]
-    jobs = [*((plan.jobs[job].stage, job) for job in study.jobs), *((later, name) for later in study.keys)]
+    jobs = [
+        *((plan.jobs[job].stage, job) for job in study.jobs),
+        *((later, name) for later in (*study.keys, "publish")),
+    ]
     for upstream in sorted({link["study"] for link in study.links.values()}):
         stages = [own for own in plan.studies[upstream].keys if own != "plot" and not receipts.holds(own, upstream)]
         if stages:
             return f"it needs the export of study '{upstream}', which failed: {_failure(plan, upstream, stages[0])}"
     for job in jobs:
-        if message := receipts.failure(*job):
+        if message := Notes(plan).failure(*job):
             return message
     return (
         f"it did not reach the end of its {stage} stage, and no job said why. The logs folder has more. "

@@ -1,1 +1,1 @@
-"""Wavelets, noise, interpolation and velocity models."""
+"""What the methods share: wavelets, noise, spectra, hum, gain, shifts, NMO, held-out splits and velocity models."""

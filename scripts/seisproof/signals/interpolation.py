@@ -21,6 +21,20 @@ def shift_traces(traces: NDArray[np.floating], shifts: ArrayLike) -> NDArray[np.
     return moved
 
 
+def shift_live(traces: NDArray[np.floating], lags: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Move traces later by `lags` samples. Mutes move with them, and stay exactly zero."""
+    first, last = live_ends(traces != 0)
+    sample = np.arange(traces.shape[1])
+    return shift_traces(traces, lags) * ((sample > first - 1 + lags[:, None]) & (sample < last + 1 + lags[:, None]))
+
+
+def live_ends(live: NDArray[np.bool_]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The first and last live sample of each trace, as columns. With none, the first is after the last."""
+    length = live.shape[1]
+    first = np.where(live.any(axis=1), live.argmax(axis=1), length)
+    return first[:, None], length - 1 - live[:, ::-1].argmax(axis=1)[:, None]
+
+
 def sample_at(traces: NDArray[np.floating], positions: NDArray[np.floating]) -> NDArray[np.float64]:
     """y[i, k] = x[i, positions[i, k]], with positions in samples."""
     steps = np.rint(np.clip(positions, -2 * _HALF, traces.shape[1] + 2 * _HALF) * _PHASES).astype(np.int64)

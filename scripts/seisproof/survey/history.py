@@ -44,6 +44,11 @@ def read_history(paths: Sequence[Path], cards: Sequence[str]) -> History:
     for path, own in known[1:]:
         if own.steps.keys() != known[0][1].steps.keys():
             raise InputError(f"{path}: was processed otherwise than {known[0][0]}. Give files of one stage.")
+    if known and len(known) < len(paths):
+        raise InputError(
+            f"{known[0][0]}: was processed by seisproof, and {paths[found.index(None)]} was not. "
+            "Give files of one stage."
+        )
     on_cards = {match[1].lower(): match[2] for match in map(_CARD.fullmatch, cards) if match}
     return known[0][1] if known else History(on_cards)
 

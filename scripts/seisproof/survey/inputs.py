@@ -8,7 +8,7 @@ import os
 import re
 import unicodedata
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -48,15 +48,20 @@ class FileSet:
         return given if isinstance(given, FileSet) else cls(str(given), (given,))
 
 
-def find_files(given: str | Path | Sequence[str | Path], folder: Path = Path()) -> FileSet:
-    """A list keeps its own order. A glob or folder is in natural order: shot 2 comes before shot 10."""
+def find_files(
+    given: str | Path | Sequence[str | Path], folder: Path = Path(), skip: Callable[[Path], bool] = lambda path: False
+) -> FileSet:
+    """A list keeps its own order. A glob or folder is in natural order: shot 2 comes before shot 10.
+
+    It leaves out the files that `skip` says, without a word.
+    """
     entries = [given] if isinstance(given, str | Path) else list(given)
     if not entries:
         raise InputError("the list of files is empty. Name a file.")
     paths: list[Path] = []
     passed: list[str] = []
     for entry in entries:
-        found, others = _expand(os.path.expanduser(entry), folder)  # noqa: PTH111 (never raises)
+        found, others = _expand(os.path.expanduser(entry), folder, skip)  # noqa: PTH111 (never raises)
         paths += found
         passed += others
     seen: set[Path] = set()
@@ -99,7 +104,7 @@ def history_path(path: Path) -> Path:
     return path.with_name(path.name + HISTORY_SUFFIX)
 
 
-def _expand(entry: str, folder: Path) -> tuple[list[Path], list[str]]:
+def _expand(entry: str, folder: Path, skip: Callable[[Path], bool]) -> tuple[list[Path], list[str]]:
     """A name that exists is never a pattern, whatever brackets it has."""
     path = existing(folder / entry)
     if path and path.is_file():
@@ -110,7 +115,10 @@ def _expand(entry: str, folder: Path) -> tuple[list[Path], list[str]]:
         candidates = [folder / name for name in glob.glob(entry, root_dir=folder, recursive=True)]  # noqa: PTH207
     else:
         raise InputError(no_file(folder / entry))
-    candidates = sorted((path for path in candidates if not path.name.endswith(HISTORY_SUFFIX)), key=natural_order)
+    candidates = [path for path in candidates if not path.name.endswith(HISTORY_SUFFIX)]
+    if candidates and all(map(skip, candidates)):
+        raise InputError(f"{folder / entry} matches only this config's own results. Name the study, as study:NAME.")
+    candidates = sorted((path for path in candidates if not skip(path)), key=natural_order)
     seismic = {path: _may_be_seismic(path) for path in candidates}
     others = [path.name for path in candidates if not seismic[path]]
     if len(others) == len(candidates):

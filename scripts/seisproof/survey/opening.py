@@ -33,6 +33,8 @@ from seisproof.survey.survey import FILE_WORD, Mask, Survey, file_numbers
 _WORDS = (*GEOMETRY_WORDS, "trid", "fldr", "tracf", "cdp", "iline", "xline")
 _LARGEST = 2**31 - 1
 
+_MOST_BINS = 10_000_000
+
 
 def read_survey(given: Path | FileSet, overrides: Overrides | None = None, reading: Reading | None = None) -> Survey:
     """What is wrong becomes a finding, or a fault that is raised when a method asks for that part."""
@@ -146,6 +148,11 @@ def _number_bins(survey: Survey, words: Words, reading: Reading) -> None:
         # A dead trace with blank coordinates must not stretch the line.
         low, high = midpoint[survey.live].min(axis=0), midpoint[survey.live].max(axis=0)
         placed = survey.live | (survey.in_spread & ((midpoint >= low) & (midpoint <= high)).all(axis=1))
+        if (length := float(np.linalg.norm(high - low))) > _MOST_BINS * reading.bin_size:
+            raise InputError(
+                f"{survey.name}: `bin_size` {reading.bin_size:g} m makes over {_MOST_BINS:,} bins, the limit, of a "
+                f"line {length:,.0f} m long. It is the CMP spacing, in meters."
+            )
         survey.cdp[placed] = number_bins(midpoint, placed, reading.bin_size)[placed]
         survey.made_words["cdp"] = survey.cdp
         count = len(np.unique(survey.made_words["cdp"][placed]))

@@ -3,10 +3,11 @@
 Shifts are in samples, and are the ones to apply: a positive shift moves a trace later.
 """
 
+from seisproof._released import forwards
+from seisproof.signals.moveout import nmo
 from seisproof.trim.alignment import align
 from seisproof.trim.laws import empirical_ccc, noise_ccc
 from seisproof.trim.measures import realignment, stack_measures
-from seisproof.trim.moveout import nmo
 from seisproof.trim.picking import pick_shifts
 from seisproof.trim.verdict import trim_gather
 
@@ -20,3 +21,4 @@ __all__ = [
     "stack_measures",
     "trim_gather",
 ]
+__path__.append(forwards(__name__))

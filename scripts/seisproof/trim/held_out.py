@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from seisproof.signals.spectra import mean_power
+from seisproof.signals.splits import deal
 from seisproof.trim.alignment import aligned_window
 from seisproof.trim.chance import chance_of
-from seisproof.trim.dealing import deal
 from seisproof.trim.measures import median
 from seisproof.trim.nuisance import project_out
-from seisproof.trim.spectra import mean_power
 
 Picker = Callable[[NDArray[np.floating]], NDArray[np.float64]]
 

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from seisproof.trim.spectra import band_level, mean_power, spectral_line
+from seisproof.signals.hum import SWELL, polynomials, spectral_line, tone_basis
+from seisproof.signals.spectra import band_level, mean_power
+from seisproof.trim.windows import LIVE, cut_window
 
 _BIAS_DEGREE, _DRIFT_HZ, _MOST_COSINES, _MOST_LINES = 5, 3.5, 40, 12
-_SWELL = 3  # degree of a line's change in amplitude and phase
 _SIXTH_DIFFERENCE = np.array([-1, 6, -15, 20, -15, 6, -1], np.float32) / 20
 _SPIKE_SIGMAS, _SHARPNESS, _MOST_SPIKED = 5.0, 0.25, 0.4
 
@@ -51,15 +52,15 @@ def clean(traces: NDArray[np.float32], live: NDArray[np.bool_], dt: float | None
     samples = traces.shape[1]
     spiked, basis, found = _spikes(traces), np.zeros((0, samples)), Nuisance()
     # The mean that was taken off the traces held the spikes.
-    rest = project_out(traces, live & ~spiked, _polynomials(samples, 0)) if spiked.any() else traces
+    rest = project_out(traces, live & ~spiked, polynomials(samples, 0)) if spiked.any() else traces
     if (slow := _drift_basis(rest, dt)) is not None:
         basis = slow
         rest, before = project_out(traces, live & ~spiked, basis), rest
         found = found._replace(drift=max(1 - _energy(rest) / _energy(before), 0.0))
     for _ in range(_MOST_LINES):
-        if (frequency := spectral_line(rest)) is None or len(basis) + 2 * _SWELL + 2 > samples / 4:
+        if (frequency := spectral_line(rest)) is None or len(basis) + 2 * SWELL + 2 > samples / 4:
             break
-        basis = np.vstack([basis, _tone(samples, frequency)])
+        basis = np.vstack([basis, tone_basis(samples, frequency)])
         rest, before = project_out(traces, live & ~spiked, basis), rest
         share = (_energy(before) - _energy(rest)) / _energy(traces)
         found = found._replace(hum=found.hum + share, hum_frequency=found.hum_frequency if found.hum else frequency)
@@ -73,6 +74,17 @@ def clean(traces: NDArray[np.float32], live: NDArray[np.bool_], dt: float | None
     rms = np.sqrt(np.einsum("ij,ij->i", rest, rest) / np.maximum(kept.sum(axis=1), 1), dtype=np.float32)
     found = found._replace(spikes=int(np.sum(np.diff(spiked, prepend=False) & spiked)))
     return Cleaned(np.divide(rest, np.where(rms > 0, rms, 1)[:, None], dtype=np.float32), kept, spiked, basis, found)
+
+
+def scrub(traces: NDArray[np.floating], span: slice, dt: float) -> Nuisance:
+    """`clean` a `span` of raw traces in place. If anything is found there, the rest of each live trace is zeroed."""
+    cut = cut_window(traces, span, 0)
+    cleaned = clean(cut.traces, cut.live, dt) if len(cut.traces) else None
+    if cleaned is None or not (len(cleaned.basis) or cleaned.found.spikes):
+        return Nuisance()
+    traces[cut.status == LIVE] = 0
+    traces[cut.status == LIVE, span] = cleaned.traces
+    return cleaned.found
 
 
 def project_out(traces: NDArray[np.floating], kept: NDArray[np.bool_], basis: NDArray[np.float64]) -> NDArray:
@@ -129,8 +141,8 @@ def _drift_basis(traces: NDArray[np.floating], dt: float | None) -> NDArray[np.f
     loud = excess > band_level(mean_power(traces - weights @ basis, fft.next_fast_len(samples, real=True))) / samples
     if loud[degree - 2 :].any() and count > degree:
         # Drift this fast seldom stops there.
-        return np.vstack([_polynomials(samples, 3), _cosines(samples, min(7 * count // 4, samples // 8))])
-    return _polynomials(samples, degree) if loud.any() else None
+        return np.vstack([polynomials(samples, 3), _cosines(samples, min(7 * count // 4, samples // 8))])
+    return polynomials(samples, degree) if loud.any() else None
 
 
 @lru_cache(maxsize=8)
@@ -138,16 +150,3 @@ def _cosines(samples: int, count: int) -> NDArray[np.float32]:
     """Of 1 to `count` half cycles, orthonormal. Unlike polynomials, they are no faster at the ends."""
     phase = np.pi * np.outer(np.arange(1, count + 1), np.arange(samples) + 0.5) / samples
     return (np.sqrt(2 / samples) * np.cos(phase)).astype(np.float32)
-
-
-@lru_cache(maxsize=8)
-def _polynomials(samples: int, degree: int) -> NDArray[np.float64]:
-    """(degree + 1, samples), orthonormal."""
-    return np.ascontiguousarray(
-        np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, samples), degree))[0].T
-    )
-
-
-def _tone(samples: int, frequency: float) -> NDArray[np.float64]:
-    phase, swell = 2 * np.pi * frequency * np.arange(samples), _polynomials(samples, _SWELL)
-    return np.vstack([swell * np.cos(phase), swell * np.sin(phase)])

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from seisproof.signals.spectra import random_like
 from seisproof.trim.alignment import align, aligned_window, margin_of
 from seisproof.trim.chance import correlations
 from seisproof.trim.held_out import UNTESTABLE, HeldOut, autocorrelation, held_out_test, memory_of, quarter_period
 from seisproof.trim.measures import StackMeasures, stack_measures, unit_rms
 from seisproof.trim.nuisance import Cleaned, Nuisance, clean, project_out
 from seisproof.trim.reliability import SOUND, UNPICKED, judge_picks
-from seisproof.trim.spectra import random_like
 from seisproof.trim.windows import LIVE, cut_window
 
 LEAST_AGREEMENT, LEAST_GAIN = 0.5, -0.5

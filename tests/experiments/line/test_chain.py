@@ -6,9 +6,7 @@ import segyio
 
 import seisproof
 from seisproof.experiments.line.example import raw_bytes
-from seisproof.experiments.line.statics import cells
-from seisproof.experiments.line.statics import line as layout
-from seisproof.line import interval_velocities
+from seisproof.line import interval_velocities, layout
 from seisproof.line.stretches import solve_stretch
 from seisproof.line.synthetic import RawLine, Spread, flat_line
 from seisproof.signals.wavelets import ricker
@@ -78,7 +76,7 @@ def test_the_exported_traces_need_no_more_statics_and_trim_can_follow(made, tmp_
 def test_a_long_crooked_shuffled_line_in_stretches(tmp_path, monkeypatch):
     monkeypatch.setattr(layout, "STRETCH_VALUES", 30_000)
     solved = []
-    monkeypatch.setattr(cells, "solve_stretch", lambda *given: solved.append(given) or solve_stretch(*given))
+    monkeypatch.setattr(layout, "solve_stretch", lambda *given: solved.append(given) or solve_stretch(*given))
     rng, spread = np.random.default_rng(6), Spread(60, 24)
     (traces, delays), (source, receiver) = flat_line(rng, spread, -3), spread.layout()
     jitter = rng.integers(-1, 2, len(source))

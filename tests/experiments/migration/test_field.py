@@ -5,7 +5,7 @@ import segyio
 import seisproof
 from seisproof.errors import InputError
 from seisproof.experiments.migration.field.example import learn
-from seisproof.pipeline.config import load_config
+from seisproof.pipeline.config.loading import load_config
 from seisproof.survey.export import write_traces
 from seisproof.survey.inputs import FileSet
 from seisproof.survey.learning import learn_reading

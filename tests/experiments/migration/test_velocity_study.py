@@ -6,7 +6,7 @@ from seisproof.errors import InputError
 from seisproof.migration.analysis import Analysis
 from seisproof.migration.imaging import migrate
 from seisproof.migration.pspi import Medium
-from seisproof.pipeline.config import load_config
+from seisproof.pipeline.config.loading import load_config
 from support.files import write_segy
 from support.studies import Results, run_config, write_config
 from support.tilted import small

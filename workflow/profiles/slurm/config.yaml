@@ -17,3 +17,10 @@ cores: 1
 # Without Slurm accounting, also:
 # slurm-status-command: squeue
 # slurm-no-account: true
+
+# As on one machine: ../default/config.yaml has the reasons.
+keep-going: true
+rerun-triggers: mtime
+ignore-incomplete: true
+keep-incomplete: true
+nolock: true

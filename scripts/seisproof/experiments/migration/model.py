@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from seisproof.experiments.migration.settings import MigrationParams
 
 _MOST_POINTS = 20_000_000
+_FINEST = 100  # points to a wavelength, where six are enough
+_LONG_AXIS = 5_000  # points: a shorter axis costs little, however fine
 
 
 def build_model(p: MigrationParams, cell: Cell) -> xr.Dataset:
@@ -43,6 +45,12 @@ def on_image_grid(p: MigrationParams, given: VelocityModel) -> xr.Dataset:
         raise InputError(
             f"{p.velocity or 'velocity'}: at {dx:g} by {dz:g} m the grid has {int(width):,} by {int(depths):,} points. "
             f"It needs at least 2 by 2 and at most {_MOST_POINTS:,}. Check `dx`, `dz`, `image_dx` and `image_dz`."
+        )
+    if min(dx, dz) < wavelength / _FINEST and max(depths, width) > _LONG_AXIS:
+        raise InputError(
+            f"{p.velocity or 'velocity'}: at {dx:g} by {dz:g} m the grid has {int(width):,} by {int(depths):,} points, "
+            f"for waves {wavelength:.3g} m long. The limit is {_FINEST} points to a wavelength. `dx` and `dz` are in "
+            "meters; `image_dx` and `image_dz` migrate on a coarser grid."
         )
     values = resample(given.values, given.dx, given.dz, dx, dz)
     notes = [*given.notes, *_grid_notes(given, dx, dz, wavelength)]

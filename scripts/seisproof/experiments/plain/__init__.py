@@ -40,9 +40,9 @@ class Described(TypedDict):
 
 def describe_function(function: Callable[..., object]) -> Described:
     doc = inspect.getdoc(function) or ""
-    parameters = {}
+    parameters, helps = {}, _helps(doc)
     for own, kind in _parameters(function):
-        text = _help(doc, own.name) or f"The argument `{own.name}`."
+        text = helps.get(own.name) or f"The argument `{own.name}`."
         units = re.search(r"\[([^][]{1,12})\]\.?$", text)
         text = text[: units.start()].strip() if units else text
         parameters[own.name] = text, units[1] if units else "1", Path in (kind, *get_args(kind))
@@ -119,8 +119,9 @@ def _can_be_typed(kind: object, default: object) -> bool:
     return True
 
 
-def _help(doc: str, name: str) -> str:
-    """In the style of NumPy, of Sphinx or of Google."""
-    styles = (rf"^{name}(?: :.*)?\n((?: +.+\n?)+)", rf":param (?:\S+ )?{name}: *(.+)", rf"^ *{name}(?: \(.*\))?: +(.+)")
-    found = next(filter(None, (re.search(style, doc, re.MULTILINE) for style in styles)), None)
-    return " ".join(found[1].split()) if found else ""
+def _helps(doc: str) -> dict[str, str]:
+    """Of each argument, from a docstring in the style of NumPy, Sphinx or Google, or from a line "name: text"."""
+    from docstring_parser import parse
+
+    styled = {param.arg_name: " ".join((param.description or "").split()) for param in parse(doc).params}
+    return dict(re.findall(r"^ *(\w+): +(.+)", doc, re.MULTILINE)) | styled

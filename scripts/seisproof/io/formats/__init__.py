@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pkgutil
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisproof.io.framing import Fit, Overrides
+from seisproof.io.framing import format_names as format_names
 from seisproof.io.layout import Layout
 
 
@@ -36,11 +36,6 @@ class Format(Protocol):
 
     def sample_name(self, layout: Layout) -> str:
         """How the samples are stored."""
-
-
-@cache
-def format_names() -> list[str]:
-    return sorted(module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_"))
 
 
 @cache

@@ -64,12 +64,9 @@ def _rivals(study: Study) -> list[Selection]:
 
 
 def _recommend(study: Study) -> Selection:
-    def rank(selection: Selection) -> tuple[bool, float]:
-        own = study.at(selection)
-        blind = (own["behavior"] == BEHAVIORS[IGNORES]).sum() > (own["behavior"] != "").sum() / 2
-        return bool(blind), float(own["held_out_error"])
-
-    return min(_rivals(study), key=rank)
+    rivals, behaviors = _rivals(study), [study.at(cell)["behavior"] for cell in study.selections()]
+    blind = [bool((own == BEHAVIORS[IGNORES]).sum() > (own != "").sum() / 2) for own in behaviors]
+    return study.best([cell not in rivals for cell in study.selections()], blind, study.per_cell("held_out_error"))
 
 
 def _verdict(bench: Bench, data: xr.Dataset, share: float) -> str:

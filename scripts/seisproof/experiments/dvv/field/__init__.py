@@ -60,6 +60,7 @@ EXPERIMENT = Experiment(
     summarize="dvv.field.summary:summarize",
     plot="dvv.field.figures:plot",
     export="dvv.field.export:export",
+    exports=("shots.csv", "boxes.csv"),
     source=SOURCE,
     examples={"shot": Step("shot", "dvv.field.example:shot", uses=())},
     learn="dvv.field.example:learn",

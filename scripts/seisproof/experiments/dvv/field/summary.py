@@ -43,8 +43,7 @@ def summarize(study: Study) -> Summary:
 
 
 def _recommend(study: Study, shares: np.ndarray) -> Selection:
-    options = zip(study.selections(), np.nan_to_num(shares, nan=-1), strict=True)
-    return min(options, key=lambda option: (option[0].get("false_alarm", 0), -option[1]))[0]
+    return study.best(study.per_cell("false_alarm"), -shares)
 
 
 def _lqdv_part(scanned: Scanned) -> Iterator[str]:

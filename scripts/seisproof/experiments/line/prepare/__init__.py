@@ -102,6 +102,7 @@ EXPERIMENT = Experiment(
     summarize="line.prepare.summary:summarize",
     plot="line.prepare.figures:plot",
     export="line.prepare.export:export",
+    exports=("killed.csv",),
     examples=LAND,
     offers={"traces": "traces"},
 )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from seisproof.errors import InputError
-from seisproof.experiments.line.cmps import Sample
+from seisproof.experiments.line.cmps import sample_of
 from seisproof.experiments.line.prepare import AUTO, NONE
 from seisproof.line.breaks import break_speed
 from seisproof.line.spectra import dominant_period, signal_band
@@ -31,13 +31,14 @@ SETTINGS = {
     "replacement_velocity": ("m/s", "velocity between the stations and the datum"),
 }
 USUAL_ROCK = 2000.0  # m/s
+_LEAST_CYCLES = 0.05  # in the record: a filter can tell no slower frequency from zero
 _STEP_OF = {"gain_power": "gain", "low_cut": "filter", "high_cut": "filter", "decon_length": "decon", "agc": "agc"}
 
 
 def choose_settings(p: PrepareParams, survey: Survey, live: Indices) -> tuple[dict[str, float], list[float]]:
     """The value of each of `SETTINGS`, and the frequencies of hum. `auto` repeats no step of the input's history."""
-    sample, done = Sample(survey, live), survey.history.steps
-    spectrum, offsets = sample.spectrum(), survey.geometry.offset[sample.rows]
+    (sampled, sample), done = sample_of(survey, live), survey.history.steps
+    spectrum, offsets = sample.spectrum(), survey.geometry.offset[sampled]
     period, (low, high) = dominant_period(*spectrum), signal_band(*spectrum)
     speed = 0.0 if {"mute", "nmo"} & done.keys() else break_speed(sample.traces, survey.time, offsets, period) or 0.0
     found = {
@@ -82,6 +83,12 @@ def _check(survey: Survey, settings: dict[str, float], tones: list[float]) -> No
     for name, value in {"notch": max(tones, default=0), **{k: settings[k] for k in ("low_cut", "high_cut")}}.items():
         if value >= nyquist:
             raise InputError(f"{survey.name}: `{name}` {value:g} Hz is not under Nyquist, {nyquist:g} Hz. Lower it.")
+    for name, value in {"notch": min(tones, default=0), **{k: settings[k] for k in ("low_cut", "high_cut")}}.items():
+        if 0 < value < (least := _LEAST_CYCLES / length):
+            raise InputError(
+                f"{survey.name}: `{name}` {value:g} Hz is under the limit for a {length:g} s record, {least:.2g} Hz. "
+                "Raise it, or set `none`."
+            )
     if 0 < settings["high_cut"] <= settings["low_cut"]:
         raise InputError(
             f"{survey.name}: the band would run from {settings['low_cut']:g} to {settings['high_cut']:g} Hz. Give "

@@ -10,8 +10,9 @@ from seisproof.experiments.indexing import open_survey
 from seisproof.experiments.line.prepare.choices import SETTINGS
 from seisproof.experiments.study import Selection, Study
 from seisproof.line.editing import LIVE
-from seisproof.line.filters import Floats, shift_live
+from seisproof.line.filters import Floats
 from seisproof.line.preparation import Recipe, datum_statics, prepare
+from seisproof.signals.interpolation import shift_live
 from seisproof.survey.survey import Indices
 
 

@@ -56,6 +56,7 @@ EXPERIMENT = Experiment(
     summarize="line.statics.summary:summarize",
     plot="line.statics.figures:plot",
     export="line.statics.export:export",
+    exports=("statics.csv",),
     examples={"flat": Step("flat", "line.example:flat", uses=()), **LAND},
     offers={"traces": "traces", "stack": "stack"},
 )

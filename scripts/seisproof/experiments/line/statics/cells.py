@@ -11,9 +11,9 @@ import xarray as xr
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.line.statics.line import Line
 from seisproof.io.labels import quantity
-from seisproof.line.held_out import Powers, judge
-from seisproof.line.statics import StationStatics, decompose
-from seisproof.line.stretches import TracePicks, solve_stretch
+from seisproof.line.held_out import Powers
+from seisproof.line.statics import StationStatics, join_stretches
+from seisproof.line.stretches import TracePicks
 from seisproof.survey.mapping import trace_coords
 
 if TYPE_CHECKING:
@@ -22,35 +22,25 @@ if TYPE_CHECKING:
 
 def solve_part(p: StaticsParams, cell: Cell) -> xr.Dataset:
     line = Line(p, cell)
-    found = [_solve(line, number) for number in cell.progress(cell.share(len(line.seams) + 1))]
-    return xr.Dataset({name: xr.Variable.concat([own[name] for own in found], dim) for name, dim in _DIMS if found})
-
-
-_DIMS = [*((name, "member") for name in TracePicks._fields), *((name, "cmp") for name in Powers._fields)]
-
-
-def _solve(line: Line, number: int) -> dict[str, xr.Variable]:
-    wide, core = line.stretch_rows(number)
-    rows, stations = line.gathers.order[wide], line.stations.of(wide)
-    spectra = np.concatenate([line.spectra(block) for block in line.survey.blocks(rows)])
-    picks, powers = solve_stretch(spectra, stations, line.halves)
-    stretch = line.stretch(rows, line.window)  # the picks are made after NMO, and statics are applied before it
-    picks = picks._replace(time=picks.time / stretch, error=picks.error / stretch)
-    inner = slice(core.start - wide.start, core.stop - wide.start)
-    cmps = np.unique(stations.cmp[inner])
-    return {
-        **{name: xr.Variable("member", own[inner]) for name, own in picks._asdict().items()},
-        **{k: xr.Variable(("cmp", "half", "frequency")[: own.ndim], own[cmps]) for k, own in powers._asdict().items()},
-    }
+    found = [line.solve(number) for number in cell.progress(cell.share(len(line.seams) + 1))]
+    arrays = [picks._asdict() | powers._asdict() for picks, powers in found]
+    joined = {name: np.concatenate([own[name] for own in arrays]) for name in arrays[0]} if found else {}
+    dims = dict.fromkeys(Powers._fields, ("cmp", "half", "frequency"))
+    return xr.Dataset({name: (dims.get(name, ("member",))[: own.ndim], own) for name, own in joined.items()})
 
 
 def join_parts(p: StaticsParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
-    line, filled = Line(p, cell), [part for part in parts if "time" in part]
-    joined = {name: np.concatenate([part[name].values for part in filled]) for name, _ in _DIMS}
-    picks, stations = TracePicks(*(joined[name] for name in TracePicks._fields)), line.stations
-    offsets = line.survey.geometry.offset[line.gathers.order]
-    sources, receivers = decompose(cell.rng(), picks, stations, line.halves, offsets, line.seams)
-    test = judge(Powers(*(joined[name] for name in Powers._fields)), p.significance)
+    line = Line(p, cell)
+    solved = [
+        (
+            TracePicks._make(part[k].values for k in TracePicks._fields),
+            Powers._make(part[k].values for k in Powers._fields),
+        )
+        for part in parts
+        if "time" in part
+    ]
+    offsets, stations = line.survey.geometry.offset[line.gathers.order], line.stations
+    sources, receivers, test = join_stretches(cell.rng(), line.layout, solved, offsets, p.significance)
     static = np.zeros(len(line.survey))
     static[line.gathers.order] = sources.static[stations.source] + receivers.static[stations.receiver]
     variables = {

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from seisproof.experiments.line.cmps import finite, without_gaps
 from seisproof.experiments.line.statics.line import Line
 from seisproof.experiments.study import Selection, Study
-from seisproof.line.filters import Floats, shift_live
+from seisproof.line.filters import Floats
+from seisproof.signals.interpolation import shift_live
 from seisproof.survey.survey import Indices
 
 KINDS = ("source", "receiver")

@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
-import math
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
-from scipy.spatial import KDTree
 
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
-from seisproof.experiments.line.cmps import Sample, cmp_gathers, read_without_hum, refuse_one_shot, stations_of
+from seisproof.experiments.line.cmps import cmp_gathers, read_without_hum, refuse_one_shot, sample_of
 from seisproof.experiments.moveout import Flattened
 from seisproof.line.filters import Floats
+from seisproof.line.held_out import Powers
+from seisproof.line.layout import Layout, cmp_numbers
 from seisproof.line.spectra import dominant_period
-from seisproof.line.stack_power import SIDE, Stations
-from seisproof.line.statics import SHIFT_PERIODS
-from seisproof.line.windows import PROBED, Halves, Profile, Spectra
-from seisproof.survey.gathers import Gathers
+from seisproof.line.stack_power import Stations
+from seisproof.line.stretches import TracePicks
+from seisproof.line.windows import Halves
+from seisproof.survey.places import receiver_interval, stations_of
 from seisproof.survey.storing import load_gathers, store_gathers
 from seisproof.survey.survey import Indices, Survey
 
 if TYPE_CHECKING:
     from seisproof.experiments.line.statics import StaticsParams
 
-STRETCH_VALUES = 5_000_000  # in the spectra of one stretch, before its margins
 _LEAST_SAMPLES, _LEAST_PERIODS, _SAME_STATION = 32, 5, 0.1  # the last in receiver intervals
 
 
@@ -37,34 +37,23 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
     gathers = cmp_gathers(survey, "statics")
     rows, window = gathers.order, survey.window(p.start, p.window)
     flattened = Flattened(survey, p.nmo, p.stretch_mute)
-    tolerance = _SAME_STATION * _receiver_interval(survey, rows)
+    tolerance = _SAME_STATION * receiver_interval(survey, rows)
     (source, sources), (receiver, receivers) = (
         stations_of(points[rows], tolerance) for points in (geometry.source, geometry.receiver)
     )
     _check_length(survey, window)
-    sample = Sample(survey, rows)
+    sample = sample_of(survey, rows)[1]
     hum, period = sample.hum, dominant_period(*sample.spectrum(window))
-    full = np.flatnonzero(gathers.folds >= np.median(gathers.folds))
-    probed = (_flat(flattened, gathers.traces(own), hum) for own in full[:: math.ceil(len(full) / PROBED)])
-    profile = Profile.of(probed, period / survey.dt)
-    if p.start is None and p.window is None:
-        window = profile.window(period / survey.dt)
-    halves = Halves(
-        window.stop - window.start,
-        survey.dt,
-        period,
-        p.max_shift or min(SHIFT_PERIODS * period, survey.dt * (window.stop - window.start) / 4),
-    )
-    _check_window(survey, halves)
-    halves = halves.dealt(profile.reflections(period / survey.dt)[window])
-    stations = Stations(source, receiver, np.repeat(_cmp_numbers(gathers), gathers.folds))
-    count = min(math.ceil(2 * len(rows) * len(halves.omega) / STRETCH_VALUES), len(gathers))
-    seams = np.unique(stations.cmp[len(rows) * np.arange(1, count) // count])
+    stations = Stations(source, receiver, cmp_numbers(survey.cdp[rows]))
+    given = None if p.start is None and p.window is None else window
+    read = partial(_flat, flattened, rows, hum)
+    found = Layout.of(stations, read, survey.dt, period, given, p.max_shift, partial(_check_window, survey))
+    window, halves = found.window, found.halves
     layout = store_gathers(gathers).assign({name: ("member", numbers) for name, numbers in vars(stations).items()})
     return layout.assign(
         sources=(("source_station", "axis"), sources),
         receivers=(("receiver_station", "axis"), receivers),
-        seams=("seam", seams[seams > 0]),
+        seams=("seam", found.seams),
         hum=("tone", np.array(hum, float)),
         window=("end", [window.start, window.stop]),
         period=period,
@@ -74,24 +63,9 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
     )
 
 
-def _flat(line: Flattened, indices: Indices, hum: list[float]) -> Floats:
+def _flat(line: Flattened, order: Indices, hum: list[float], rows: slice) -> Floats:
     """Hum is taken out before NMO bends it."""
-    return line.flatten(read_without_hum(line.survey, indices, hum), indices)
-
-
-def _receiver_interval(survey: Survey, rows: Indices) -> float:
-    """From the receivers of one shot, since a station's coordinates may differ a little from shot to shot."""
-    source, receiver = survey.geometry.source[rows], survey.geometry.receiver[rows]
-    _, shot, folds = np.unique(source[:, 0] + 1j * source[:, 1], return_inverse=True, return_counts=True)
-    points = np.unique(receiver[shot == folds.argmax()], axis=0)
-    return float(np.median(KDTree(points).query(points, 2)[0][:, 1])) if len(points) > 1 else 0.0
-
-
-def _cmp_numbers(gathers: Gathers) -> Indices:
-    """From 0 along the line. A gap stays just wide enough that no pilot reaches across it."""
-    steps = np.diff(gathers.keys.astype(np.int64))
-    steps = np.rint(steps / np.median(steps)).clip(1, SIDE + 1) if len(steps) else steps
-    return np.cumsum([0, *steps]).astype(np.int64)
+    return line.flatten(read_without_hum(line.survey, order[rows], hum), order[rows])
 
 
 def _check_length(survey: Survey, window: slice) -> None:
@@ -127,15 +101,9 @@ class Line(Flattened):
         self.sources, self.receivers = layout["sources"].values, layout["receivers"].values
         stored = {name: layout[name].item() for name in ("period", "max_shift", "more", "phase")}
         self.halves = Halves(self.window.stop - self.window.start, self.survey.dt, **stored)
+        self.layout = Layout(self.stations, self.window, self.halves, self.seams)
 
-    def stretch_rows(self, number: int) -> tuple[slice, slice]:
-        """Of `gathers.order`: a stretch with the margins that hold the rest of its stations' traces, and without."""
-        cmp, ends = self.stations.cmp, self.stations.ends
-        first, end = np.searchsorted(cmp, [0, *self.seams, cmp[-1] + 1][number : number + 2])
-        shared = np.flatnonzero(np.isin(ends, ends[:, first:end]).any(axis=0))
-        # On a fixed spread every station reaches every CMP, so the margins have a limit.
-        low, high = max(shared[0], first - (end - first) // 2), min(shared[-1], end + (end - first) // 2)
-        return slice(*np.searchsorted(cmp, [cmp[low], cmp[high] + 1])), slice(first, end)
-
-    def spectra(self, indices: Indices) -> Spectra:
-        return self.halves.spectra(_flat(self, indices, self.hum)[:, self.window])
+    def solve(self, number: int) -> tuple[TracePicks, Powers]:
+        order = self.gathers.order
+        read = partial(_flat, self, order, self.hum)
+        return self.layout.solve(number, read, lambda rows: self.stretch(order[rows], self.window))

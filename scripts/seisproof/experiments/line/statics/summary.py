@@ -29,11 +29,9 @@ def summarize(study: Study) -> Summary:
 
 def _recommend(study: Study) -> Selection:
     """Of the settings called signal, if any, that gain about the most: the smallest max shift."""
-    cells = [(own, study.at(own)) for own in study.selections()]
-    cells = [(own, cell) for own, cell in cells if cell["verdict"] == "signal"] or cells
-    gains = [float(cell["held_out_gain"]) for _, cell in cells]
-    near = [(own, gain) for (own, _), gain in zip(cells, gains, strict=True) if gain >= max(gains) - _TIE_DB]
-    return min(near, key=lambda option: (option[0].get("max_shift") or 0, -option[1]))[0]
+    gain, signal = study.per_cell("held_out_gain"), study.per_cell("verdict") == "signal"
+    allowed = signal | ~signal.any()
+    return study.best(~allowed, gain < gain[allowed].max() - _TIE_DB, study.per_cell("max_shift"), -gain)
 
 
 def _verdict(corrected: Corrected) -> str:

@@ -11,10 +11,11 @@ import xarray as xr
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
-from seisproof.experiments.line.cmps import Sample, cmp_gathers, read_without_hum, refuse_one_shot, stations_of
+from seisproof.experiments.line.cmps import cmp_gathers, read_without_hum, refuse_one_shot, sample_of
 from seisproof.line.spectra import dominant_period
 from seisproof.line.supergather import Scan, Supergather
 from seisproof.survey.gathers import Gathers
+from seisproof.survey.places import stations_of
 from seisproof.survey.storing import load_gathers, store_gathers
 from seisproof.survey.survey import Indices, Survey
 
@@ -36,7 +37,7 @@ def lay_out(p: VelocityParams, cell: Cell) -> xr.Dataset:
     slowest = p.velocity_min or min(
         max(distance.max() / max(survey.time[-1], survey.dt), 100), 1300, p.velocity_max / 2
     )
-    sample = Sample(survey, gathers.order)
+    sample = sample_of(survey, gathers.order)[1]
     scan = Scan(survey.time, dominant_period(*sample.spectrum()), slowest, p.velocity_max)
     if survey.samples < 4 * _LEAST_NODES or np.sum(scan.nodes > 0) < _LEAST_NODES:
         raise InputError(f"{survey.name}: the record is only a few periods long. Give longer traces.")

@@ -12,8 +12,8 @@ from seisproof.experiments.line.cmps import finite
 from seisproof.experiments.line.velocity.analyses import Analyses
 from seisproof.experiments.line.velocity.summary import field_of
 from seisproof.experiments.study import Plot, Study
-from seisproof.line.filters import agc
-from seisproof.trim.moveout import nmo
+from seisproof.signals.gain import agc
+from seisproof.signals.moveout import nmo
 
 _PANELS, _MOST_TRACES = 3, 150
 

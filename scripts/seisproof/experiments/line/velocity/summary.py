@@ -50,8 +50,8 @@ def _findings(field: xr.Dataset, line: Analyses) -> Iterator[str]:
         "Elsewhere the semblance is no higher than noise would give, or has no peak, and the velocity is interpolated."
     )
     yield (
-        f"Analyses: {len(line)}, each of up to {line.width} CMPs, from {tried}. Give `study:NAME` as `nmo`, or edit "
-        "velocity.csv and give that; its column `measured` marks the real picks."
+        f"Analyses: {len(line)}, each of up to {line.width} CMPs, from {tried}. Give `study:NAME` as `nmo`, or edit a "
+        "copy of velocity.csv and give that; its column `measured` marks the real picks."
     )
     if blank := int(np.sum(~measured.any(axis=1))):
         yield f"Warning: {blank} of the {len(line)} analyses have no pick above noise, and follow their neighbors."

@@ -50,9 +50,8 @@ def _claims(logs: xr.DataArray, fits: dict[str, dict[str, Estimate]]) -> Iterato
 
 def _recommend(study: Study) -> Selection:
     """The least crosstalk at half the cost or less; failing that, at any saving; failing that, at the least cost."""
-    cost, crosstalk = (study.data[name].values.ravel() for name in ("cost", "crosstalk"))
-    allowed = next(within for within in (cost <= 0.5, cost < 1, cost == cost.min()) if within.any())
-    return list(study.selections())[int(np.where(allowed, crosstalk, np.inf).argmin())]
+    cost = study.per_cell("cost")
+    return study.best(cost > 0.5, cost >= 1, np.where(cost < 1, 0, cost), study.per_cell("crosstalk"))
 
 
 def _choice(study: Study, chosen: Selection) -> Iterator[str]:

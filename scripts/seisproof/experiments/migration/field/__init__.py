@@ -89,6 +89,7 @@ EXPERIMENT = Experiment(
     summarize="migration.field.summary:summarize",
     plot="migration.field.figures:plot",
     export="migration.field.export:export",
+    exports=("image.sgy", "gathers.sgy"),
     source=SOURCE,
     examples={"shots": Step("shots", "migration.field.example:shots", uses=(), seconds=lambda p: 2.0)},
     learn="migration.field.example:learn",

@@ -118,6 +118,7 @@ EXPERIMENT = Experiment(
     summarize="migration.perm.summary:summarize",
     plot="migration.perm.figures:plot",
     export="migration.perm.own:export",
+    exports=("areal_shots.nc",),
     source=SOURCE,
     starter_sweep={"encoding": ["none", "random", "gold"]},
 )

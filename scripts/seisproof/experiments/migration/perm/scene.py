@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 if TYPE_CHECKING:
     import numpy as np
-
-    from seisproof.experiments.migration.perm import PermParams
 
 X = TypeVar("X", float, "np.ndarray")
 
@@ -16,19 +14,29 @@ AREAL_BAND = 5.0  # the top of the areal data's band, in peak frequencies of the
 _FLAT, _CROSSING, _GATHER = 0.6, 0.62, 0.3  # in shares of the depth and the width
 
 
-def grid_shape(p: PermParams) -> tuple[int, int]:
+class Scene(Protocol):
+    """What is read here of the parameters: lengths in m, and the dip in degrees."""
+
+    width: float
+    depth: float
+    dx: float
+    dz: float
+    dip: float
+
+
+def grid_shape(p: Scene) -> tuple[int, int]:
     return round(p.depth / p.dz) + 1, round(p.width / p.dx) + 1
 
 
-def reflector_depths(p: PermParams, x: X) -> tuple[X, X]:
+def reflector_depths(p: Scene, x: X) -> tuple[X, X]:
     """Of the flat and the dipping reflector at `x`, in m."""
     return _FLAT * p.depth + 0 * x, _FLAT * p.depth + (x - _CROSSING * p.width) * math.tan(math.radians(p.dip))
 
 
-def gather_column(p: PermParams) -> int:
+def gather_column(p: Scene) -> int:
     """Up dip of the crossing, where both reflectors are lit from both sides."""
     return round(_GATHER * p.width / p.dx)
 
 
-def gather_depths(p: PermParams) -> tuple[float, float]:
+def gather_depths(p: Scene) -> tuple[float, float]:
     return reflector_depths(p, p.dx * gather_column(p))

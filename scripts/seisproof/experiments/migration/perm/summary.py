@@ -117,9 +117,7 @@ def _total(data: xr.Dataset) -> xr.DataArray:
 def _recommend(study: Study) -> Selection:
     """The least crosstalk among the cells that have fewer areal shots than there were shots, if any has."""
     saves = np.ravel(study.data["areal_shots"] < study.data["point_shots"])
-    rotated = np.array([{**study.params, **selection}["rotate"] for selection in study.selections()])
-    order = np.lexsort([np.ravel(_total(study.data)), ~saves, ~rotated])
-    return list(study.selections())[order[0]]
+    return study.best(~study.per_cell("rotate"), ~saves, _total(study.data))
 
 
 def _findings(study: Study, summary: xr.Dataset, chosen: Selection) -> Iterator[str]:

@@ -110,6 +110,7 @@ EXPERIMENT = Experiment(
     summarize="purify.field.summary:summarize",
     plot="purify.field.figures:plot",
     export="purify.field.export:export",
+    exports=("crossfeed.csv", "filters.csv"),
     source=SOURCE,
     examples={"shots": Step("crossfed", "purify.field.example:shots", uses=())},
     offers={"traces": "traces"},

@@ -85,6 +85,7 @@ EXPERIMENT = Experiment(
     summarize="signbit.field.summary:summarize",
     plot="signbit.field.figures:plot",
     export="signbit.field.export:export",
+    exports=("plain", "gathers.csv"),
     source=SOURCE,
     examples={
         "bits": Step("bits", "signbit.field.example:bits", uses=()),

@@ -10,10 +10,10 @@ import xarray as xr
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_gathers, open_survey
 from seisproof.experiments.signbit.field.noise import Noise
-from seisproof.experiments.signbit.field.stacks import COUNTS
 from seisproof.io.labels import quantity
 from seisproof.signbit.inversion import effective_fold, recover
 from seisproof.signbit.levels import allow_for_levels
+from seisproof.signbit.repeats import COUNTS
 from seisproof.signbit.stacking import per_record
 from seisproof.survey.mapping import gather_coords
 

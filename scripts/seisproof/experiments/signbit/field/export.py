@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from seisproof.experiments.signbit.field.chosen import Chosen
-from seisproof.experiments.signbit.field.stacks import COUNTS
 from seisproof.experiments.study import Study
 from seisproof.io.tables import write_csv
+from seisproof.signbit.repeats import COUNTS
 from seisproof.survey.export import write_stack
 
 

@@ -24,11 +24,11 @@ def summarize(study: Study) -> Summary:
 def _recommend(study: Study) -> tuple[Selection, list[str]]:
     if not study.sweep:
         return {}, []
-    selections, misfits = list(study.selections()), study.data["misfit"].values.ravel()
+    misfits = study.per_cell("misfit")
     if np.isfinite(misfits).any():
-        best = selections[int(np.nanargmin(misfits))]
+        best = study.best(misfits)
         return best, [f"Recommended and exported: {describe(best)}, which fits the measured noise best."]
-    first = next((own for own in selections if own.get("noise") == "gaussian"), selections[0])
+    first = study.best(study.per_cell("noise") != "gaussian")
     return first, [f"Signs alone favor no law or scale. Exported is {describe(first)}; data.nc has the others."]
 
 

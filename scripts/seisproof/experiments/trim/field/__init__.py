@@ -66,6 +66,7 @@ EXPERIMENT = Experiment(
     summarize="trim.field.summary:summarize",
     plot="trim.field.figures:plot",
     export="trim.field.export:export",
+    exports=("statics.csv", "gathers.csv"),
     source=SOURCE,
     examples={"line": Step("line", "trim.field.example:line", uses=())},
     starter_sweep={"max_shift": [0.008, 0.016, 0.032]},

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from seisproof.experiments.study import Study
 from seisproof.experiments.trim.field.line import Line
-from seisproof.signals.interpolation import shift_traces
-from seisproof.trim.moveout import live_ends
+from seisproof.signals.interpolation import live_ends, shift_traces
 
 
 class Corrected:

@@ -13,8 +13,7 @@ from seisproof.experiments.indexing import open_gathers, open_survey
 from seisproof.experiments.moveout import Flattened
 from seisproof.survey.geometry import Floats
 from seisproof.trim.alignment import margin_of
-from seisproof.trim.nuisance import Nuisance, clean
-from seisproof.trim.windows import LIVE, cut_window
+from seisproof.trim.nuisance import Nuisance, scrub
 
 if TYPE_CHECKING:
     from seisproof.experiments.trim.field import TrimParams
@@ -50,10 +49,5 @@ class Line(Flattened):
         end = survey.time[self.window.stop - 1]
         later = math.ceil((math.hypot(end, np.abs(self.offsets[indices]).max() / slowest) - end) / survey.dt)
         span = slice(max(self.window.start - margin, 0), min(self.window.stop + later + margin, survey.samples))
-        cut = cut_window(traces, span, 0)
-        cleaned = clean(cut.traces, cut.live, survey.dt) if len(cut.traces) else None
-        if cleaned is None or not (len(cleaned.basis) or cleaned.found.spikes):
-            return self.flatten(traces, indices), Nuisance()
-        traces[cut.status == LIVE] = 0
-        traces[cut.status == LIVE, span] = cleaned.traces
-        return self.flatten(traces, indices), cleaned.found
+        found = scrub(traces, span, survey.dt)
+        return self.flatten(traces, indices), found

@@ -57,14 +57,12 @@ def _at_limit(study: Study) -> NDArray[np.float64]:
 
 def _recommend(scored: Study) -> Selection:
     """Of the settings that gain about as much as the best, and pass about as many gathers, the safest."""
-    gain, share = scored.data["line_gain"].values.ravel(), scored.data["signal_share"].values.ravel()
+    gain, share, limited = map(scored.per_cell, ("line_gain", "signal_share", "at_limit"))
     near = gain >= gain.max() - max(_TIE_DB, _TIE_SHARE * gain.max())
     if gain.max() > _TIE_DB:
         near &= share >= 0.95 * share[near].max()
-        limited = scored.data["at_limit"].values.ravel()
         near &= limited <= limited[near].min() + _FEW_AT_LIMIT
-    options = [(selection, gain[cell]) for cell, selection in enumerate(scored.selections()) if near[cell]]
-    return min(options, key=lambda o: (o[0].get("max_shift", 0), -o[0].get("window", 0), -o[1]))[0]
+    return scored.best(~near, scored.per_cell("max_shift"), -scored.per_cell("window"), -gain)
 
 
 def _verdicts(corrected: Corrected) -> str:

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.store.cache`."""
+
+from seisproof.pipeline.store.cache import *

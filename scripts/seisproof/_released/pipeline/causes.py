@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.launch.causes`."""
+
+from seisproof.pipeline.launch.causes import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.config.checking`."""
+
+from seisproof.pipeline.config.checking import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.store.cleaning`."""
+
+from seisproof.pipeline.store.cleaning import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.stages.computing`."""
+
+from seisproof.pipeline.stages.computing import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.keys.digests`."""
+
+from seisproof.pipeline.keys.digests import *

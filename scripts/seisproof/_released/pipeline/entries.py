@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.store.entries`."""
+
+from seisproof.pipeline.store.entries import *

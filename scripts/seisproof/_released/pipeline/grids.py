@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.keys.grids`."""
+
+from seisproof.pipeline.keys.grids import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.stages.jobs`."""
+
+from seisproof.pipeline.stages.jobs import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.store.locks`."""
+
+from seisproof.pipeline.store.locks import *

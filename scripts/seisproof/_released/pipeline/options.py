@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.launch.options`."""
+
+from seisproof.pipeline.launch.options import *

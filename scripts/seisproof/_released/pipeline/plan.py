@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.keys.plan`."""
+
+from seisproof.pipeline.keys.plan import *

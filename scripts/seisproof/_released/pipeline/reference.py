@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.config.reference`."""
+
+from seisproof.pipeline.config.reference import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.launch.scripting`."""
+
+from seisproof.pipeline.launch.scripting import *

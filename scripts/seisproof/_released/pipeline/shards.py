@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.keys.batches`."""
+
+from seisproof.pipeline.keys.batches import *

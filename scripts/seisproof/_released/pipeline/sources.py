@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.config.sources`."""
+
+from seisproof.pipeline.config.sources import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.keys.spec`."""
+
+from seisproof.pipeline.keys.spec import *

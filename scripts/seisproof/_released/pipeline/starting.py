@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.config.starting`."""
+
+from seisproof.pipeline.config.starting import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.config.studies`."""
+
+from seisproof.pipeline.config.studies import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.keys.tasks`."""
+
+from seisproof.pipeline.keys.tasks import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.pipeline.keys.usercode`."""
+
+from seisproof.pipeline.keys.usercode import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.signals.splits`."""
+
+from seisproof.signals.splits import *

@@ -1,0 +1,3 @@
+"""Now `seisproof.signals.moveout`."""
+
+from seisproof.signals.moveout import *

@@ -1,0 +1,4 @@
+"""Now `seisproof.signals.spectra` and `seisproof.signals.hum`."""
+
+from seisproof.signals.hum import *
+from seisproof.signals.spectra import *

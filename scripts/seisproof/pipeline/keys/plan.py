@@ -1,0 +1,137 @@
+"""The frozen plan of a run, and the place of each job's files. Jobs read this, never the config, which may change."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from seisproof.pipeline.keys.digests import digest
+from seisproof.pipeline.keys.spec import StudySpec
+from seisproof.pipeline.keys.tasks import Link, StudyTasks
+
+STUDY_STAGES = ("collect", "summarize", "plot", "export")
+REPORT = ("report", "report")
+REPORT_FILES = ("report.html", "claims.csv", "run.json")
+WHOLE = -1
+# Folders and files of an output folder.
+PRODUCTS = ".cache/stages"
+PLAN = ".cache/state/plan.json"
+RECEIPTS = ".published"
+KEPT = ".kept"
+
+JobName = tuple[str, str]  # a stage, and a batch or a study
+
+
+@dataclass(frozen=True)
+class Job:
+    """A batch of tasks of one step. `tasks` holds (cell number, part), with WHOLE for no part."""
+
+    stage: str  # "synthesize" or "run"
+    study: str
+    step: str
+    tasks: list[tuple[int, int]]
+    after: list[str]
+    memory_mb: int
+    minutes: int
+    upstream: list[str] = field(default_factory=list)  # studies whose exports must be there first
+    seconds: float = 0.0  # an estimate
+    files: list[str] = field(default_factory=list)  # the user's, that the step reads
+
+
+@dataclass(frozen=True)
+class StudyPlan:
+    spec: StudySpec
+    jobs: list[str]
+    keys: dict[str, str]  # of each stage that it has, from "collect" on
+    memory_mb: int
+    minutes: int
+    links: dict[str, Link] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: str
+    seed: int
+    output: str
+    cache: str
+    contents: dict[str, str]  # the digest of each input file
+    signatures: dict[str, list[int]]
+    code: dict[str, str]  # the digest of each module that a job calls
+    studies: dict[str, StudyPlan]
+    jobs: dict[str, Job]
+    report_key: str
+    fingerprints: dict[str, str] = field(default_factory=dict)  # of each module, data file and library in a key
+
+    def tasks(self, study: str) -> StudyTasks:
+        planned = self.studies[study]
+        return StudyTasks(planned.spec, self.seed, self.contents, Path(self.cache), planned.links)
+
+    def every_job(self) -> list[JobName]:
+        """Each batch, each study's stages, and the report."""
+        batches = [(job.stage, name) for name, job in self.jobs.items()]
+        return [*batches, *((stage, name) for name, study in self.studies.items() for stage in study.keys), REPORT]
+
+    def needs(self, stage: str, name: str) -> list[JobName]:
+        """The jobs whose products a batch or a stage reads."""
+        if stage not in STUDY_STAGES:
+            job = self.jobs[name]
+            return [*((self.jobs[batch].stage, batch) for batch in job.after), *(("export", s) for s in job.upstream)]
+        study = self.studies[name]
+        exports = sorted({("export", link["study"]) for link in study.links.values()})
+        if stage == "collect":
+            return [*((self.jobs[batch].stage, batch) for batch in study.jobs), *exports]
+        return [("collect", name), *[("summarize", name)] * (stage != "summarize"), *exports]
+
+    def key(self, stage: str, name: str) -> str:
+        return self.report_key if stage == "report" else self.studies[name].keys[stage]
+
+    def product(self, stage: str, name: str) -> Path:
+        """The folder of a stage's files, or the file that lists a batch's entries."""
+        if stage in STUDY_STAGES:
+            return product_folder(Path(self.output), stage, name, self.key(stage, name))
+        return Path(self.output, PRODUCTS, stage, f"{safe_name(name)}.txt")
+
+    def log(self, stage: str, name: str) -> Path:
+        stem = f"{safe_name(name)}.{self.product(stage, name).name}" if stage in STUDY_STAGES else safe_name(name)
+        return Path(self.output, "logs", stage, f"{stem}.log")
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        """Of each batch and study, by its safe name."""
+        return {safe_name(name): name for _, name in self.every_job()}
+
+    def study_of(self, stage: str, name: str) -> str:
+        return name if stage in STUDY_STAGES else self.jobs[name].study
+
+    @property
+    def state(self) -> Path:
+        return state_folder(Path(self.output))
+
+    def dumps(self) -> str:
+        return json.dumps({name: getattr(self, name) for name in self.__dataclass_fields__}, default=vars)
+
+    @classmethod
+    def load(cls, path: Path) -> Plan:
+        raw = json.loads(path.read_bytes())
+        raw["jobs"] = {name: Job(**job) for name, job in raw["jobs"].items()}
+        raw["studies"] = {
+            name: StudyPlan(**study | {"spec": StudySpec(**study["spec"])}) for name, study in raw["studies"].items()
+        }
+        return cls(**raw)
+
+
+def safe_name(name: str) -> str:
+    """The name itself, or a digest of one that a cluster's shell could misread."""
+    return name if re.fullmatch(r"\w[\w.-]*", name, re.ASCII) else f"study-{digest(name)[:12]}"
+
+
+def product_folder(output: Path, stage: str, study: str, key: str) -> Path:
+    return output / PRODUCTS / stage / safe_name(study) / key[:16]
+
+
+def state_folder(output: Path) -> Path:
+    """Where one output folder keeps its plan and its lock, wherever the cache is."""
+    return (output / PLAN).parent

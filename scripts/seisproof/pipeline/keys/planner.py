@@ -1,0 +1,149 @@
+"""From a checked config to a plan: the batches of each study, and the key of each stage after them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from seisproof.errors import InputError
+from seisproof.experiments import registered
+from seisproof.experiments.declare import field_extra
+from seisproof.experiments.field import megabytes
+from seisproof.pipeline.keys.batches import BASE_MEMORY_MB, Shards, minutes_for, shard
+from seisproof.pipeline.keys.digests import (
+    PACKAGE,
+    code_digest,
+    content_digest,
+    digest,
+    fingerprints,
+    module_path,
+    remembered_digest,
+    signature,
+)
+from seisproof.pipeline.keys.plan import Job, Plan, StudyPlan, product_folder
+from seisproof.pipeline.keys.spec import STUDY, Config, run_order
+from seisproof.pipeline.keys.tasks import Link, StudyTasks, module_of
+from seisproof.pipeline.keys.usercode import module_digest
+
+_STAGE_MODULES = {
+    "collect": "seisproof.pipeline.stages.collecting",
+    "summarize": "seisproof.pipeline.stages.summaries",
+    "plot": "seisproof.report.drawing",
+    "export": "seisproof.pipeline.stages.exporting",
+}
+
+
+@dataclass(frozen=True)
+class Planned:
+    plan: Plan
+    shards: dict[str, Shards]
+
+    def entries(self) -> dict[str, list[tuple[str, str]]]:
+        """Of each batch: the key of each entry, and that of the whole which makes it needless."""
+        return {name: entries for shards in self.shards.values() for name, entries in shards.entries.items()}
+
+    def keys(self) -> set[str]:
+        """Every cache entry that the studies use."""
+        keys = {key for entries in self.entries().values() for key, _ in entries}
+        return keys | set(self.plan.contents.values())  # an unpacked file goes by its digest
+
+
+def make_plan(config: Config) -> Planned:
+    cache = config.cache.absolute()
+    paths = sorted({path for spec in config.studies.values() for path in spec.files.values()})
+    try:
+        signatures = {path: signature(Path(path)) for path in paths}
+        contents = {path: remembered_digest(Path(path), cache / "digests") for path in paths}
+    except PermissionError as error:
+        raise InputError(f"{error.filename}: permission denied. Check who may read and write it.") from None
+    studies, all_shards = {}, {}
+    code: dict[str, str] = {}
+    jobs: dict[str, Job] = {}
+    exports: dict[str, dict[str, Link]] = {}
+    for name in run_order(config.studies):
+        spec = config.studies[name]
+        params = spec.load().params
+        links = {
+            f"{key} {STUDY}{study}": exports[study][field_extra(params, key)["takes"]] for key, study in spec.chained()
+        }
+        tasks = StudyTasks(spec, config.seed, contents, cache, links)
+        shards = all_shards[name] = shard(name, tasks)
+        for job, own in shards.jobs.items():
+            # Studies that share a job may each read the same export from another folder afterwards.
+            shared = jobs.setdefault(job, own)
+            jobs[job] = replace(shared, upstream=sorted({*shared.upstream, *own.upstream}))
+        code |= {module: module_digest(module) for module in _modules(tasks)}
+        memory = max(job.memory_mb for job in shards.jobs.values()) + BASE_MEMORY_MB + tasks.count // 100
+        minutes = minutes_for(shards.seconds / 10)
+        studies[name] = StudyPlan(spec, list(shards.jobs), _stage_keys(tasks, shards), memory, minutes, links)
+        if key := studies[name].keys.get("export"):
+            exports[name] = _exports(name, tasks, shards, product_folder(config.output.absolute(), "export", name, key))
+    studies = {name: studies[name] for name in config.studies}
+    templates = [content_digest(path) for path in sorted(PACKAGE.glob("report/templates/*"))]
+    report = digest(
+        [(name, study.keys) for name, study in studies.items()],
+        code_digest("seisproof.report.page"),
+        templates,
+    )
+    output, source = str(config.output.absolute()), str(config.path.absolute())
+    return Planned(
+        Plan(
+            source, config.seed, output, str(cache), contents, signatures, code, studies, jobs, report, fingerprints()
+        ),
+        all_shards,
+    )
+
+
+def _modules(tasks: StudyTasks) -> Iterator[str]:
+    experiment = tasks.experiment
+    functions = [function for step in tasks.steps for function in (step.function, step.join)]
+    yield from map(module_of, filter(None, [*functions, experiment.summarize, experiment.plot, experiment.export]))
+
+
+def _declaration(tasks: StudyTasks) -> str:
+    if tasks.spec.function:
+        return digest(tasks.spec.function)
+    module = registered()[tasks.spec.experiment].partition(":")[0]
+    return content_digest(path) if (path := module_path(module)) else module_digest(module)
+
+
+def _exports(study: str, tasks: StudyTasks, shards: Shards, product: Path) -> dict[str, Link]:
+    """By kind. Their key holds all that they depend on, and no name: a renamed study recomputes nothing after it."""
+    spec, experiment = tasks.spec, tasks.experiment
+    if not experiment.offers:
+        return {}
+    values = {
+        name: [tasks.content(name, value) for value in spec.given(name)] for name in [*tasks.values(0), *spec.sweep]
+    }
+    modules = [*map(module_of, (experiment.summarize, str(experiment.export))), _STAGE_MODULES["export"]]
+    key = digest(values, shards.cell_keys, _declaration(tasks), list(map(module_digest, modules)))
+    inputs = [tasks.arguments(None, {"input": value})["input"] for value in spec.given("input") if value]
+    size = round(1e6 * max(map(megabytes, inputs), default=1.0))
+    return {
+        kind: Link(study=study, key=digest(key, kind), path=str(product / name), size=size)
+        for kind, name in experiment.offers.items()
+    }
+
+
+def _stage_keys(tasks: StudyTasks, shards: Shards) -> dict[str, str]:
+    """Each stage depends on the one before it and on its own code."""
+    spec, experiment = tasks.spec, tasks.experiment
+    contents = [tasks.contents[path] for path in spec.files.values()]
+    contents += [link["key"] for link in tasks.links.values()]
+    contents += [name for members in spec.sets.values() for name in members["passed_over"]]
+    basis = [
+        spec.experiment,
+        spec.params,
+        spec.sweep,
+        spec.cases,
+        tasks.seed,
+        contents,
+        shards.cell_keys,
+        _declaration(tasks),
+    ]
+    keys = {"collect": digest(basis, code_digest(_STAGE_MODULES["collect"]))}
+    for stage, before in (("summarize", "collect"), ("plot", "summarize"), ("export", "summarize")):
+        if function := getattr(experiment, stage):
+            keys[stage] = digest(keys[before], module_digest(module_of(function)), code_digest(_STAGE_MODULES[stage]))
+    return keys

@@ -1,0 +1,111 @@
+"""A config and its studies, checked and resolved into plain values."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from graphlib import TopologicalSorter
+from pathlib import Path
+from typing import Any, TypedDict
+
+from seisproof.experiments import load_experiment
+from seisproof.experiments.declare import CASE, Experiment, field_extra
+from seisproof.experiments.plain import Described, function_experiment
+from seisproof.pipeline.keys.usercode import Code
+
+EXAMPLE, STUDY = "example:", "study:"
+
+
+class Members(TypedDict):
+    """A survey of more than one plain file."""
+
+    label: str
+    paths: list[str]
+    histories: list[str]
+    packed: list[str]
+    passed_over: list[str]
+    size: int | None
+
+
+@dataclass(frozen=True)
+class StudySpec:
+    """A study with its defaults filled in.
+
+    `files` maps each file, as typed, to its absolute path. The members of `sets` (lists, globs and folders) and the
+    files of `code` are in it too. With `cases`, their names are the axis "case" of `sweep`, and each sets the
+    same parameters.
+    """
+
+    experiment: str
+    params: dict[str, Any]
+    sweep: dict[str, list[Any]]
+    files: dict[str, str]
+    sets: dict[str, Members] = field(default_factory=dict)
+    cases: dict[str, dict[str, Any]] = field(default_factory=dict)
+    code: dict[str, Code] = field(default_factory=dict)
+    function: Described | None = None  # if the experiment is a plain function
+
+    def load(self) -> Experiment:
+        """It runs none of a user's code."""
+        return _described(json.dumps(self.function)) if self.function else load_experiment(self.experiment)
+
+    def cell(self, selection: Mapping[str, Any]) -> dict[str, Any]:
+        """All parameters of the cell at some swept values. "options.width" sets one entry of `options`."""
+        values = self.params | self.cases.get(selection.get(CASE, ""), {})
+        for name, value in sorted(selection.items(), key=lambda item: "." in item[0]):
+            base, dot, entry = name.partition(".")
+            if dot:
+                values[base] = dict(sorted(((values.get(base) or {}) | {entry: value}).items()))
+            elif name != CASE or not self.cases:
+                values[name] = value
+        return values
+
+    def of_case(self, case: str) -> StudySpec:
+        """The study that one case would be alone."""
+        sweep = {name: values for name, values in self.sweep.items() if name != CASE}
+        return replace(self, params=self.params | self.cases[case], sweep=sweep, cases={})
+
+    def given(self, name: str) -> list[Any]:
+        """The values of a parameter: swept, by case or fixed."""
+        by_case = [own[name] for own in self.cases.values() if name in own]
+        return self.sweep.get(name, by_case or [self.params.get(name)])
+
+    def rewrite(self, name: str, change: Callable[[Any], Any]) -> None:
+        for own in (own for own in (self.params, *self.cases.values()) if name in own):
+            own[name] = change(own[name])
+        if name in self.sweep:
+            self.sweep[name] = list(map(change, self.sweep[name]))
+
+    def chained(self) -> Iterator[tuple[str, str]]:
+        """Each parameter that names a study, with that study's name."""
+        params = self.load().params
+        for name in (name for name in params.model_fields if "file" in field_extra(params, name)):
+            for value in self.given(name):
+                if isinstance(value, str) and value.startswith(STUDY) and value not in self.files:
+                    yield name, value.removeprefix(STUDY)
+
+
+@dataclass(frozen=True)
+class Config:
+    path: Path
+    seed: int
+    output: Path
+    cache: Path
+    studies: dict[str, StudySpec]
+
+
+def run_order(studies: Mapping[str, StudySpec]) -> list[str]:
+    """Each study after those that feed it."""
+    graph = {study: [upstream for _, upstream in spec.chained()] for study, spec in studies.items()}
+    return [study for study in TopologicalSorter(graph).static_order() if study in studies]
+
+
+def code_label(name: str, value: object) -> str:
+    return f"{name} {json.dumps(value)}"
+
+
+@cache
+def _described(text: str) -> Experiment:
+    return function_experiment(json.loads(text))

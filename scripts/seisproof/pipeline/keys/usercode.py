@@ -1,0 +1,191 @@
+"""All that a user's function or command depends on, found without running it."""
+
+from __future__ import annotations
+
+import ast
+import glob
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import PackageNotFoundError, packages_distributions, version
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TypedDict
+
+from seisproof.errors import InputError
+from seisproof.experiments.usercode import Command, UserFunction
+from seisproof.pipeline.keys.digests import code_digest, content_digest, digest, module_path
+from seisproof.survey.inputs import existing, no_file
+
+
+class Code(TypedDict):
+    """A function, a command or a list of dependencies. The key holds `text`, `versions` and each of `files`."""
+
+    text: list[str]  # the function's name, or the command's words as typed
+    path: str  # of the function's file or the program
+    module: str  # of an installed function
+    folder: str
+    files: dict[str, str]  # by module name or word
+    versions: dict[str, str]
+
+
+def as_command(code: Code) -> Command:
+    return Command((code["path"], *code["text"][1:]), Path(code["folder"]))
+
+
+def as_function(code: Code) -> UserFunction:
+    beside = {name: Path(path) for name, path in code["files"].items() if name}
+    return UserFunction(Path(code["path"]), code["text"][0], beside, code["module"])
+
+
+def find_function(typed: str, folder: Path) -> Code:
+    """`typed` is "file.py:name"."""
+    file, colon, name = typed.rpartition(":")
+    if not colon or not name.isidentifier() or not file.endswith(".py"):
+        raise InputError(f"'{typed}' does not name a function. Write it as my_file.py:my_function.")
+    path = existing(tried := folder / os.path.expanduser(file))  # noqa: PTH111 (never raises)
+    if path is None or not path.is_file():
+        raise InputError(no_file(tried))
+    return _function(path.resolve(), name, "")
+
+
+def installed_function(module: str, name: str) -> Code:
+    spec = find_spec(module)
+    if spec is None or spec.origin is None:
+        raise InputError(f"there is no source for module '{module}'. Install its package again.")
+    return _function(Path(spec.origin), name, module)
+
+
+@cache
+def module_digest(module: str) -> str:
+    """`code_digest`, also for a module of another package."""
+    if module.startswith("seisproof."):
+        return code_digest(module)
+    code = installed_function(module, "")
+    files = [(name, content_digest(Path(path))) for name, path in code["files"].items() if Path(path).is_file()]
+    return digest(files, code["versions"])
+
+
+def find_command(words: list[str], folder: Path) -> Code:
+    """An argument that names a file, alone or after "=", counts by its content, and a script with what it imports."""
+    local = folder / os.path.expanduser(words[0])  # noqa: PTH111 (never raises)
+    program = shutil.which(local if os.sep in words[0] else words[0]) or shutil.which(local)
+    if program is None:
+        shell = " Each argument is an entry of its own: no shell reads them." if " " in words[0] else ""
+        raise InputError(f"there is no program '{words[0]}' on PATH or beside the config that may be run.{shell}")
+    program = os.path.abspath(program)  # noqa: PTH100 (a link keeps its name: that of a virtual environment matters)
+    code = Code(text=words, path=program, module="", folder=str(folder), files={"": program}, versions={})
+    for word in {*words[1:], *(own.partition("=")[2] for own in words[1:])}:
+        if os.path.isfile(folder / word):  # noqa: PTH113 (never raises)
+            code["files"][word] = str(folder / word)
+    for path in [Path(own) for own in code["files"].values() if own.endswith(".py")]:
+        with suppress(InputError):
+            _follow(code, path, "", path.parent, None)
+    code["files"] = dict(sorted(code["files"].items()))
+    return code
+
+
+def find_dependencies(entries: list[str], folder: Path, skip: Callable[[Path], bool] = lambda path: False) -> Code:
+    """Each entry is a file, a folder, a glob or an installed package. `skip` thins a folder or a glob."""
+    code = Code(text=[], path="", module="", folder=str(folder), files={}, versions={})
+    for entry in entries:
+        path = folder / os.path.expanduser(entry)  # noqa: PTH111 (never raises)
+        matches = glob.iglob(entry, root_dir=folder, recursive=True)  # noqa: PTH207
+        named = [path] if existing(path) else [folder / own for own in matches]
+        files = [own for each in named for own in (each.rglob("*") if each.is_dir() else [each]) if own.is_file()]
+        if files:
+            counted = [file for file in files if file == path or not (file.suffix == ".pyc" or skip(file))]
+            code["files"] |= {os.path.relpath(file, folder): str(file) for file in sorted(counted)}
+            continue
+        try:
+            code["versions"][entry] = version(entry or "?")
+        except PackageNotFoundError:
+            raise InputError(no_file(path)) from None
+    return code
+
+
+def _function(path: Path, name: str, module: str) -> Code:
+    code = Code(text=[name], path=str(path), module=module, folder=str(path.parent), files={"": str(path)}, versions={})
+    if module.startswith("seisproof."):
+        code["versions"][module] = code_digest(module)
+    elif module:
+        root = path.parents[module.count(".") + (path.name == "__init__.py")]
+        _follow(code, path, module, root, module.partition(".")[0])
+    else:
+        _follow(code, path, "", path.parent, None)
+    return code
+
+
+def _follow(code: Code, path: Path, module: str, root: Path, package: str | None) -> None:
+    """Add what a file imports. Modules under `root` count by content: all of them, or just those of `package`."""
+    for name in _imported(path, module):
+        top = name.partition(".")[0]
+        if name in code["files"] or name in code["versions"]:
+            continue
+        if top == "seisproof":
+            own = "seisproof.experiments.inputs" if name == "seisproof.read" else name
+            code["versions"] |= {own: code_digest(own)} if own != top and module_path(own) else {}
+        elif package in (None, top) and _is_local(root, top):
+            if found := _source(root, name):
+                code["files"][name] = str(found)
+                if found.is_file():
+                    _follow(code, found, name, root, package)
+        elif name == top and top not in sys.stdlib_module_names:
+            code["versions"][top] = _version(top)
+
+
+def _is_local(root: Path, top: str) -> bool:
+    """A bare folder gives way to an installed package of its name, as it does in Python."""
+    found = _source(root, top)
+    if found is None or found.is_file():
+        return found is not None
+    spec = find_spec(top)
+    return spec is None or spec.origin is None
+
+
+def _source(root: Path, name: str) -> Path | None:
+    stem = root.joinpath(*name.split("."))
+    return next((path for path in (stem / "__init__.py", stem.with_suffix(".py"), stem) if path.exists()), None)
+
+
+def _imported(path: Path, module: str) -> Iterator[str]:
+    """Every name that may be a module, each after its parents. Imports inside functions count."""
+    try:
+        tree = ast.parse(path.read_bytes(), path)
+    except (SyntaxError, ValueError) as error:
+        line = f", line {error.lineno}" if isinstance(error, SyntaxError) and error.lineno else ""
+        raise InputError(f"{path}{line}: is not valid Python: {error.args[0]}. Mend it.") from None
+    package = module.split(".")[: None if path.name == "__init__.py" else -1]
+    for node in ast.walk(tree):
+        names = []
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            parents = package[: len(package) - node.level + 1] if node.level else []
+            names = [".".join(filter(None, [*parents, node.module, alias.name])) for alias in node.names]
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("import_module", "__import__")):
+            names = [own.value for own in node.args[:1] if isinstance(own, ast.Constant) and isinstance(own.value, str)]
+        elif isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name) and node.value.id == "seisproof":
+            names = [f"seisproof.{node.attr}"]
+        for parts in (name.split(".") for name in names if name[:1].isidentifier()):
+            yield from (".".join(parts[: count + 1]) for count in range(len(parts)))
+
+
+def _version(top: str) -> str:
+    """Code that is being worked on has no version to go by, so it counts by its source."""
+    with suppress(ValueError, ImportError):
+        spec = find_spec(top)
+        if spec and spec.origin and not {"site-packages", "dist-packages"} & set(Path(spec.origin).parts):
+            files = Path(spec.origin).parent.rglob("*.py") if spec.submodule_search_locations else [Path(spec.origin)]
+            return digest(sorted(map(content_digest, files)))
+    with suppress(PackageNotFoundError):
+        return version(top)
+    return " ".join(sorted(map(version, _distributions().get(top, []))))
+
+
+@cache
+def _distributions() -> dict[str, list[str]]:
+    return dict(packages_distributions())

@@ -1,0 +1,1 @@
+"""Starting Snakemake and its jobs, and telling the user how the run goes."""

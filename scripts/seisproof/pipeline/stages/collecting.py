@@ -1,0 +1,121 @@
+"""The collect stage: cells into one dataset, with a dimension for each swept parameter."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seisproof.errors import InputError
+from seisproof.experiments.declare import field_extra
+from seisproof.io.labels import quantity
+from seisproof.io.netcdf import write_result
+from seisproof.pipeline.keys.tasks import StudyTasks
+from seisproof.pipeline.stages.computing import Computer
+from seisproof.pipeline.stages.jobs import JobRun
+from seisproof.pipeline.store.entries import Array, Entry
+
+
+def collect(job: JobRun) -> None:
+    with job.making() as (folder, _):
+        write_result(folder / "data.nc", collected(Computer(job, job.name)))
+
+
+def collected(computer: Computer) -> xr.Dataset:
+    tasks = computer.tasks
+    shape = {name: len(values) for name, values in tasks.spec.sweep.items()}
+    dataset = join_cells((computer.entry(task) for task in tasks.cells()), shape)
+    dataset = dataset.assign_coords({name: axis_of(tasks, name) for name in shape})
+    return dataset.assign_attrs(provenance(tasks))
+
+
+def provenance(tasks: StudyTasks) -> dict[str, Any]:
+    spec = tasks.spec
+    return {
+        "experiment": spec.experiment,
+        "seed": tasks.seed,
+        "parameters": json.dumps(spec.params, ensure_ascii=False),
+        "sweep": json.dumps(spec.sweep, ensure_ascii=False),
+        "inputs": json.dumps({typed: tasks.contents[path] for typed, path in spec.files.items()}, ensure_ascii=False),
+    } | ({"cases": json.dumps(spec.cases, ensure_ascii=False)} if spec.cases else {})
+
+
+def axis_of(tasks: StudyTasks, name: str) -> xr.Variable:
+    values, params = tasks.spec.sweep[name], tasks.experiment.params
+    mixed = any(isinstance(value, str) for value in values)
+    labels = np.array([str(value) for value in values] if mixed else values)
+    if name not in params.model_fields:  # the cases, or an entry of a mapping
+        return quantity(name, labels, "1", name)
+    return quantity(name, labels, field_extra(params, name)["units"], params.model_fields[name].description or name)
+
+
+def join_cells(entries: Iterable[Entry], shape: Mapping[str, int]) -> xr.Dataset:
+    """Stack the cells, last axis fastest. Where their own axes differ, take the union and leave gaps."""
+    columns: dict[str, dict[int, np.ndarray]] = {}
+    labels: dict[str, Array] = {}
+    coords: set[str] = set()
+    attrs: dict[str, Any] | None = None
+    for cell, entry in enumerate(entries):
+        for name, array in entry.arrays.items():
+            columns.setdefault(name, {})[cell] = array.values if array.dims else array.values[()]
+            if labels.setdefault(name, array).dims != array.dims:
+                raise InputError(
+                    f"'{name}' has the axes {labels[name].dims} in one cell, {array.dims} in another. Keep one set."
+                )
+        coords.update(entry.coords)
+        attrs = entry.attrs if attrs is None else {k: v for k, v in attrs.items() if entry.attrs.get(k) == v}
+    if clash := shape.keys() & {*labels, *(dim for array in labels.values() for dim in array.dims)}:
+        raise InputError(f"a result is called '{clash.pop()}', as a swept parameter is. Return it under another name.")
+    axes = {name: _union(list(columns[name].values())) for name in coords if labels[name].dims == (name,)}
+    variables = {}
+    for name, (dims, _, own) in labels.items():
+        column = list(columns[name].values())
+        if name in axes:
+            variables[name] = xr.Variable(dims, axes[name], own)
+        elif name in coords and _same(column) and all(_same(list(columns[d].values())) for d in dims if d in axes):
+            variables[name] = xr.Variable(dims, column[0], own)
+        else:
+            stacked = _stack(columns[name], dims, axes, columns, int(np.prod(list(shape.values()))))
+            variables[name] = xr.Variable((*shape, *dims), stacked.reshape((*shape.values(), *stacked.shape[1:])), own)
+    return xr.Dataset(variables, attrs=attrs).set_coords(sorted(coords))
+
+
+def _same(arrays: Sequence[np.ndarray]) -> bool:
+    return all(np.array_equal(array, arrays[0]) for array in arrays[1:])
+
+
+def _union(axes: Sequence[np.ndarray]) -> np.ndarray:
+    return axes[0] if _same(axes) else np.unique(np.concatenate(axes))
+
+
+def _stack(
+    column: Mapping[int, np.ndarray],
+    dims: tuple[str, ...],
+    axes: Mapping[str, np.ndarray],
+    columns: Mapping[str, Mapping[int, np.ndarray]],
+    cells: int,
+) -> np.ndarray:
+    """One variable of all cells as (cell, ...). Gaps are NaN, empty text or false."""
+    arrays = list(column.values())
+    aligned = all(_same(list(columns[dim].values())) for dim in dims if dim in axes)
+    if aligned and len(arrays) == cells and len({array.shape for array in arrays}) == 1:
+        return np.array(arrays) if cells > 1 else np.asarray(arrays[0])[None]  # a field study's one cell is large
+    sizes = [len(axes[dim]) if dim in axes else max(a.shape[n] for a in arrays) for n, dim in enumerate(dims)]
+    dtype = np.result_type(*{array.dtype for array in arrays})
+    dtype = np.dtype(float) if dtype.kind in "iu" else dtype
+    stacked = np.full((cells, *sizes), {"U": "", "b": False}.get(dtype.kind, np.nan), dtype)
+    for cell, array in column.items():
+        places = [
+            _places(axes[dim], columns[dim][cell]) if dim in axes else np.arange(size)
+            for dim, size in zip(dims, array.shape, strict=True)
+        ]
+        stacked[cell, ...][np.ix_(*places)] = array
+    return stacked
+
+
+def _places(union: np.ndarray, own: np.ndarray) -> np.ndarray:
+    order = np.argsort(union)
+    return order[np.searchsorted(union, own, sorter=order)]

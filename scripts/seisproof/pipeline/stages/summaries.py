@@ -1,0 +1,135 @@
+"""The summarize stage, and the view of a study that it shares with the stages after it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seisproof.experiments.cell import Cell, as_values
+from seisproof.experiments.declare import CASE, Experiment
+from seisproof.experiments.field import INDEX, FieldParams
+from seisproof.experiments.study import Selection, Study, Summary
+from seisproof.io.labels import quantity
+from seisproof.io.netcdf import open_result, write_result
+from seisproof.pipeline.keys.grids import cell_at
+from seisproof.pipeline.keys.tasks import StudyTasks
+from seisproof.pipeline.stages.collecting import axis_of, collected, join_cells, provenance
+from seisproof.pipeline.stages.computing import Computer, load_function
+from seisproof.pipeline.stages.jobs import JobRun
+from seisproof.pipeline.store.entries import pack, unpack
+from seisproof.survey.storing import load_survey
+from seisproof.survey.survey import Survey
+
+
+def summarize(job: JobRun) -> None:
+    computer = Computer(job, job.name)
+    if cases := separate_cases(computer):
+        summary = _joined({case: _summary(own, _study(own, collected(own))) for case, own in cases.items()}, computer)
+    else:
+        summary = _summary(computer, open_study(computer))
+    with job.making() as (folder, _):
+        write_result(folder / "summary.nc", _as_dataset(summary).assign_attrs(provenance(computer.tasks)))
+
+
+def separate_cases(computer: Computer) -> dict[str, Computer]:
+    """A field study or a function compares its cases. Any other tests its paper's claims on each case alone."""
+    tasks, cases = computer.tasks, {}
+    if issubclass(tasks.experiment.params, FieldParams) or tasks.experiment.summarize == Experiment.summarize:
+        return {}
+    for case in tasks.spec.cases:
+        cases[case] = own = Computer(computer.job, computer.job.name)
+        own.tasks = StudyTasks(tasks.spec.of_case(case), tasks.seed, tasks.contents, tasks.cache, tasks.links)
+    return cases
+
+
+def open_views(computer: Computer) -> Iterator[tuple[str, Study]]:
+    """What the stages after the summary work on: the whole study, under no name, or each separate case."""
+    if not (cases := separate_cases(computer)):
+        summary = open_result(computer.job.product("summarize") / "summary.nc")
+        yield "", _summarized(open_study(computer), summary)
+    for case, own in cases.items():
+        study = _study(own, collected(own))
+        yield case, _summarized(study, _as_dataset(_summary(own, study)))
+
+
+def _summary(computer: Computer, study: Study) -> Summary:
+    summary: Summary = load_function(computer.tasks.experiment.summarize)(study)
+    survey = open_input(computer, summary.recommended)
+    return (
+        replace(summary, findings=[*summary.findings, *(f"Input: {note}" for note in survey.findings)])
+        if survey
+        else summary
+    )
+
+
+def _joined(summaries: dict[str, Summary], computer: Computer) -> Summary:
+    """The first case is the one that is exported."""
+    entries = (unpack(memoryview(pack(own.data))) for own in summaries.values())
+    data = join_cells(entries, {CASE: len(summaries)}).assign_coords({CASE: axis_of(computer.tasks, CASE)})
+    findings = [f"{case}: {finding}" for case, own in summaries.items() for finding in own.findings]
+    claims = [replace(claim, text=f"{case}: {claim.text}") for case, own in summaries.items() for claim in own.claims]
+    case, first = next(iter(summaries.items()))
+    exported = {CASE: case, **first.recommended} if computer.tasks.experiment.export else {}
+    return Summary(findings, data, claims, exported)
+
+
+def open_input(computer: Computer, selection: Selection) -> Survey | None:
+    """The survey of one cell, for an experiment that reads one."""
+    tasks = computer.tasks
+    if INDEX not in tasks.steps:
+        return None
+    values = tasks.spec.cell(cell_at(tasks.spec.sweep, 0) | dict(selection))
+    return load_survey(computer.arguments(INDEX, values)["input"], computer.entry(tasks.task(INDEX, values)).dataset())
+
+
+def open_study(computer: Computer) -> Study:
+    return _study(computer, open_result(computer.job.product("collect") / "data.nc"))
+
+
+def _study(computer: Computer, data: xr.Dataset) -> Study:
+    tasks = computer.tasks
+    sweep = dict(tasks.spec.sweep)
+    for name, values in sweep.items():
+        if not any(isinstance(value, str) for value in values) and values != sorted(values):
+            data, sweep[name] = data.sortby(name), sorted(values)
+
+    def open_cell(selection: Selection) -> tuple[Any, Cell]:
+        values = tasks.spec.cell({name: own[0] for name, own in sweep.items()} | dict(selection))
+        return computer.arguments(None, values), computer.cell(tasks.task(tasks.experiment.cells, values))
+
+    return Study(as_values(tasks.spec.params), sweep, data, open_cell, cases=tasks.spec.cases)
+
+
+def open_summarized(computer: Computer) -> Study:
+    """The study, or the separate case that is exported."""
+    return next(open_views(computer))[1]
+
+
+def _summarized(study: Study, summary: xr.Dataset) -> Study:
+    recommended = json.loads(summary.attrs["recommended"])
+    return replace(study, summary=summary, recommended=recommended | dict(study.cases.get(recommended.get(CASE), {})))
+
+
+def _as_dataset(summary: Summary) -> xr.Dataset:
+    claims = summary.claims
+    words = {
+        "claim_text": ("what the paper says", [claim.text for claim in claims]),
+        "claim_rule": ("values that bear the claim out", [claim.rule for claim in claims]),
+        "claim_verdict": ("reproduced, differs or inconclusive", [claim.verdict for claim in claims]),
+    }
+    numbers = {
+        "claim_published": ("published value", [claim.published for claim in claims]),
+        "claim_measured": ("measured value", [claim.measured.value for claim in claims]),
+        "claim_low": ("low end of the 95% interval", [claim.measured.low for claim in claims]),
+        "claim_high": ("high end of the 95% interval", [claim.measured.high for claim in claims]),
+    }
+    variables = {"findings": quantity("finding", np.array(summary.findings, str), "1", "findings, the main one first")}
+    for table, kind in ((words, str), (numbers, float)) if claims else ():
+        variables |= {name: quantity("claim", np.array(v, kind), "1", label) for name, (label, v) in table.items()}
+    recommended = json.dumps(dict(summary.recommended), default=lambda value: value.item())
+    return summary.data.assign(variables).assign_attrs(recommended=recommended)
