@@ -64,9 +64,11 @@ def run_config(config, stages=tuple(STAGES)):
     for name in run_order(config.studies):
         for batch in plan.studies[name].jobs:
             run_batch(JobRun(plan, plan.jobs[batch].stage, batch))
-        for stage in (stage for stage in plan.studies[name].keys if stage in stages):
+        for stage in (stage for stage in plan.studies[name].keys if stage in stages or name not in plan.shown):
             declared = Published(plan).pattern()
             STAGES[stage](JobRun(plan, stage, name))
+            if name not in plan.shown:
+                continue
             files = [path.relative_to(plan.output) for path in publish(plan, stage, name)]
             # Or no rule of a user's could ask for it in a fresh folder.
             assert not [file for file in files if not re.fullmatch(declared, str(file)) and ".new." not in file.name]

@@ -18,6 +18,15 @@ MAX_ARRAY = 200_000_000
 CASE = "case"
 """The dimension of a study's `cases`."""
 
+SAMPLE, REPEAT = "sample", "repeat"
+"""The dimensions of a study's `sample` and `repeats`."""
+
+DATA = "data"
+"""What every study offers to a parameter that `takes` it: its data.nc."""
+
+Typed = dict[str, Any]
+"""A study as the config has it: `experiment`, `params` and so on, with each scalar still text."""
+
 Problems = Iterator[tuple[str, str]]
 
 
@@ -58,6 +67,12 @@ def file_setting(
     extra: dict[str, Any] = {"units": "1", "file": list(words)}
     extra |= ({"takes": takes} if takes else {}) | ({} if seeds else {"seeds": False})
     return Field(default, description=description, json_schema_extra=extra)
+
+
+def derived_setting(description: str, takes: str) -> Any:
+    """A file parameter that the experiment's `derive` sets, and no user."""
+    extra: dict[str, Any] = {"units": "1", "file": [], "takes": takes, "seeds": False, "derived": True}
+    return Field(None, description=description, json_schema_extra=extra)
 
 
 def code_setting(default: Any, description: str, words: tuple[str, ...] = ()) -> Any:
@@ -107,6 +122,17 @@ class Step:
     memory_mb: Callable[[Any], float] = lambda p: 0.0  # of one part, beyond the interpreter
 
 
+@dataclass(frozen=True)
+class Derived:
+    """Studies that an experiment adds to a config, and the values, such as "study:half", of its derived settings.
+
+    Within both, a name in `studies` hides a user's study of that name.
+    """
+
+    studies: Mapping[str, Typed]
+    params: Mapping[str, str | None]
+
+
 @dataclass(frozen=True, eq=False)
 class Experiment:
     """`summarize(study)` returns a `Summary`; `plot(study)` yields `Plot`s; `export(study, folder)` writes."""
@@ -130,3 +156,6 @@ class Experiment:
     offers: Mapping[str, str] = field(default_factory=dict)
     # The other files that `export` may write, named in the same way, so that a rule can ask for them by path.
     exports: tuple[str, ...] = ()
+    # `derive(params, chain)` gets the fixed parameters, and the studies that lead to this one, each after those that
+    # feed it. It is called for each cell of a sweep such as `shots.decon_length`, with that value set in the chain.
+    derive: Callable[[Mapping[str, Any], dict[str, Typed]], Derived] | None = None

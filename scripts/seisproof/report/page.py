@@ -27,7 +27,7 @@ _CLAIM_COLUMNS = ("study", "claim", "published", "measured", "low", "high", "ver
 
 
 def report(job: JobRun) -> list[Path]:
-    written = _write(job.plan, [read_section(job.plan, name) for name in job.plan.studies])
+    written = _write(job.plan, [read_section(job.plan, name) for name in job.plan.shown])
     job.receipts.sign(*REPORT, written)
     return written
 
@@ -35,12 +35,11 @@ def report(job: JobRun) -> list[Path]:
 def report_failures(plan: Plan) -> str:
     """Write the report of a run that failed, and return what to tell the terminal."""
     receipts = Receipts(plan)
-    sections = [read_section(plan, name) for name in plan.studies]
-    for name, study in plan.studies.items():
-        for stage in study.keys:
-            if not receipts.holds(stage, name):
-                # Outputs of an earlier config must not pass for this one's.
-                receipts.withdraw(stage, name, but=receipts.current(stage, name))
+    sections = [read_section(plan, name) for name in plan.shown]
+    for stage, name in plan.published_stages():
+        if not receipts.holds(stage, name):
+            # Outputs of an earlier config must not pass for this one's.
+            receipts.withdraw(stage, name, but=receipts.current(stage, name))
     lines = [f"Study '{section.name}' failed: {section.failure}" for section in sections if section.failure]
     lines += filter(None, [Notes(plan).failure(*REPORT)])
     written = _write(plan, sections)

@@ -13,7 +13,7 @@ from seisproof.experiments.plain import FUNCTION
 from seisproof.io.netcdf import open_result
 from seisproof.pipeline.keys.plan import Plan
 from seisproof.pipeline.keys.tasks import StudyTasks
-from seisproof.pipeline.store.notes import Notes
+from seisproof.pipeline.store.notes import cause_of_failure
 from seisproof.pipeline.store.receipts import Receipts
 from seisproof.report.captions import caption
 
@@ -80,24 +80,14 @@ def read_section(plan: Plan, name: str) -> Section:
             columns = [summary[f"claim_{column}"].values.tolist() for column in ClaimRow._fields]
             section.claims = [ClaimRow(*row) for row in zip(*columns, strict=True)]
     if "plot" in done:
-        section.figures = [(path, caption(path)) for path in receipts.outputs("plot", name)]
+        section.figures = [(path, caption(path)) for path in receipts.outputs("plot", name) if path.suffix == ".png"]
     section.files = [path.name for stage in done if stage != "plot" for path in receipts.outputs(stage, name)]
     return section
 
 
 def _failure(plan: Plan, name: str, stage: str) -> str:
-    receipts, study = Receipts(plan), plan.studies[name]
-    jobs = [
-        *((plan.jobs[job].stage, job) for job in study.jobs),
-        *((later, name) for later in (*study.keys, "publish")),
-    ]
-    for upstream in sorted({link["study"] for link in study.links.values()}):
-        stages = [own for own in plan.studies[upstream].keys if own != "plot" and not receipts.holds(own, upstream)]
-        if stages:
-            return f"it needs the export of study '{upstream}', which failed: {_failure(plan, upstream, stages[0])}"
-    for job in jobs:
-        if message := Notes(plan).failure(*job):
-            return message
+    if cause := cause_of_failure(plan, name):
+        return cause
     return (
         f"it did not reach the end of its {stage} stage, and no job said why. The logs folder has more. "
         "Run again: finished work is kept."
@@ -108,6 +98,8 @@ def _parameters(tasks: StudyTasks) -> list[tuple[str, str, str]]:
     params, spec = tasks.experiment.params, tasks.spec
     rows = []
     for name in [name for name in dict.fromkeys([*spec.sweep, *tasks.values(0)]) if name != FUNCTION]:
+        if name.startswith("#") or (name in params.model_fields and "derived" in field_extra(params, name)):
+            continue
         values = [_text(value) for value in spec.given(name)]
         if len(values) > 12:
             values = [*values[:3], f"... ({len(values)} values) ...", values[-1]]

@@ -17,11 +17,12 @@ import yaml
 from seisproof.errors import InputError
 from seisproof.experiments.declare import Model, setting
 from seisproof.pipeline.config.checking import read_mapping
+from seisproof.pipeline.config.deriving import derive_studies
 from seisproof.pipeline.config.sources import check_chains
 from seisproof.pipeline.config.studies import place_of, read_study
 from seisproof.pipeline.config.written import written_by_runs
 from seisproof.pipeline.config.yaml_text import Document, parse_yaml, read_yaml
-from seisproof.pipeline.keys.spec import Config
+from seisproof.pipeline.keys.spec import Config, run_order
 
 _RESERVED = ("logs", "report.html", "claims.csv", "run.json", "readme.md")
 
@@ -87,7 +88,12 @@ def check_config(document: Document, overrides: Mapping[str, str] | None = None)
 
     check_chains(studies, complain_of)
     document.raise_problems()
-    return Config(document.path, top["seed"], output, cache, {name: spec for name, spec in studies.items() if spec})
+    sound = {name: spec for name, spec in studies.items() if spec}
+    for name in [name for name in run_order(sound) if sound[name].load().derive]:
+        derive_studies(name, sound, document, skip)
+        check_chains(sound, lambda _, key, message, at=("studies", name): document.complain(at, f"{key}: {message}"))  # type: ignore[misc]
+        document.raise_problems()
+    return Config(document.path, top["seed"], output, cache, sound)
 
 
 def _check_names(studies: Mapping[str, Any], document: Document) -> None:

@@ -69,7 +69,7 @@ def _table(model: type[BaseModel], leave_out: tuple[str, ...] = ()) -> str:
     schema = model.model_json_schema()
     rows = ["| Key | Default | Values | Meaning |", "|---|---|---|---|"]
     for name, entry in schema["properties"].items():
-        if name not in leave_out:
+        if name not in leave_out and "derived" not in entry:
             default = f"`{as_yaml(entry['default'])}`" if "default" in entry else "required"
             units = f" ({entry['units']})" if entry.get("units", "1") not in ("", "1") else ""
             rows.append(f"| `{name}` | {default} | {_allowed(entry, schema)}{units} | {entry['description']} |")

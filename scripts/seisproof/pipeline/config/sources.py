@@ -9,7 +9,7 @@ from graphlib import CycleError
 from pathlib import Path
 
 from seisproof.errors import InputError, suggest
-from seisproof.experiments.declare import Experiment, field_extra
+from seisproof.experiments.declare import DATA, Experiment, field_extra
 from seisproof.io.packed import is_packed
 from seisproof.pipeline.keys.spec import EXAMPLE, STUDY, Members, StudySpec, code_label, run_order
 from seisproof.pipeline.keys.usercode import find_command, find_dependencies, find_function
@@ -104,7 +104,7 @@ def check_chains(studies: Mapping[str, StudySpec | None], complain: Complain) ->
                 complain(study, name, "cannot come from a study. Name a file.")
             elif upstream not in studies:
                 complain(study, name, f"there is no study '{upstream}' in this config. {suggest(upstream, studies)}")
-            elif upstream in sound and takes not in sound[upstream].load().offers:
+            elif upstream in sound and takes not in (DATA, *sound[upstream].load().offers):
                 kind = sound[upstream].experiment
                 complain(study, name, f"study '{upstream}' is {kind}, which exports no {takes}. Name one that does.")
     try:

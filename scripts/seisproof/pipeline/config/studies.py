@@ -75,9 +75,10 @@ def read_study(raw: Any, place: Place, document: Document, skip: Skip) -> StudyS
     if (count := math.prod(map(_length, swept.values()))) > MAX_CELLS:  # before any value is read
         _refuse_size(count, place, document)
         return None
-    spec.sweep.update(
-        {name: _axis(experiment, name, own, (*place, "sweep", name), document) for name, own in swept.items()}
-    )
+    for name, axis in swept.items():
+        # A parameter of a study upstream is read once that study has been.
+        is_upstream = experiment.derive and "." in name and name.partition(".")[0] not in experiment.params.model_fields
+        spec.sweep[name] = [] if is_upstream else read_axis(experiment, name, axis, (*place, "sweep", name), document)
     _check_sweep(spec, fixed, place, document)
     for name, message in find_sources(experiment, spec, folder, skip):
         document.complain(place_of(name, spec, place), message)
@@ -160,7 +161,7 @@ def _read_value(experiment: Experiment, name: str, raw: Any, place: Place, docum
     return value[entry] if dot and value is not INVALID else value
 
 
-def _axis(experiment: Experiment, name: str, raw: Any, place: Place, document: Document) -> list[Any]:
+def read_axis(experiment: Experiment, name: str, raw: Any, place: Place, document: Document) -> list[Any]:
     fields, base = experiment.params.model_fields, name.partition(".")[0]
     if not _is_parameter(experiment, name, place, document):
         return []

@@ -36,7 +36,7 @@ class Job:
     after: list[str]
     memory_mb: int
     minutes: int
-    upstream: list[str] = field(default_factory=list)  # studies whose exports must be there first
+    upstream: list[JobName] = field(default_factory=list)  # stages of other studies that must be there first
     seconds: float = 0.0  # an estimate
     files: list[str] = field(default_factory=list)  # the user's, that the step reads
 
@@ -69,6 +69,14 @@ class Plan:
         planned = self.studies[study]
         return StudyTasks(planned.spec, self.seed, self.contents, Path(self.cache), planned.links)
 
+    @property
+    def shown(self) -> list[str]:
+        """The user's studies, without those derived from them."""
+        return [name for name, study in self.studies.items() if not study.spec.owner]
+
+    def published_stages(self) -> list[JobName]:
+        return [(stage, name) for name in self.shown for stage in self.studies[name].keys]
+
     def every_job(self) -> list[JobName]:
         """Each batch, each study's stages, and the report."""
         batches = [(job.stage, name) for name, job in self.jobs.items()]
@@ -78,9 +86,9 @@ class Plan:
         """The jobs whose products a batch or a stage reads."""
         if stage not in STUDY_STAGES:
             job = self.jobs[name]
-            return [*((self.jobs[batch].stage, batch) for batch in job.after), *(("export", s) for s in job.upstream)]
+            return [*((self.jobs[batch].stage, batch) for batch in job.after), *((s, n) for s, n in job.upstream)]
         study = self.studies[name]
-        exports = sorted({("export", link["study"]) for link in study.links.values()})
+        exports = sorted({(link["stage"], link["study"]) for link in study.links.values()})
         if stage == "collect":
             return [*((self.jobs[batch].stage, batch) for batch in study.jobs), *exports]
         return [("collect", name), *[("summarize", name)] * (stage != "summarize"), *exports]

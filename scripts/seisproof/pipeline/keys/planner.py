@@ -8,7 +8,7 @@ from pathlib import Path
 
 from seisproof.errors import InputError
 from seisproof.experiments import registered
-from seisproof.experiments.declare import field_extra
+from seisproof.experiments.declare import DATA, field_extra
 from seisproof.experiments.field import megabytes
 from seisproof.pipeline.keys.batches import BASE_MEMORY_MB, Shards, minutes_for, shard
 from seisproof.pipeline.keys.digests import (
@@ -50,7 +50,7 @@ class Planned:
 
 
 def make_plan(config: Config) -> Planned:
-    cache = config.cache.absolute()
+    cache, output = config.cache.absolute(), config.output.absolute()
     paths = sorted({path for spec in config.studies.values() for path in spec.files.values()})
     try:
         signatures = {path: signature(Path(path)) for path in paths}
@@ -77,8 +77,9 @@ def make_plan(config: Config) -> Planned:
         memory = max(job.memory_mb for job in shards.jobs.values()) + BASE_MEMORY_MB + tasks.count // 100
         minutes = minutes_for(shards.seconds / 10)
         studies[name] = StudyPlan(spec, list(shards.jobs), _stage_keys(tasks, shards), memory, minutes, links)
-        if key := studies[name].keys.get("export"):
-            exports[name] = _exports(name, tasks, shards, product_folder(config.output.absolute(), "export", name, key))
+        folders = {stage: product_folder(output, stage, name, key) for stage, key in studies[name].keys.items()}
+        exports[name] = {DATA: _data(name, tasks, shards, folders["collect"])}
+        exports[name] |= _exports(name, tasks, shards, folders["export"]) if "export" in folders else {}
     studies = {name: studies[name] for name in config.studies}
     templates = [content_digest(path) for path in sorted(PACKAGE.glob("report/templates/*"))]
     report = digest(
@@ -86,10 +87,20 @@ def make_plan(config: Config) -> Planned:
         code_digest("seisproof.report.page"),
         templates,
     )
-    output, source = str(config.output.absolute()), str(config.path.absolute())
+    source = str(config.path.absolute())
     return Planned(
         Plan(
-            source, config.seed, output, str(cache), contents, signatures, code, studies, jobs, report, fingerprints()
+            source,
+            config.seed,
+            str(output),
+            str(cache),
+            contents,
+            signatures,
+            code,
+            studies,
+            jobs,
+            report,
+            fingerprints(),
         ),
         all_shards,
     )
@@ -108,6 +119,13 @@ def _declaration(tasks: StudyTasks) -> str:
     return content_digest(path) if (path := module_path(module)) else module_digest(module)
 
 
+def _data(study: str, tasks: StudyTasks, shards: Shards, product: Path) -> Link:
+    spec = tasks.spec
+    labels = [spec.sweep, spec.cases, [table["rows"] for table in spec.tables] * (not tasks.experiment.derive)]
+    key = digest(shards.cell_keys, labels, _declaration(tasks), code_digest(_STAGE_MODULES["collect"]))
+    return Link(study=study, stage="collect", key=key, path=str(product / "data.nc"), size=0)
+
+
 def _exports(study: str, tasks: StudyTasks, shards: Shards, product: Path) -> dict[str, Link]:
     """By kind. Their key holds all that they depend on, and no name: a renamed study recomputes nothing after it."""
     spec, experiment = tasks.spec, tasks.experiment
@@ -121,7 +139,7 @@ def _exports(study: str, tasks: StudyTasks, shards: Shards, product: Path) -> di
     inputs = [tasks.arguments(None, {"input": value})["input"] for value in spec.given("input") if value]
     size = round(1e6 * max(map(megabytes, inputs), default=1.0))
     return {
-        kind: Link(study=study, key=digest(key, kind), path=str(product / name), size=size)
+        kind: Link(study=study, stage="export", key=digest(key, kind), path=str(product / name), size=size)
         for kind, name in experiment.offers.items()
     }
 
@@ -137,6 +155,7 @@ def _stage_keys(tasks: StudyTasks, shards: Shards) -> dict[str, str]:
         spec.params,
         spec.sweep,
         spec.cases,
+        spec.tables,
         tasks.seed,
         contents,
         shards.cell_keys,
@@ -144,6 +163,6 @@ def _stage_keys(tasks: StudyTasks, shards: Shards) -> dict[str, str]:
     ]
     keys = {"collect": digest(basis, code_digest(_STAGE_MODULES["collect"]))}
     for stage, before in (("summarize", "collect"), ("plot", "summarize"), ("export", "summarize")):
-        if function := getattr(experiment, stage):
+        if (function := getattr(experiment, stage)) and not (spec.owner and stage == "plot"):
             keys[stage] = digest(keys[before], module_digest(module_of(function)), code_digest(_STAGE_MODULES[stage]))
     return keys

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from graphlib import TopologicalSorter
@@ -29,6 +29,13 @@ class Members(TypedDict):
     size: int | None
 
 
+class Table(TypedDict):
+    """Parameters that follow from axes which are no parameters themselves. `rows` goes by `row_label`."""
+
+    axes: list[str]
+    rows: dict[str, dict[str, Any]]
+
+
 @dataclass(frozen=True)
 class StudySpec:
     """A study with its defaults filled in.
@@ -46,6 +53,11 @@ class StudySpec:
     cases: dict[str, dict[str, Any]] = field(default_factory=dict)
     code: dict[str, Code] = field(default_factory=dict)
     function: Described | None = None  # if the experiment is a plain function
+    tables: list[Table] = field(default_factory=list)
+    owner: str = ""  # the study that derived this one, which is then not shown
+
+    def hidden_under(self, owner: str) -> StudySpec:
+        return replace(self, owner=owner)
 
     def load(self) -> Experiment:
         """It runs none of a user's code."""
@@ -54,6 +66,9 @@ class StudySpec:
     def cell(self, selection: Mapping[str, Any]) -> dict[str, Any]:
         """All parameters of the cell at some swept values. "options.width" sets one entry of `options`."""
         values = self.params | self.cases.get(selection.get(CASE, ""), {})
+        selection = dict(selection)
+        for table in self.tables:
+            selection |= table["rows"][row_label([selection.pop(axis) for axis in table["axes"]])]
         for name, value in sorted(selection.items(), key=lambda item: "." in item[0]):
             base, dot, entry = name.partition(".")
             if dot:
@@ -69,14 +84,17 @@ class StudySpec:
 
     def given(self, name: str) -> list[Any]:
         """The values of a parameter: swept, by case or fixed."""
-        by_case = [own[name] for own in self.cases.values() if name in own]
+        by_case = [row[name] for row in self._rows() if name in row]
         return self.sweep.get(name, by_case or [self.params.get(name)])
 
     def rewrite(self, name: str, change: Callable[[Any], Any]) -> None:
-        for own in (own for own in (self.params, *self.cases.values()) if name in own):
-            own[name] = change(own[name])
+        for row in (row for row in (self.params, *self._rows()) if name in row):
+            row[name] = change(row[name])
         if name in self.sweep:
             self.sweep[name] = list(map(change, self.sweep[name]))
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [*self.cases.values(), *(row for table in self.tables for row in table["rows"].values())]
 
     def chained(self) -> Iterator[tuple[str, str]]:
         """Each parameter that names a study, with that study's name."""
@@ -100,6 +118,10 @@ def run_order(studies: Mapping[str, StudySpec]) -> list[str]:
     """Each study after those that feed it."""
     graph = {study: [upstream for _, upstream in spec.chained()] for study, spec in studies.items()}
     return [study for study in TopologicalSorter(graph).static_order() if study in studies]
+
+
+def row_label(values: Sequence[object]) -> str:
+    return json.dumps(list(values))
 
 
 def code_label(name: str, value: object) -> str:

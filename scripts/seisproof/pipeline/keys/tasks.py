@@ -38,9 +38,10 @@ def _is_foreign(module: str) -> bool:
 
 
 class Link(TypedDict):
-    """The export of another study, as it is known before it is made."""
+    """The export or the data of another study, as it is known before it is made."""
 
     study: str
+    stage: str  # that makes it
     key: str  # of its content: no name or path goes into it
     path: str  # with no suffix, for a seismic file
     size: int  # of that study's input, in bytes
@@ -138,9 +139,10 @@ class StudyTasks:
     def link(self, name: str, value: Any) -> Link | None:
         return self.links.get(f"{name} {value}") if isinstance(value, str) and value.startswith(STUDY) else None
 
-    def upstream(self, step: Step) -> list[str]:
-        """The studies whose exports a step reads."""
-        return sorted({link["study"] for place, link in self.links.items() if place.split()[0] in self._names[step]})
+    def upstream(self, step: Step) -> list[tuple[str, str]]:
+        """The stages of other studies whose products a step reads."""
+        links = [link for place, link in self.links.items() if place.split()[0] in self._names[step]]
+        return sorted({(link["stage"], link["study"]) for link in links})
 
     def files(self, step: Step) -> list[str]:
         """The user's files that a step reads."""

@@ -17,12 +17,14 @@ def forecast(planned: Planned, pending: set[JobName]) -> Iterator[str]:
     with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         last = Plan.load(Path(plan.output, PLAN))
     cache, counted, idle = Cache(Path(plan.cache)), set[str](), 0
-    for name, study in plan.studies.items():
+    for name in plan.shown:
+        study = plan.studies[name]
         stages = [stage for stage in study.keys if (stage, name) in pending]
         if not stages:
             idle += 1
             continue
-        keys = planned.shards[name].cell_keys
+        members = [name, *(other for other, its in plan.studies.items() if its.spec.owner == name)]
+        keys = [key for member in members for key in planned.shards[member].cell_keys]
         new = {key for key in keys if key not in counted and not cache.has(key)}
         counted |= new
         cells = f"{len(new):,} of {len(keys):,} cell{'s' * (len(keys) != 1)}"
@@ -30,7 +32,7 @@ def forecast(planned: Planned, pending: set[JobName]) -> Iterator[str]:
         yield f"{name}: {work} ({'; '.join(_reasons(name, plan, last)) or 'its outputs are missing or changed'})"
     if not pending:
         yield "Nothing to be done."
-    elif idle == len(plan.studies):
+    elif idle == len(plan.shown):
         yield "Every study is up to date. The report would be written again."
     elif idle:
         yield f"{idle} other {'study is' if idle == 1 else 'studies are'} up to date."
@@ -53,7 +55,7 @@ def _reasons(name: str, plan: Plan, last: Plan | None) -> Iterator[str]:
     if not changed and files.keys() != now.spec.files.keys():
         changed.append("the list of files")
     links = [link for place, link in now.links.items() if place in then.links and then.links[place] != link]
-    changed += sorted({f"study {link['study']}" for link in links})
+    changed += sorted({f"study {link['study']}" for link in links if link["study"] in plan.shown})
     if changed:
         yield f"{first_few(changed, 5)} changed"
     elif now.keys != then.keys:

@@ -111,8 +111,8 @@ class Run:
         say, report = self.terminal.say, f"Report: {self.output / 'report.html'}"
         if self.began:
             say(*self.notes.remarks(), *abandoned_folders(self.plan, self.output))
+            say(*([] if self.terminal.quiet else findings(self.plan, self.pending)))
         if succeeded:
-            news = [] if self.terminal.quiet else findings(self.plan, self.pending)
-            say(*(news if self.began else ["Nothing to be done."]), *[report] * self.receipts.holds(*REPORT))
+            say(*["Nothing to be done."] * (not self.began), *[report] * self.receipts.holds(*REPORT))
         elif self.began:
             say(*failures(self.plan, self.output, self.terminal.is_diverted))

@@ -80,7 +80,7 @@ class Computer:
         """Only the export that the plan foresaw may be read under its key."""
         if link["path"] not in self._exports:
             names = [link["path"] + suffix for suffix in ("", ".sgy", ".su")]
-            files = self.job.products.files("export", link["study"]) or {}
+            files = self.job.products.files(link["stage"], link["study"]) or {}
             if not (found := [path for path in files if str(path) in names]):
                 raise InputError(f"study '{link['study']}' has not exported {Path(link['path']).name}. Run again.")
             self._exports[link["path"]] = found[0]

@@ -66,3 +66,20 @@ class Notes:
 def _job(note: Path) -> JobName:
     stage, _, name = note.stem.partition(".")
     return stage, name
+
+
+def cause_of_failure(plan: Plan, name: str, but: tuple[str, ...] = ()) -> str | None:
+    """Why a study did not finish, from its jobs or those of a study that it needs. Stages in `but` do not count."""
+    study = plan.studies[name]
+    for stage, upstream in sorted({(link["stage"], link["study"]) for link in study.links.values()}):
+        needless = ("publish", "plot", *(("summarize", "export") if stage == "collect" else ()))
+        if cause := cause_of_failure(plan, upstream, needless):
+            if study.spec.owner and plan.studies[upstream].spec.owner:
+                return cause
+            what = "export" if stage == "export" else "data"
+            return f"it needs the {what} of study '{upstream}', which failed: {cause}"
+    jobs = [
+        *((plan.jobs[job].stage, job) for job in study.jobs),
+        *((stage, name) for stage in (*study.keys, "publish")),
+    ]
+    return next(filter(None, (Notes(plan).failure(*job) for job in jobs if job[0] not in but)), None)

@@ -24,7 +24,7 @@ def pending_jobs(planned: Planned) -> set[JobName]:
             return _is_sound(planned.plan, stage, name)
         return all(cache.has(key) or cache.has(whole) for key, whole in entries[name])
 
-    stale = {job for job in plan.every_job() if job[0] in STUDY_STAGES and not receipts.holds(*job)}
+    stale = {job for job in plan.published_stages() if not receipts.holds(*job)}
     pending, seen, asked = set(stale), set(), list(stale)
     while asked:
         if (job := asked.pop()) not in seen:

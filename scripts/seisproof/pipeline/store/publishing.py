@@ -11,7 +11,7 @@ from pathlib import Path
 from seisproof.errors import InputError
 from seisproof.io.files import atomic, write_text
 from seisproof.pipeline.keys.digests import text_digest
-from seisproof.pipeline.keys.plan import STUDY_STAGES, JobName, Plan
+from seisproof.pipeline.keys.plan import JobName, Plan
 from seisproof.pipeline.store.products import Products
 from seisproof.pipeline.store.receipts import TABLES, Receipts
 
@@ -24,7 +24,7 @@ class Published:
 
     def __init__(self, plan: Plan) -> None:
         self.receipts = Receipts(plan)
-        self.stages = [job for job in plan.every_job() if job[0] in STUDY_STAGES]
+        self.stages = plan.published_stages()
         self.known = {file: job for job in self.stages for file in self._known_files(*job)}
 
     def main_file(self, stage: str, study: str) -> str:
