@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -54,6 +55,28 @@ def _station_word(key: str) -> str:
     return key.lower() if key.lower() in ("auto", "position") else _header_word(key)
 
 
+def _selection(given: object) -> object:
+    """Each word in its one spelling, with a list of values. A range is a pair inside that list."""
+    if not isinstance(given, dict):
+        raise ValueError("must name header words with their values, as in {fldr: [25], tracf: [61, 62]}.")
+    chosen: dict[str, list[int | list[int]]] = {}
+    for word, values in given.items():
+        name = "trace" if str(word).lower() == "trace" else _header_word(str(word))
+        chosen.setdefault(name, []).extend(map(_value_or_range, values if isinstance(values, list) else [values]))
+    return chosen
+
+
+def _value_or_range(given: object) -> int | list[int]:
+    is_range = isinstance(given, list) and len(given) == 2
+    texts = [str(end) for end in given] if isinstance(given, list) and is_range else [str(given)]
+    ends = [int(text) for text in texts if re.fullmatch(r"[-+]?[0-9]{1,10}", text)]
+    if len(ends) < len(texts) or ends[0] > ends[-1]:
+        raise ValueError(
+            f"{', '.join(texts)[:40]} is neither a whole number nor a range. Write [25, [61, 64]] for 25, and 61 to 64."
+        )
+    return ends if is_range else ends[0]
+
+
 def _files(given: object) -> object:
     """A list of files is kept as text with a line for each."""
     if isinstance(given, list) and given and all(isinstance(entry, str) for entry in given):
@@ -84,6 +107,10 @@ def _ascending(ends: tuple[float, float]) -> tuple[float, float]:
 
 
 HeaderWord = Annotated[str, AfterValidator(_header_word), WithJsonSchema({"type": ["string", "integer"]})]
+StationWord = Annotated[
+    str, BeforeValidator(str), AfterValidator(_station_word), WithJsonSchema({"type": ["string", "integer"]})
+]
+Selection = Annotated[dict[str, list[int | list[int]]], BeforeValidator(_selection), WithJsonSchema({"type": "object"})]
 GatherKey = Annotated[str, BeforeValidator(_key), WithJsonSchema({"type": ["string", "integer", "array"]})]
 
 # A config names files in text. A step gets what the text stands for.
@@ -134,11 +161,29 @@ class FieldParams(Params):
     geometry: FileInput | None = file_setting(
         None, "A table of stations, with columns kind, station, x, and optionally y, elevation, depth.", seeds=False
     )
-    source_station: HeaderWord = setting("fldr", "1", "The header word that is a source's station.", seeds=False)
-    receiver_station: Annotated[str, AfterValidator(_station_word)] = setting(
+    source_station: StationWord = setting(
+        "auto", "1", "The header word that is a source's station; by default fldr, or SEG-2's station.", seeds=False
+    )
+    receiver_station: StationWord = setting(
         "auto", "1", "The same for a receiver, or `position`; by default tracf, unless the spread moves.", seeds=False
     )
     bin_size: float | None = setting(None, "m", "CMP spacing, to number `cdp` from the midpoints.", seeds=False, gt=0)
+    delay: float | None = setting(
+        None, "s", "The time of the first sample, in place of the headers'.", seeds=False, ge=-32, le=32
+    )
+    record_length: float | None = setting(
+        None, "s", "The time after which samples are left out.", seeds=False, gt=0, le=1e6
+    )
+    blows: Literal["separate", "sum", "subtract"] = setting(
+        "separate",
+        "1",
+        "What to do with the records of one source point; `subtract` is for opposite blows.",
+        seeds=False,
+    )
+    exclude: Selection | None = setting(
+        None, "1", "Traces to leave out, by header word, as in {fldr: [25], tracf: [61, 62]}.", seeds=False
+    )
+    reverse: Selection | None = setting(None, "1", "Traces whose polarity to turn, named in the same way.", seeds=False)
 
 
 class GatherParams(FieldParams):

@@ -16,6 +16,7 @@ from seisproof.io.samples import FORMATS, sample_size
 
 TEXT_HEADER, FILE_HEADER = 3200, 3600
 MAX_SAMPLES = 10_000_000
+MAX_DELAY = 32  # s, about what `delrt` holds in milliseconds
 ORDERS = {"big": ">", "little": "<"}
 
 
@@ -36,6 +37,7 @@ class Overrides:
     byte_order: str = "auto"
     sample_format: str = "auto"
     trace_samples: int | None = None
+    delay: float | None = None
 
     def __post_init__(self) -> None:
         choices = {
@@ -50,6 +52,8 @@ class Overrides:
             raise InputError(f"dt: {self.dt:g} is out of range. Give it in seconds, above 0 and at most 0.1.")
         if self.trace_samples is not None and not 0 < self.trace_samples <= MAX_SAMPLES:
             raise InputError(f"trace_samples: {self.trace_samples} is out of range. Give 1 to {MAX_SAMPLES}.")
+        if self.delay is not None and not abs(self.delay) <= MAX_DELAY:
+            raise InputError(f"delay: {self.delay:g} is out of range. Give it in seconds, within {MAX_DELAY} of zero.")
 
     @property
     def orders(self) -> list[str]:

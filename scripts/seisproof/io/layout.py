@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -35,6 +35,7 @@ class Layout:
     notes: tuple[str, ...]
     units: str | None = None  # of lengths: "meters" or "feet", if the file says
     swapped: bool = False  # the samples have the other byte order than the headers
+    retimed: bool = False  # `start` is not what the trace headers say
     # By trace: "gain" multiplies the samples, and "late" is the fraction of a sample to add to `lead`.
     # A format with no SEG-Y trace headers keeps its header words here too.
     columns: dict[str, np.ndarray] = field(default_factory=dict)
@@ -87,8 +88,17 @@ def check_whole(path: Path, fit: Fit, overrides: Overrides) -> list[str]:
     return [f"The file is truncated; the last {fit.leftover} bytes are left out."] if fit.leftover else []
 
 
-def on_one_axis(path: Path, fit: Fit, dt: float | None, delays: NDArray[np.float64], notes: Sequence[str]) -> Layout:
-    """The layout of traces that start `delays` seconds after time zero."""
+def on_one_axis(
+    path: Path,
+    fit: Fit,
+    dt: float | None,
+    delays: NDArray[np.float64],
+    notes: Sequence[str],
+    delay: float | None = None,
+) -> Layout:
+    """The layout of traces that start `delays` seconds after time zero, or all at the user's `delay`."""
+    if delay is not None:
+        return replace(on_one_axis(path, fit, dt, np.full(len(delays), delay), notes), retimed=True)
     lead, late = steps_after(path, delays, dt)
     samples = int((lead + fit.lengths).max())
     check_span(path, samples, fit.lengths)
@@ -133,5 +143,5 @@ def check_span(name: Path | str, samples: int, lengths: NDArray[np.int64]) -> No
     if samples > MAX_SAMPLES or samples * len(lengths) > max(_MOST_PADDING * int(lengths.sum()), _HARMLESS_SAMPLES):
         raise InputError(
             f"{name}: traces of about {np.median(lengths):.0f} samples span {samples} on one time axis, nearly all "
-            "padding. Mend their delays (`delrt`) or lengths, or set `dt` if the interval is wrong."
+            "padding. Set `delay` if their delays (`delrt`) are wrong, or `dt` if the interval is."
         )

@@ -56,7 +56,7 @@ def write_like(
             _set_sampling(headers, order, layout.samples, source.dt)
             if any(head.raw[3500:3502]) and not layout.scaled_times:
                 set_word(headers, "sctrh", order, 0)  # it meant nothing, but would in the export's revision
-            if moved or layout.lead.any():
+            if moved or layout.retimed or layout.lead.any():
                 _set_time(source, headers, "delrt", np.full(len(headers), layout.start), exact=True)
             if weighted:
                 set_word(headers, "trwf", order, 0)

@@ -13,6 +13,7 @@ from seisproof.io.framing import Overrides
 from seisproof.io.layout import missing_interval
 from seisproof.io.sets import TraceSet
 from seisproof.survey import checks
+from seisproof.survey.editing import edited, leave_out, select
 from seisproof.survey.geometry import (
     GEOMETRY_WORDS,
     Geometry,
@@ -25,12 +26,12 @@ from seisproof.survey.geometry import (
 )
 from seisproof.survey.history import History, read_history
 from seisproof.survey.inputs import FileSet
-from seisproof.survey.kinds import AUXILIARY, SEISMIC, sort_kinds
+from seisproof.survey.kinds import AUXILIARY, sort_kinds
 from seisproof.survey.reading import METERS_IN, Reading
 from seisproof.survey.stations import from_table
 from seisproof.survey.survey import FILE_WORD, Mask, Survey, file_numbers
 
-_WORDS = (*GEOMETRY_WORDS, "trid", "fldr", "tracf", "cdp", "iline", "xline")
+_WORDS = (*GEOMETRY_WORDS, "trid", "fldr", "tracf", "ep", "cdp", "iline", "xline")
 _LARGEST = 2**31 - 1
 
 _MOST_BINS = 10_000_000
@@ -49,20 +50,25 @@ def read_survey(given: Path | FileSet, overrides: Overrides | None = None, readi
     survey = Survey(
         traces,
         kind,
-        checks.find_copies(traces, kind == SEISMIC),
+        np.full(len(kind), -1, np.int32),
         words["cdp"],
         from_headers(words, reading, unit_of(traces, reading)),
         {},
         History(history.steps, reading.carried(), measured),
         [*files.findings(), *traces.layout.notes, *findings],
         {"traces": fault} if fault else {},
+        np.full((len(kind), 2), np.nan),
     )
     if traces.layout.dt is None:
         survey.faults["interval"] = missing_interval(traces.path).removeprefix(f"{traces.path}: ")
     if survey.live.any():
         _number_records(survey, words)
+        if reading.exclude:
+            leave_out(survey, select(survey, "exclude", reading.exclude), "exclude")
         survey = _with_table(survey, words, reading) if reading.geometry else _with_headers(survey, words, reading)
         _number_bins(survey, words, reading)
+        survey = edited(survey, reading)
+        survey = replace(survey, copy_of=checks.find_copies(survey.traces, survey.live))
         survey.findings.extend(checks.check_copies(survey.copy_of))
     return survey
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
@@ -12,6 +12,9 @@ FOOT = 0.3048
 METERS_IN = {"meters": 1.0, "feet": FOOT}
 # An export keeps these headers as they were, so the study after it must read them in the same way.
 _CARRIED = ("units", "coordinate_scale", "coordinate_format", "component")
+BLOWS = ("separate", "sum", "subtract")
+
+Selection = Mapping[str, Sequence[int | Sequence[int]]]  # header word: values, or ranges [first, last]
 
 
 @dataclass(frozen=True)
@@ -23,13 +26,19 @@ class Reading:
     coordinate_format: str = "auto"
     component: int | None = None
     geometry: Path | None = None
-    source_station: str = "fldr"
+    source_station: str = "auto"
     receiver_station: str = "auto"
     bin_size: float | None = None
+    blows: str = "separate"
+    exclude: Selection | None = None
+    reverse: Selection | None = None
+    record_length: float | None = None
 
     def __post_init__(self) -> None:
         if self.units not in ("auto", *METERS_IN):
             raise InputError(f"units: '{self.units}' is not a choice. {suggest(self.units, METERS_IN)}")
+        if self.blows not in BLOWS:
+            raise InputError(f"blows: '{self.blows}' is not a choice. {suggest(self.blows, BLOWS)}")
         for name in ("coordinate_scale", "bin_size"):
             if (value := getattr(self, name)) is not None and not 0 < value < 1e9:
                 raise InputError(f"{name}: {value:g} is out of range. Give it in meters, above 0.")

@@ -18,6 +18,8 @@ from seisproof.survey.reading import FOOT, Reading
 _KINDS = {"source": ("source", "shot", "s"), "receiver": ("receiver", "geophone", "r")}
 _LENGTHS = {"m": 1.0, "meters": 1.0, "metres": 1.0, "ft": FOOT, "feet": FOOT, "km": 1000.0}
 _SAME_STATION = 1e-3
+_MOST_ODD = 0.05  # share of the traces that may have an odd position on a fixed spread
+_LEAST_ROLLED = 0.1  # share of a record's channels that move when a cable is taken to the other end
 
 
 @dataclass(frozen=True)
@@ -48,14 +50,15 @@ def from_table(
             )
         return rows
 
-    shot = match("source", sources, f"its {reading.source_station}", words[reading.source_station].astype(float))
+    source_word = "fldr" if reading.source_station == "auto" else reading.source_station
+    shot = match("source", sources, f"its {source_word}", words[source_word].astype(float))
     by, wanted = _receiver_stations(words, live, reading, sources.values[shot, 4], receivers)
     channel = match("receiver", receivers, by, wanted)
     placed = (shot >= 0) & (channel >= 0)
     source, receiver = sources.values[shot] * placed[:, None], receivers.values[channel] * placed[:, None]
     offset = signed_offsets(source[:, :2], receiver[:, :2], live)
     geometry = Geometry(source[:, :2], receiver[:, :2], offset, source[:, 2], receiver[:, 2], source[:, 3])
-    told = f"Positions come from the geometry table: a source by its {reading.source_station}, a receiver by {by}."
+    told = f"Positions come from the geometry table: a source by its {source_word}, a receiver by {by}."
     return geometry, placed, told
 
 
@@ -100,7 +103,17 @@ def _receiver_stations(
         return f"its {reading.receiver_station}", words[reading.receiver_station].astype(float)
     if np.isfinite(first[live]).any():
         return "its tracf, counted from its source's first_station", first + channel - 1
-    pairs = np.unique(np.column_stack([channel, position])[live], axis=0)
-    moving = len(pairs) > len(np.unique(pairs[:, 0]))
+    moving = spread_moves(channel[live], position[live], words["fldr"][live])
     listed = [bool((receivers.rows(own[live]) >= 0).all()) for own in (channel, position)]
     return by_position if moving or (listed == [False, True] and position.any()) else ("its tracf", channel)
+
+
+def spread_moves(channel: Floats, position: Floats, record: NDArray[np.int32]) -> bool:
+    """Whether in some record a run of channels lies away from their usual positions. A few odd headers are no move."""
+    pairs, pair, counts = np.unique(channel + 1j * position, return_inverse=True, return_counts=True)
+    by_count = np.lexsort((-counts, pairs.real))
+    usual = by_count[np.unique(pairs.real[by_count], return_index=True)[1]]
+    away, shot = ~np.isin(pair, usual), np.unique(record, return_inverse=True)[1]
+    return bool(
+        away.mean() > _MOST_ODD or (np.bincount(shot, away) > np.maximum(_LEAST_ROLLED * np.bincount(shot), 1)).any()
+    )

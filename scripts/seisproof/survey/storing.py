@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from seisproof.io.sets import TraceSet
+from seisproof.io.sums import SummedSet, Terms
 from seisproof.survey.gathers import Gathers
 from seisproof.survey.geometry import Geometry
 from seisproof.survey.history import History
@@ -22,29 +23,34 @@ _POINTS = ("source", "receiver")
 
 def store_survey(survey: Survey, files: FileSet) -> xr.Dataset:
     """It holds no name or path: a renamed file has the same index."""
-    layout, arrays = survey.traces.stored()
+    summed = survey.traces if isinstance(survey.traces, SummedSet) else None
+    layout, arrays = (summed.recorded if summed else survey.traces).stored()
     groups: dict[str, Mapping[str, np.ndarray]] = {
         "layout": arrays,
+        "terms": vars(summed.terms) if summed else {},
         "word": survey.made_words,
         "geometry": {name: values for name, values in vars(survey.geometry).items() if values.any()},
-        "survey": {"kind": survey.kind, "copy_of": survey.copy_of, "cdp": survey.cdp},
+        "survey": {"kind": survey.kind, "copy_of": survey.copy_of, "cdp": survey.cdp, "stations": survey.stations},
     }
     variables = {
-        f"{group}.{name}": (("trace", "axis")[: values.ndim], values)
+        f"{group}.{name}": (("recorded" if group in ("layout", "terms") else "trace", "axis")[: values.ndim], values)
         for group, members in groups.items()
         for name, values in members.items()
     }
     findings = [finding for finding in survey.findings if finding not in files.findings()]
     about = {"history": asdict(survey.history), "findings": findings, "faults": survey.faults}
-    return xr.Dataset(variables, attrs={"layout": layout, "about": json.dumps(about)})
+    return xr.Dataset(variables, attrs={"layout": layout, "about": json.dumps(about), "samples": survey.samples})
 
 
 def load_survey(given: Path | FileSet, index: xr.Dataset) -> Survey:
     files, about, count = FileSet.of(given), json.loads(index.attrs["about"]), index.sizes["trace"]
     own = _group(index, "survey")
     blank = {name: np.broadcast_to(0.0, (count, 2) if name in _POINTS else count) for name in Geometry.__annotations__}
+    traces = TraceSet.restored(files.label, files.paths, index.attrs["layout"], _group(index, "layout"), files.unpacked)
+    if terms := _group(index, "terms"):
+        traces = SummedSet.over(traces, Terms(**terms), int(index.attrs["samples"]))
     return Survey(
-        TraceSet.restored(files.label, files.paths, index.attrs["layout"], _group(index, "layout"), files.unpacked),
+        traces,
         own["kind"],
         own["copy_of"],
         own["cdp"],
@@ -53,6 +59,7 @@ def load_survey(given: Path | FileSet, index: xr.Dataset) -> Survey:
         History(**about["history"]),
         [*files.findings(), *about["findings"]],
         about["faults"],
+        own["stations"],
     )
 
 

@@ -36,6 +36,7 @@ class Survey:
     history: History
     findings: list[str]
     faults: dict[str, str]  # why "traces", "interval", "positions" or "cdp" cannot be used
+    stations: Floats  # (trace, 2): the user's own numbers for the source and the receiver; NaN where there is none
 
     def __len__(self) -> int:
         return len(self.traces)
@@ -86,6 +87,16 @@ class Survey:
         stored = [key for key in keys if key not in made]
         made |= self.traces.words(stored) if stored else {}
         return {key: made[key] for key in keys}
+
+    def station_numbers(self, kind: str, rows: Indices, groups: Indices) -> Floats:
+        """The user's number for each station of a `kind`, "source" or "receiver", to use in tables and messages.
+
+        `groups` says which station, from 0, each of the traces `rows` is at. A station whose traces differ takes the
+        least of their numbers. If a station has none, all count from 1.
+        """
+        numbers = np.full(groups.max() + 1, np.nan)
+        np.fmin.at(numbers, groups, self.stations[rows, ("source", "receiver").index(kind)])
+        return np.arange(1.0, len(numbers) + 1) if np.isnan(numbers[groups]).any() else numbers
 
     def require(self, what: str) -> None:
         if what in self.faults:

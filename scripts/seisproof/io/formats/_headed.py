@@ -31,7 +31,8 @@ def laid_out(
         notes.append(f"The sample count in the trace headers does not fit the file; {fit.lengths[0]} does.")
     swapped, doubts = check_samples(path, file, fit) if overrides.sample_format == "auto" else (False, [])
     delays = words["delrt"] * time_unit(words["sctrh"], scaled_times)
-    return replace(on_one_axis(path, fit, dt, delays, notes + doubts), scaled_times=scaled_times, swapped=swapped)
+    layout = on_one_axis(path, fit, dt, delays, notes + doubts, overrides.delay)
+    return replace(layout, scaled_times=scaled_times, swapped=swapped)
 
 
 def check_chain(path: Path, fit: Fit, overrides: Overrides, counts: NDArray[np.int32]) -> None:

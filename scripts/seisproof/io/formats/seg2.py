@@ -46,7 +46,13 @@ def index(path: Path, file: BinaryIO, fit: Fit, overrides: Overrides) -> Layout:
     positions, lengths, codes = np.array(blocks, np.int64).T
     shared = _file_keywords(file, fit.framing, int(fit.positions.min()))
     traces = [shared | trace for trace in traces]
-    delays = number(path, traces, "DELAY", 0.0)
+    delays = number(path, traces, "DELAY", 0.0) if overrides.delay is None else np.full(len(traces), overrides.delay)
+    if overrides.delay is None and delays.max() > 0 and "SUMMIT" in shared.get("INSTRUMENT", "").upper():
+        notes.append(
+            f"A Summit recorder writes its pretrigger as a positive DELAY, so the first sample is put at "
+            f"{-delays.max():g} s. `delay` overrides that."
+        )
+        delays = -np.abs(delays)
     gain = number(path, traces, "DESCALING_FACTOR", 1.0)
     dt = overrides.dt or _interval(path, number(path, traces, "SAMPLE_INTERVAL", 0.0))
     layout = on_one_axis(path, replace(fit, positions=positions, lengths=lengths), dt, delays, notes)

@@ -1,0 +1,73 @@
+"""Source points: the records that were shot at one place into one spread."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisproof.survey.gathers import Gathers
+from seisproof.survey.geometry import Floats
+from seisproof.survey.likeness import balanced
+from seisproof.survey.survey import FILE_WORD, Indices, Survey
+
+_MOST_CHANNELS = 48  # that are read to compare records
+_SAME_PLACE = 0.01  # m
+
+
+@dataclass(frozen=True)
+class Point:
+    """`traces` (record, receiver) are indices into the survey, in file order, and -1 where a record lacks one."""
+
+    traces: Indices
+    records: list[int]  # their `fldr`
+
+    def sample(self, survey: Survey, record: int) -> Floats:
+        """Balanced traces of one record, on receivers that are the same for all."""
+        rows = self.traces[record, :: -(-self.traces.shape[1] // _MOST_CHANNELS)]
+        return balanced(survey.read(rows) * (rows >= 0)[:, None])
+
+
+def source_points(survey: Survey, labels: Floats | None = None) -> list[Point]:
+    """In the order of their first records. `labels` (trace) tells the source points apart, in place of positions."""
+    words, placed = survey.words([FILE_WORD, "fldr", "tracf"]), "positions" not in survey.faults
+    source = np.rint(survey.geometry.source / _SAME_PLACE) if labels is None else labels[:, None]
+    receiver = np.rint(survey.geometry.receiver / _SAME_PLACE) if placed else words["tracf"][:, None]
+    members, station = survey.in_spread, _numbered(receiver)
+    record = _numbered(np.column_stack([words[FILE_WORD], words["fldr"], source]))
+    # Where `fldr` is blank or names the point, a receiver's second trace belongs to the second blow.
+    record = _numbered(np.column_stack([record, _occurrence(record, station, members)]))
+    records, place = Gathers.of(record.astype(np.int32), members), _numbered(source)
+    spreads: dict[int, list[list[Indices]]] = {}
+    for rows in sorted(map(records.traces, range(len(records))), key=lambda rows: rows[0]):
+        here = spreads.setdefault(int(place[rows[0]]), [])
+        same = (blows for blows in here if np.isin(station[rows], station[blows[0]]).mean() > 0.5)
+        if (blows := next(same, None)) is None:
+            here.append(blows := [])
+        blows.append(rows)
+    found = sorted((blows for here in spreads.values() for blows in here), key=lambda blows: blows[0][0])
+    return [_point(blows, station, words["fldr"]) for blows in found]
+
+
+def _point(blows: list[Indices], station: Indices, fldr: np.ndarray) -> Point:
+    stations = np.unique(station[np.concatenate(blows)])
+    traces = np.full((len(blows), len(stations)), -1)
+    for record, rows in zip(traces, blows, strict=True):
+        record[np.searchsorted(stations, station[rows])] = rows
+    return Point(traces, [int(fldr[rows[0]]) for rows in blows])
+
+
+def _numbered(columns: np.ndarray) -> Indices:
+    """The same number for rows (trace, column) that are equal."""
+    order = np.lexsort(columns.T)
+    numbers = np.empty(len(order), np.int64)
+    numbers[order] = np.cumsum(np.append(0, np.diff(columns[order], axis=0).any(axis=1)))
+    return numbers
+
+
+def _occurrence(record: Indices, station: Indices, members: np.ndarray) -> Indices:
+    """How many earlier `members` have the same record and station."""
+    pairs = Gathers.of(_numbered(np.column_stack([record, station])).astype(np.int32), members)
+    count = np.zeros(len(record), np.int64)
+    count[pairs.order] = np.arange(len(pairs.order)) - np.repeat(pairs.edges[:-1], pairs.folds)
+    return count
