@@ -1,6 +1,7 @@
 # yaml-language-server: $schema=schema.json
 # Guerra and Biondi's Marmousi experiment at full size, their Figures 3 to 9.
-# The model, by the Institut Français du Pétrole, is not part of seisproof. Set `velocity` to your copy.
+# The model, by the Institut Français du Pétrole, is not part of seisproof.
+# `make marmousi MODEL=path/to/marmousi.npz` runs this file on your copy. Or set each `velocity` here.
 seed: 1
 studies:
   marmousi:

@@ -1,5 +1,7 @@
 # yaml-language-server: $schema=schema.json
-# Every paper at full size, in about half an hour on two cores: seisproof run config/paper.yaml
+# The five papers at full size, in about half an hour on two cores: seisproof run config/paper.yaml
+# Only the Marmousi experiment is missing, since it needs your copy of the model: make marmousi MODEL=marmousi.npz
+# docs/papers.md maps each figure and table to its file.
 seed: 1
 studies:
   # Figure 1 and Eq. 2, inside its stated range and far outside.
@@ -62,7 +64,7 @@ studies:
         C: {traces: [61, 75], time: [3.3, 3.499]}
         D: {traces: [77, 91], time: [5.5, 5.699]}
 
-  # Table 1 and Figures 2 and 3. The paper's noise was recorded: name a file in `noise` to use your own.
+  # Table 1 and Figures 1 to 3. The paper's noise was recorded: name a file in `noise` to use your own.
   dvv_stability:
     experiment: dvv.stability
     params: {noise: band, repeats: 50}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-_Z95 = 1.959964
+_Z95 = 1.959964  # standard deviations of a Gaussian that hold 95% of it
 
 
 class Estimate(NamedTuple):
@@ -22,10 +22,12 @@ class Estimate(NamedTuple):
 
     @classmethod
     def exact(cls, value: float) -> Estimate:
+        """A value with no sampling error. NaN stands for one that the study did not measure."""
         return cls(float(value), float(value), float(value))
 
     @classmethod
     def normal(cls, value: float, standard_error: float) -> Estimate:
+        """A value whose error is Gaussian."""
         margin = _Z95 * float(standard_error)
         return cls(float(value), float(value) - margin, float(value) + margin)
 
@@ -57,7 +59,7 @@ class Claim:
     and is inconclusive when the interval crosses an edge or the study did not measure it.
     """
 
-    text: str
+    text: str  # worded as what was tested; see `with_stand_in`
     published: float  # NaN if the paper gives no number
     measured: Estimate
     accept: tuple[float, float]
@@ -75,3 +77,12 @@ class Claim:
         if math.isinf(low) or math.isinf(high):
             return f"at most {high:.3g}" if math.isinf(low) else f"at least {low:.3g}"
         return f"exactly {low:.4g}" if low == high else f"{low:.4g} to {high:.4g}"
+
+
+def with_stand_in(text: str, used: str, original: str) -> str:
+    """The text of a claim that was tested on other data than the paper's, which the verdict alone would hide.
+
+    >>> with_stand_in("Crosstalk falls", "a faulted model", "Marmousi")
+    'Crosstalk falls, with a faulted model standing in for Marmousi'
+    """
+    return f"{text}, with {used} standing in for {original}"

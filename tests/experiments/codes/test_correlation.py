@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from seisproof import InputError
+from seisproof.experiments.codes.correlation.draft import literal_correlations
 
 FAMILIES = ["m_sequence", "gold", "kasami", "golay", "random", "annealed", "orthogonal"]
 DRAWN = ("collect", "summarize", "plot")
@@ -41,3 +42,9 @@ def test_one_small_cell_is_drawn(run_study, params):
 def test_a_family_that_does_not_exist_is_refused(run_study):
     with pytest.raises(InputError, match="even degree"):
         run_study("codes.correlation", {"family": "kasami", "degree": 7})
+
+
+def test_the_drafts_recipe_gives_its_figure_2():
+    auto, cross = literal_correlations()
+    assert auto.tolist() == [255] + [-1] * 254
+    assert cross.tolist() == [-1] * 83 + [255] + [-1] * 171  # the 84th of 255

@@ -3,6 +3,7 @@ import pytest
 
 import seisproof
 from seisproof.dvv import lqdv
+from seisproof.experiments.dvv.stability.summary import _column_claims
 from seisproof.signals.noise import band_noise
 from seisproof.signals.wavelets import ricker
 from support.files import write_su
@@ -69,3 +70,21 @@ def test_an_odd_grid_is_drawn(run_study, recorded):
 def test_mistakes_get_their_message(run_study, recorded, params, message):
     with pytest.raises(seisproof.InputError, match=message):
         run_study("dvv.stability", {"noise": recorded} | params)
+
+
+def test_every_value_of_table_2_is_a_claim_that_names_its_stand_in(run_study):
+    judged = verdicts(run_study("dvv.snr", QUICK, {"snr_db": [0, -1, -4], "noise": ["white", "band"]}))
+    table = {text: verdict for text, verdict in judged.items() if text.startswith("Table 2")}
+    assert len(table) == 20
+    stand_ins = [text for text in table if "band-limited noise standing in for the paper's recorded noise" in text]
+    assert len(stand_ins) == 8 and all("real noise" in text for text in stand_ins)
+    assert table["Table 2, column of white noise: QDV of the wavelet"] == "differs"
+    assert [table[text] for text in stand_ins if "L-QDV of noise alone" in text] == ["differs"]
+
+
+@pytest.mark.parametrize(("scatter", "verdict"), [(0.07, "reproduced"), (0.57, "differs"), (0.015, "differs")])
+def test_a_fluctuation_must_be_of_the_papers_size(scatter, verdict):
+    values = 0.02 * (1 + scatter * np.tile([-1, 1], 25))
+    _, fluctuation = _column_claims("qdv", "clean", values)
+    assert fluctuation.published == pytest.approx(0.073, abs=0.001)
+    assert fluctuation.verdict == verdict

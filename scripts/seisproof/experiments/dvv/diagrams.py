@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from seisproof.dvv.scatter import deviation
 from seisproof.experiments.drawing import panels
 
 
@@ -25,6 +26,24 @@ def scatter_diagram(axes: Axes, curves: Mapping[str, tuple[ArrayLike, ArrayLike]
     top = max(1.05, *axes.get_xlim(), *axes.get_ylim())
     axes.set(xlabel=f"Target variance of {across}", ylabel=f"Target variance of {up}", xlim=(0, top), ylim=(0, top))
     axes.set_aspect("equal")
+
+
+def area_diagram(across: ArrayLike, up: ArrayLike) -> Figure:
+    """Eq. 11 on one L-DVV curve: the area S between it and the bisector, and its projection d from A to B."""
+    points = np.column_stack([across, up])
+    points = points[np.isfinite(points).all(axis=1)]
+    feet = np.repeat(points.mean(axis=1, keepdims=True), 2, axis=1)  # the nearest points of the bisector
+    figure, axes = panels(1, 1, height=4.4, width=5)
+    panel = axes[0, 0]
+    scatter_diagram(panel, {"Scatter curve": (points[:, 0], points[:, 1])}, "a straight line", "the series")
+    if len(points) > 1:
+        panel.fill(*np.vstack([points, feet[::-1]]).T, color="C0", alpha=0.25, linewidth=0, label="Area S")
+        panel.plot(*feet[[0, -1]].T, "o-", color="C1", linewidth=2.5, label="Length d, from A to B")
+        for name, foot in zip("AB", feet[[0, -1]], strict=True):
+            panel.annotate(name, foot, (4, -14), textcoords="offset points")
+        panel.set_title(f"S / d = {float(deviation(*points.T)):.3f}")
+    panel.legend(loc="lower right")
+    return figure
 
 
 def both_diagrams(series: Mapping[str, xr.Dataset]) -> Figure:

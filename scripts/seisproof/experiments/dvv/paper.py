@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from seisproof.experiments.claims import Claim, Estimate
+from seisproof.experiments.claims import Claim, Estimate, with_stand_in
 from seisproof.experiments.dvv.params import SeriesParams
 from seisproof.experiments.study import Study
 
@@ -26,6 +26,7 @@ TABLE_2 = {
     ("qdv", "real"): (0.0203, 0.0204, 0.0143, 0.0183, 0.0103),
     ("lqdv", "real"): (0.0431, 0.0860, 0.1001, 0.1427, 0.2583),
 }
+# Table 3: the mean L-QDV of each box of the field record.
 TABLE_3 = {"A": 0.0957, "B": 0.1235, "C": 0.1923, "D": 0.2796}
 
 
@@ -46,6 +47,11 @@ def reference(study: Study, *free: str) -> dict[str, Any]:
 
 def noise_name(noise: str) -> str:
     return {"white": "white noise", "band": "band-limited noise"}.get(noise) or f"noise from {Path(noise).name}"
+
+
+def on_other_noise(text: str, noise: str) -> str:
+    """The text of a claim about the paper's recorded noise, which was never published."""
+    return with_stand_in(text, noise_name(noise), "the paper's recorded noise")
 
 
 def listed(values: Iterable[float]) -> str:

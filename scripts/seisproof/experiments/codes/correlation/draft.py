@@ -11,6 +11,23 @@ from seisproof.codes.binary import Chips, decimate, gold, gold_like, m_sequence,
 from seisproof.codes.correlations import correlate, three_values
 from seisproof.io.labels import quantity
 
+FIGURE_2_DEGREE = 8  # its codes have 255 chips
+FIGURE_2_SHIFTS = (1, 84)  # chips by which its two codes are shifted
+FIGURE_2_PEAK = 84  # the lag of the crosscorrelation's peak, by its caption
+_FIGURE_1_K = 5  # the k of the draft's preferred pair
+
+
+def literal_correlations() -> tuple[np.ndarray, np.ndarray]:
+    """Figure 2's autocorrelation and crosscorrelation, from lag 0, by the draft's recipe taken word for word.
+
+    It makes the pair of an m-sequence by "a circular shift" of 2k + 1 chips, where a decimation is needed. The
+    product of the two is the same m-sequence at another delay, so every code is too, and Eqs. 7 and 8 follow.
+    """
+    sequence = m_sequence(FIGURE_2_DEGREE)
+    product = sequence * np.roll(sequence, -(2 * _FIGURE_1_K + 1))
+    first, second = (np.roll(product, -shift) for shift in FIGURE_2_SHIFTS)
+    return correlate(first, first), correlate(first, second)
+
 
 def m_pair(degree: int) -> Chips:
     """A preferred pair; where there is none, an m-sequence and its reverse."""
@@ -19,7 +36,7 @@ def m_pair(degree: int) -> Chips:
 
 def shifts(degree: int) -> tuple[int, int]:
     """Figure 2's, 1 and 84, where the codes are long enough."""
-    return 1, 84 if degree > 6 else 2**degree // 3
+    return FIGURE_2_SHIFTS if degree > 6 else (1, 2**degree // 3)
 
 
 def draft_measures(degree: int) -> dict[str, xr.Variable]:

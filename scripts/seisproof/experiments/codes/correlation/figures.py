@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from seisproof.codes.correlations import three_values
-from seisproof.experiments.codes.correlation.draft import shifts
+from seisproof.experiments.codes.correlation.draft import FIGURE_2_SHIFTS, literal_correlations, shifts
 from seisproof.experiments.codes.correlation.summary import NAMES, draft_curves, family_name, shown_degree
 from seisproof.experiments.drawing import log_axis, panels
 from seisproof.experiments.study import Plot, Study
@@ -50,18 +50,30 @@ def _m_sequences(draft: xr.Dataset, degree: int) -> Plot:
 
 
 def _gold_codes(draft: xr.Dataset, degree: int) -> Plot:
-    figure, axes = panels(3, 1, height=1.8, sharex=True, sharey=True)
-    name, (first, second) = family_name("gold", degree), shifts(degree)
-    _curve(axes[0, 0], draft["gold_auto"], f"{name}: autocorrelation of the one made with shift {first}")
-    _curve(axes[1, 0], draft["gold_cross"], f"Its crosscorrelation with the one made with shift {second}")
-    _curve(axes[2, 0], draft["self_cross"], "The same, with one m-sequence in place of the pair", "C1")
-    axes[2, 0].set_xlabel("Lag (chips)")
-    figure.supylabel("Correlation", fontsize="medium")
+    """The draft's own construction at its own length, beside true Gold codes."""
+    figure, axes = panels(2, 2, height=2.3, sharex="col", sharey="col")
+    auto, cross = literal_correlations()
+    lags, peak = np.arange(1, len(cross) + 1), int(np.argmax(cross))
+    titles = f"The draft's recipe, {len(cross)} chips: autocorrelation", _shifts_title(FIGURE_2_SHIFTS)
+    for panel, values, title in zip(axes[:, 0], (auto, cross), titles, strict=True):
+        _curve(panel, xr.DataArray(values, {"lag": lags}), title, "C1")
+        panel.set_ylabel("Correlation")
+    axes[1, 0].annotate(f"Lag {lags[peak]}", (lags[peak], cross[peak]), (5, -10), textcoords="offset points")
+    axes[1, 0].set_xlabel("Lag (chips, counted from 1)")
+    _curve(axes[0, 1], draft["gold_auto"], f"{family_name('gold', degree)}, {2**degree - 1} chips: autocorrelation")
+    _curve(axes[1, 1], draft["gold_cross"], _shifts_title(shifts(degree)))
+    axes[1, 1].set_xlabel("Lag (chips)")
     caption = (
-        f"The draft's Figure 2, at degree {degree}. Its Eq. 8 describes the bottom panel, whose two codes are one "
-        "m-sequence at two delays, and not the middle one."
+        "Left: the draft's Figure 2, by its recipe taken word for word. That shifts an m-sequence where it should "
+        f"decimate it, so both codes are one m-sequence, {peak} chips apart: lag {lags[peak]} if zero lag counts as 1. "
+        f"Right: the true family at degree {degree}, whose crosscorrelation has no peak. Eqs. 7 and 8 describe only "
+        "the left."
     )
     return Plot("gold_codes", figure, caption)
+
+
+def _shifts_title(pair: tuple[int, int]) -> str:
+    return f"Crosscorrelation of shifts {pair[0]} and {pair[1]}"
 
 
 def _families(study: Study, degree: int) -> Plot:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import xarray as xr
 
 from seisproof.codes.correlations import three_values
-from seisproof.experiments.claims import Claim
+from seisproof.experiments.claims import Claim, Estimate
+from seisproof.experiments.codes.correlation.draft import FIGURE_2_PEAK, literal_correlations
 from seisproof.experiments.codes.spans import span
-from seisproof.experiments.study import Study, Summary
+from seisproof.experiments.study import Selection, Study, Summary
 from seisproof.io.labels import quantity
 
 NAMES = {
@@ -25,8 +25,8 @@ NAMES = {
     "annealed": "Annealed phases",
     "orthogonal": "Orthogonal codes",
 }
-_ALL = (1.0, 1.0)
-Cells = list[tuple[dict[str, Any], xr.Dataset]]  # the parameters and the data of each
+_ALL = (1.0, 1.0)  # the shares that bear out a claim about every lag or every code
+Cells = list[tuple[Selection, xr.Dataset]]  # the parameters and the data of each
 
 
 def family_name(family: str, degree: int) -> str:
@@ -44,8 +44,14 @@ def summarize(study: Study) -> Summary:
     cells = [({**study.params, **selection}, study.at(selection)) for selection in study.selections()]
     peak = study.data["peak_cross"] / study.data["length"] ** 0.5
     data = xr.Dataset({"peak": quantity(peak.dims, peak.values, "1", "peak_cross over root length")}, peak.coords)
-    claims = [*_draft_claims(list(drafts.values()), true_gold), *_family_claims(cells)]
+    claims = [*_draft_claims(list(drafts.values()), true_gold), _figure_2_claim(), *_family_claims(cells)]
     return Summary([*_draft_findings(drafts), *_family_findings(study, cells)], data, claims)
+
+
+def _figure_2_claim() -> Claim:
+    text = "Figure 2: the peak's lag, counted from 1, for the draft's recipe as worded, which gives no Gold codes"
+    lag = 1 + int(np.argmax(literal_correlations()[1]))
+    return Claim(text, FIGURE_2_PEAK, Estimate.exact(lag), (FIGURE_2_PEAK, FIGURE_2_PEAK))
 
 
 def _family_claims(cells: Cells) -> Iterator[Claim]:
@@ -119,6 +125,6 @@ def _family_findings(study: Study, cells: Cells) -> Iterator[str]:
             yield f"{text}, and the cost is {float(cell['cost']):.3f} (about 1 for random phases)."
 
 
-def _listed(values: Any) -> str:
+def _listed(values: Iterable[float]) -> str:
     *most, last = (f"{value:g}" for value in values)
     return f"{', '.join(most)} and {last}" if most else last

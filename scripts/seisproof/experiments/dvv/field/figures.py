@@ -95,6 +95,8 @@ def _record(scanned: Scanned, shot: _Shot) -> Plot:
     axes[0, 0].set_ylabel("Time (s)")
     figure.colorbar(image, ax=axes[0], label="Amplitude over the local rms")
     caption = "The source's energy in orange and coherent noise in blue, and what the mask keeps."
+    if scanned.boxes:
+        caption += " The boxes are outlined, as in the paper's Figure 6."
     return Plot("record", figure, f"{caption} The gain is for display only.")
 
 

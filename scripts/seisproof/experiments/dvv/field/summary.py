@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from seisproof.dvv.roc import roc_area
-from seisproof.experiments.claims import Claim, Estimate
+from seisproof.experiments.claims import Claim, Estimate, with_stand_in
 from seisproof.experiments.dvv.field.findings import doubts, faults, verdict
 from seisproof.experiments.dvv.field.scanned import INGREDIENTS, Scanned
 from seisproof.experiments.dvv.paper import TABLE_3, listed
@@ -34,12 +34,13 @@ def summarize(study: Study) -> Summary:
         findings.append(
             f"Recommended and exported: {describe(chosen)}. It finds the most at the lowest rate asked for."
         )
+    synthetic = str({**study.params, **chosen}.get("input")).startswith("example:")
     if scanned.boxes:
-        findings.append(_table(scanned))
+        findings.append(_table(scanned, synthetic))
     if scanned.boxes and scanned.p.noise:
         data["separation"] = _separation(scanned, scanned.p.noise)
         findings += [_separated(data["separation"].sel(box=name), name) for name in scanned.boxes]
-    return Summary([*findings, *doubts(scanned), *faults(scanned)], data, [*_claims(scanned)], chosen)
+    return Summary([*findings, *doubts(scanned), *faults(scanned)], data, [*_claims(scanned, synthetic)], chosen)
 
 
 def _recommend(study: Study, shares: np.ndarray) -> Selection:
@@ -67,25 +68,36 @@ def _box_means(scanned: Scanned) -> dict[str, Estimate]:
     return {name: Estimate.mean(scanned.data["box_lqdv"].sel(box=name)) for name in scanned.boxes}
 
 
-def _table(scanned: Scanned) -> str:
+def _table(scanned: Scanned, synthetic: bool) -> str:
     means = _box_means(scanned)
     text = ", ".join(
         f"{name} {m.value:.3f}" if m.value >= 0 else f"{name} (no live trace)" for name, m in means.items()
     )
-    paper = f" Table 3, of another record, has {listed(TABLE_3.values())}." * (means.keys() == TABLE_3.keys())
-    return f"Mean L-QDV by box: {text}.{paper} boxes.csv lists each trace."
+    sentences = [f"Mean L-QDV by box: {text}."]
+    if means.keys() == TABLE_3.keys():
+        sentences.append(f"Table 3, of another record, has {listed(TABLE_3.values())}.")
+        if synthetic:
+            sentences.append(
+                "This record is synthetic, with reflections that fade into nearly white noise, which favors L-QDV. "
+                "It does not test the paper's result on field data."
+            )
+    return " ".join([*sentences, "boxes.csv lists each trace."])
 
 
-def _claims(scanned: Scanned) -> Iterator[Claim]:
-    """Boxes named A to D are taken to run from clear signal to pure noise, as the paper's do."""
+def _claims(scanned: Scanned, synthetic: bool) -> Iterator[Claim]:
+    """Boxes named A to D are taken to run from clear signal to pure noise, as the paper's do.
+
+    The paper's record was never published. So only the order of Table 3 can be tested, and none of its values.
+    """
     if scanned.boxes.keys() != TABLE_3.keys():
         return
     means = _box_means(scanned)
     for first, second in pairwise(TABLE_3):
         a, b = means[first], means[second]
         rise, margin = b.value - a.value, math.hypot(a.high - a.value, b.high - b.value)
-        text = f"Table 3: mean L-QDV rises from box {first} to box {second}"
-        yield Claim(text, TABLE_3[second] - TABLE_3[first], Estimate(rise, rise - margin, rise + margin), (0, math.inf))
+        order = f"Mean L-QDV rises from box {first} to box {second} (the order of Table 3)"
+        text = with_stand_in(order, "a synthetic record" if synthetic else "this input", "the paper's field record")
+        yield Claim(text, math.nan, Estimate(rise, rise - margin, rise + margin), (0, math.inf))
 
 
 def _separation(scanned: Scanned, quiet: Box) -> xr.DataArray:

@@ -5,34 +5,50 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from seisproof.experiments.claims import Claim, Estimate
-from seisproof.experiments.dvv.paper import LABELS, TABLE_2, TABLE_2_SNRS, listed, noise_name, reference, value_claim
+from seisproof.experiments.dvv.paper import (
+    LABELS,
+    TABLE_2,
+    TABLE_2_SNRS,
+    listed,
+    noise_name,
+    on_other_noise,
+    reference,
+    value_claim,
+)
 from seisproof.experiments.dvv.params import DT
 from seisproof.experiments.study import Study, Summary, describe
 from seisproof.io.labels import quantity
 
 _ROWS = ("the wavelet", *(f"{snr:g} dB" for snr in TABLE_2_SNRS), "noise alone")
-_CLEAR, _CONFUSED = 0.9, 0.75  # areas under the ROC curve
+_CLEAR = 0.9  # area under the ROC curve from which a measure tells signal from noise; the paper gives no number
+_CONFUSED = 0.75  # the area under which it confuses the two: halfway from chance to certainty
 
 
 def summarize(study: Study) -> Summary:
     at = reference(study, "snr_db", "noise")
     plane = study.plane("noise", "snr_db", **at)
-    findings, tables, claims = [], [], []
+    findings, tables, values, orders = [], [], list[Claim](), list[Claim]()
     for index, noise in enumerate(study.values("noise")):
         data = plane.isel(noise=index)
         findings.append(_detection(data, noise) + study.held("snr_db", "noise", **at))
-        own = [*_table_claims(data, noise), *_order_claims(data, noise)]
         tables.append(_beside_table(data, noise))
-        claims += own
-    failed = [claim.text for claim in claims if claim.verdict == "differs"]
-    verdict = [f"What does not reproduce: {'; '.join(failed)}."] if failed else []
-    return Summary([*findings, *tables, *verdict, *_dependence(study)], _intervals(study), claims)
+        values += _table_claims(data, noise)
+        orders += _order_claims(data, noise)
+    findings += [*tables, *_failures(values, orders), *_dependence(study)]
+    return Summary(findings, _intervals(study), [*orders, *values])
+
+
+def _failures(values: list[Claim], orders: list[Claim]) -> Iterator[str]:
+    failed = [claim.text for claim in orders if claim.verdict == "differs"]
+    if count := sum(claim.verdict == "differs" for claim in values):
+        failed.insert(0, f"{count} of the {len(values)} values set beside Table 2, which are off by more than a fifth")
+    if failed:
+        yield f"What does not reproduce: {'; '.join(failed)}."
 
 
 def _rows(data: xr.Dataset, name: str) -> dict[int, np.ndarray]:
@@ -52,11 +68,12 @@ def _published(name: str, noise: str) -> tuple[float, ...]:
 
 def _beside_table(data: xr.Dataset, noise: str) -> str:
     text = f"In {noise_name(noise)}, for {', '.join(_ROWS[row] for row in _rows(data, 'lqdv'))}:"
+    source = "Table 2" if noise == "white" else "Table 2, in recorded noise,"
     for name in ("lqdv", "qdv"):
         rows = _rows(data, name)
         text += (
-            f" {LABELS[name]} is {listed(Estimate.mean(trials).value for trials in rows.values())}, and Table 2"
-            f"{' (recorded noise)' * (noise != 'white')} has {listed(_published(name, noise)[row] for row in rows)}."
+            f" {LABELS[name]} is {listed(Estimate.mean(trials).value for trials in rows.values())}, and {source} "
+            f"has {listed(_published(name, noise)[row] for row in rows)}."
         )
     if (dt := float(data["interval"][0])) != DT:
         text += f" These samples are {1e3 * dt:g} ms apart and the paper's record has 1 ms, which changes L-QDV."
@@ -64,10 +81,14 @@ def _beside_table(data: xr.Dataset, noise: str) -> str:
 
 
 def _table_claims(data: xr.Dataset, noise: str) -> Iterator[Claim]:
-    if noise != "band":  # the paper has no such column
-        for row, trials in _rows(data, "lqdv").items():
-            text = f"Table 2 in {noise_name(noise)}: L-QDV of {_ROWS[row]}"
-            yield value_claim(text, _published("lqdv", noise)[row], Estimate.mean(trials))
+    """Any noise but white is set beside the column of recorded noise."""
+    column = "white" if noise == "white" else "real"
+    for name in ("lqdv", "qdv"):
+        for row, trials in _rows(data, name).items():
+            text = f"Table 2, column of {column} noise: {LABELS[name]} of {_ROWS[row]}"
+            if row and column == "real":  # the first row has no noise in it
+                text = on_other_noise(text, noise)
+            yield value_claim(text, _published(name, noise)[row], Estimate.mean(trials))
 
 
 def _order_claims(data: xr.Dataset, noise: str) -> Iterator[Claim]:
@@ -75,8 +96,11 @@ def _order_claims(data: xr.Dataset, noise: str) -> Iterator[Claim]:
     # The SNRs share their draws of noise, so the differences are taken draw by draw.
     rises = [Estimate.mean(later - earlier) for earlier, later in pairwise(rows.values())]
     least = Estimate(*np.min(rises, axis=0))
-    stated = math.nan if noise == "band" else min(np.diff([published[row] for row in rows]))
-    yield Claim(f"L-QDV rises with the share of {where} (least step)", stated, least, (0, math.inf))
+    if noise == "white":
+        text = "L-QDV rises with the share of white noise (least step)"
+    else:
+        text = on_other_noise("L-QDV rises with the share of noise (least step)", noise)
+    yield Claim(text, min(np.diff([published[row] for row in rows])), least, (0, math.inf))
     if TABLE_2_SNRS[-1] in data["snr_db"]:
         qdv, lqdv = (_area(data.sel(snr_db=TABLE_2_SNRS[-1]), name) for name in LABELS)
         yield Claim(f"L-QDV tells -4 dB from pure {where} (ROC area)", math.nan, lqdv, (_CLEAR, math.inf))
@@ -112,7 +136,7 @@ def _dependence(study: Study) -> Iterator[str]:
 
 
 def _intervals(study: Study) -> xr.Dataset:
-    variables: dict[str, Any] = {}
+    variables: dict[str, xr.Variable] = {}
     for name, label in LABELS.items():
         trials = study.data[f"{name}_trials"].transpose(..., "repeat")
         ends = np.apply_along_axis(Estimate.mean, -1, trials.values)

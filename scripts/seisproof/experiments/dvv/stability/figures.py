@@ -1,4 +1,4 @@
-"""Figures 2 and 3, and Table 1 as a picture."""
+"""Figures 1 to 3, and Table 1 as a picture."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from seisproof.experiments.drawing import panels
-from seisproof.experiments.dvv.diagrams import both_diagrams, literal, waveforms
-from seisproof.experiments.dvv.paper import LABELS, noise_name, reference
+from seisproof.experiments.dvv.diagrams import area_diagram, both_diagrams, literal, waveforms
+from seisproof.experiments.dvv.paper import LABELS, noise_name, on_other_noise, reference
 from seisproof.experiments.study import Plot, Study
 
 
@@ -18,7 +18,11 @@ def plot(study: Study) -> Iterator[Plot]:
     cell, p, held = study.at(at), {**study.params, **at}, study.held(**at)
     names = {"clean": "Ricker wavelet", "noisy": f"{p['snr_db']:g} dB", "noise": noise_name(p["noise"])}
     series = {label: cell.sel(series=name) for name, label in names.items()}
-    yield Plot("series", waveforms(series), f"The paper's Figure 2, with the sum of the two between them.{held}")
+    noise = cell.sel(series="noise")
+    caption = f"The paper's Figure 1, drawn on the measured L-DVV curve of {names['noise']}. L-QDV is S / d.{held}"
+    yield Plot("area", area_diagram(noise["ldvv_across"], noise["ldvv_up"]), caption)
+    caption = on_other_noise("The paper's Figure 2", p["noise"])
+    yield Plot("series", waveforms(series), f"{caption}. The middle panel is the sum of the two.{held}")
     yield Plot(
         "scatter", both_diagrams(series), f"The paper's Figure 3. QDV is the mean distance to the bisector.{held}"
     )

@@ -4,36 +4,48 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
-from seisproof.experiments.claims import Claim, Estimate
+from seisproof.experiments.claims import Claim, Estimate, with_stand_in
 from seisproof.experiments.migration.encoding.laws import AXES, NEGLIGIBLE, exponent, log_crosstalk, ratio
 from seisproof.experiments.migration.encoding.shots import spectra_of
 from seisproof.experiments.migration.model import Grid
+from seisproof.experiments.migration.settings import MODELS
 from seisproof.experiments.study import Selection, Study, Summary, describe
 from seisproof.io.labels import quantity
 
 _DRAFTS = {"random": "random", "gold": "Gold", "annealed": "annealed"}
-_TIE = 1.05
+_TIE = 1.05  # a dearer setting is listed only if the cheaper one has this many times its crosstalk
 
 
 def summarize(study: Study) -> Summary:
     logs, encodings = log_crosstalk(study), study.values("encoding")
     fits = {axis: {name: exponent(logs.sel(encoding=name), axis) for name in encodings} for axis in AXES}
     variables = {
-        f"exponent_{axis}{suffix}": quantity("encoding", [fit[end] for fit in own.values()], "1", f"{label}, in {axis}")
-        for axis, own in fits.items()
+        f"exponent_{axis}{suffix}": quantity(
+            "encoding", [fit[end] for fit in by_encoding.values()], "1", f"{label}, in {axis}"
+        )
+        for axis, by_encoding in fits.items()
         for end, (suffix, label) in enumerate(
             [("", "power law of crosstalk"), ("_low", "low end of its 95% interval"), ("_high", "high end of it")]
         )
     }
-    claims = [claim for claim in _claims(logs, fits) if math.isfinite(claim.measured.value)]
+    measured = [claim for claim in _claims(logs, fits) if math.isfinite(claim.measured.value)]
+    claims = [replace(claim, text=_on_this_model(claim.text, study)) for claim in measured]
     chosen = _recommend(study)
     findings = [*_choice(study, chosen), *_exponents(fits), *_orthogonal(study), *_cautions(study)]
     data = xr.Dataset(variables, {"encoding": quantity("encoding", np.array(encodings), "1", "the phase codes")})
     return Summary(findings, data, claims, chosen)
+
+
+def _on_this_model(text: str, study: Study) -> str:
+    """The draft used the Marmousi shots. These are always modeled, even where the velocity is Marmousi's."""
+    synthetic = all(velocity in (*MODELS, None) for velocity in study.values("velocity"))
+    shots = "shots of a synthetic model" if synthetic else "shots modeled from the given velocity"
+    return with_stand_in(text, shots, "the Marmousi data")
 
 
 def _claims(logs: xr.DataArray, fits: dict[str, dict[str, Estimate]]) -> Iterator[Claim]:
@@ -75,10 +87,10 @@ def _choice(study: Study, chosen: Selection) -> Iterator[str]:
 
 
 def _exponents(fits: dict[str, dict[str, Estimate]]) -> Iterator[str]:
-    for axis, own in fits.items():
+    for axis, by_encoding in fits.items():
         fitted = [
             f"{fit.value:+.2f} ± {fit.high - fit.value:.2f} ({name})"
-            for name, fit in own.items()
+            for name, fit in by_encoding.items()
             if math.isfinite(fit.value) and name != "none"
         ]
         if fitted:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.special import bdtr
 
-from seisproof.experiments.claims import Claim, Estimate
+from seisproof.experiments.claims import Claim, Estimate, with_stand_in
 from seisproof.experiments.purify.crossfeed.cells import TOLERANCE
 from seisproof.experiments.purify.crossfeed.paper import LENGTHS
 from seisproof.experiments.study import Study, Summary, describe
@@ -35,7 +36,11 @@ def summarize(study: Study) -> Summary:
         f"{name}_error": quantity((), estimate.value, "1", f"median relative error in the paper's case: {NAMES[name]}")
         for name, estimate in medians.items()
     }
-    return Summary([first, *_sweep(study), *_flag(study)], xr.Dataset(variables), _claims(paper, medians))
+    claims = [
+        replace(claim, text=with_stand_in(claim.text, "sparse synthetic traces", "the paper's"))
+        for claim in _claims(paper, medians)
+    ]
+    return Summary([first, *_sweep(study), *_flag(study)], xr.Dataset(variables), claims)
 
 
 def median(samples: ArrayLike) -> Estimate:
