@@ -14,6 +14,10 @@ studies:
     experiment: line.statics
     params: {input: "study:land_shots", nmo: "study:land_speeds"}
 
+  land_mixed:
+    experiment: line.apply
+    params: {input: "study:land_shots", step: mix, options: {width: 3}, nmo: "study:land_speeds"}
+
   trim_line:
     experiment: trim.field
     params: {input: "example:line", start: 0.3, window: 0.8, pilot: neighbors}

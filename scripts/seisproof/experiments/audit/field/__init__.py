@@ -1,30 +1,13 @@
 """audit.field: any step from traces to traces, judged by traces that it never saw."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from seisproof.experiments.declare import Experiment, Step, code_setting, depends_setting, setting
-from seisproof.experiments.field import GATHERS, INDEX, FieldParams, GatherKey, file_parts, megabytes
-from seisproof.experiments.usercode import Command, UserFunction
-
-SHIPPED = ("mix", "fk", "fxdecon", "rank")
-
-if TYPE_CHECKING:
-    Code = str | UserFunction | Command
-else:
-    Code = str | list[str]
+from seisproof.experiments.declare import Experiment, Step, setting
+from seisproof.experiments.field import GATHERS, INDEX, file_parts, megabytes
+from seisproof.experiments.steps import StepParams
 
 
-class AuditParams(FieldParams):
-    key: GatherKey | None = setting(
-        None, "1", "The header word, or a list of them, that makes gathers; by default the one that sorts the file."
-    )
-    step: Code = code_setting(
-        "mix", "A shipped step, a function as `file.py:name`, or a command as a list of arguments.", SHIPPED
-    )
-    options: dict[str, bool | int | float | str] = setting(
-        {}, "1", "The function's keyword arguments, or the command's `{name}`s. Sweep as `options.name`.", seeds=False
-    )
-    depends: list[str] | None = depends_setting()
+class AuditParams(StepParams):
     window: float | None = setting(
         None,
         "s",
@@ -41,12 +24,6 @@ class AuditParams(FieldParams):
         "1",
         "What replaces a hidden trace: its neighbors' mean, or zeros for an interpolator.",
         seeds=False,
-    )
-    exchange: Literal["su", "su_big", "segy"] = setting(
-        "su", "1", "What a command reads and writes: SU in native or big-endian byte order, or SEG-Y.", seeds=False
-    )
-    time_limit: float = setting(
-        60, "s", "Longest run of your function or command on one gather.", seeds=False, gt=0, le=1e6
     )
 
 

@@ -47,7 +47,6 @@ _COLUMNS = {
 }
 # One gather is kept for the figures, which so show the very runs that were judged.
 _PICTURES = {"output": "the output", "noise": "noise like the input", "noise_output": "the output for that noise"}
-_MOST_TRACES, _MOST_SAMPLES = 240, 3000
 
 
 def audit_part(p: AuditParams, cell: Cell) -> xr.Dataset:
@@ -75,7 +74,7 @@ def audit_part(p: AuditParams, cell: Cell) -> xr.Dataset:
                 rng=cell.rng(int(bench.gathers.keys[number])),
             )
         if number == pictured:
-            pictures.update(_pictures(found))
+            pictures.update(_pictures(found, bench.shown_part(number)))
         return {
             **{name: getattr(found, name) for name in _MAPS},
             **{f"gather_{name}": getattr(found, name) for name in _MEASURES},
@@ -102,7 +101,7 @@ def join_parts(p: AuditParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Da
         name: quantity((), np.nanmean(joined[f"gather_{name}"].values), "1", f"{text}; mean over gathers")
         for name, text in _MEASURES.items()
     }
-    rows, columns = shown_part(int(bench.gathers.folds[bench.pictured() or 0]), bench.survey.samples)
+    rows, columns = bench.shown_part(bench.pictured() or 0)
     return joined.assign(means | pictures).assign_coords(
         time=quantity("time", bench.time, "s", "center of the window"),
         shown_trace=quantity("shown_trace", np.arange(rows.start, rows.stop) + 1, "1", "trace in the pictured gather"),
@@ -110,14 +109,8 @@ def join_parts(p: AuditParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Da
     )
 
 
-def shown_part(count: int, samples: int) -> tuple[slice, slice]:
-    """Of a gather: its middle traces, and no more samples than a figure can show."""
-    first = max((count - _MOST_TRACES) // 2, 0)
-    return slice(first, min(first + _MOST_TRACES, count)), slice(0, samples, -(-samples // _MOST_SAMPLES))
-
-
-def _pictures(found: Audit) -> dict[str, xr.Variable]:
-    part, dims = shown_part(*found.output.shape), ("shown_trace", "shown_time")
+def _pictures(found: Audit, part: tuple[slice, slice]) -> dict[str, xr.Variable]:
+    dims = ("shown_trace", "shown_time")
     return {
         f"shown_{name}": quantity(dims, getattr(found, name)[part].astype(np.float32), "1", f"pictured gather: {text}")
         for name, text in _PICTURES.items()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from seisproof.audit.verdict import checked
 from seisproof.experiments.audit.field.bench import Bench, auditable
-from seisproof.experiments.study import Study, describe
+from seisproof.experiments.study import Study
 from seisproof.survey.geometry import Floats
 from seisproof.survey.piping import write_gathers
 from seisproof.survey.survey import Indices
@@ -25,7 +25,5 @@ def export(study: Study, folder: Path) -> None:
                     output = checked(step(traces, bench.survey.dt), traces.shape)
                 yield bench.gathers.traces(number)[~spoiled], output[~spoiled]
 
-    done = f"{p.step} ({describe(p.options)})" if p.options else str(p.step)
-    earlier = bench.survey.history.steps.get("step")
     with bench:
-        write_gathers(bench.survey, folder / "traces", processed(), {"step": f"{earlier}; {done}" if earlier else done})
+        write_gathers(bench.survey, folder / "traces", processed(), bench.history)

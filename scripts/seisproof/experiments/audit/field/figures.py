@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,20 +10,17 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import ListedColormap
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from seisproof.audit.shared import envelope
-from seisproof.audit.windows import Floats, ratio
-from seisproof.experiments.audit.field.cells import shown_part
+from seisproof.audit.windows import Floats
 from seisproof.experiments.audit.field.chosen import cell_of
 from seisproof.experiments.audit.field.summary import NOT_COMPARED
-from seisproof.experiments.drawing import clip_of, extent_of, panels, show_traces
+from seisproof.experiments.drawing import extent_of, panels
+from seisproof.experiments.steps.pictures import GatherView
 from seisproof.experiments.study import Plot, Study
 
 _SHADES = {"not supported": "#d55e00", "may be shared noise": "#0072b2"}
 _OPACITY = 0.25
-_UNEVEN = 10  # between loud and quiet parts, beyond which a picture needs gain
 
 
 def plot(study: Study) -> Iterator[Plot]:
@@ -34,32 +31,17 @@ def plot(study: Study) -> Iterator[Plot]:
         yield _error(study, compared)
 
 
-class _View:
-    """The pictured gather. One gain and one clip serve every panel."""
+class _View(GatherView):
+    """The pictured gather, with its maps."""
 
     def __init__(self, study: Study) -> None:
         bench, data = cell_of(study, study.recommended)
         number = bench.pictured() or 0
-        traces = bench.gather(number)[0]
-        rows, columns = shown_part(*traces.shape)
-        self.name, self.centers = bench.gathers.describe(bench.key, number), bench.time
-        self.across, self.time = np.arange(rows.start, rows.stop) + 1, bench.survey.time[columns]
-        self.data = data.isel(trace=bench.gathers.traces(number)[rows]).sel(
+        super().__init__(bench, number, 2 * bench.windows.length)
+        self.centers = bench.time
+        self.data = data.isel(trace=bench.gathers.traces(number)[self.rows]).sel(
             shown_trace=self.across, shown_time=self.time
         )
-        level = envelope(traces, 2 * bench.windows.length)[rows, columns]
-        quiet, loud = np.percentile(level[level > 0], [5, 95]) if level.any() else (1, 1)
-        self.gained, self.input = loud > _UNEVEN * quiet, traces[rows, columns]
-        self.level = np.where(level > 0, level, np.median(level)) if self.gained else np.ones(1)
-        self.clip = clip_of(ratio(self.input, self.level))
-
-    def draw(self, figure: Figure, axes: list[Axes], pictures: Mapping[str, Floats]) -> None:
-        for panel, (title, traces) in zip(axes, pictures.items(), strict=True):
-            image = show_traces(panel, ratio(traces, self.level), self.time, self.clip, self.across)
-            panel.set(title=title, xlabel="Trace")
-        axes[0].set_ylabel("Time (s)")
-        label = "Amplitude over the input's envelope" if self.gained else "Amplitude"
-        figure.colorbar(image, ax=axes, label=label, location="bottom", shrink=0.5, aspect=30)
 
     def overlay(self, panel: Axes, values: Floats, **style: object) -> QuadMesh:
         """A map of the windows, each over the times that are nearest to its center."""

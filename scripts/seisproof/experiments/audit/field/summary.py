@@ -48,7 +48,7 @@ def summarize(study: Study) -> Summary:
     )
     chosen = _recommend(study)
     bench, own = cell_of(study, chosen)
-    score = scores.isel({name: study.sweep[name].index(value) for name, value in chosen.items()})
+    score = scores.isel({name: study.sweep[name].index(value) for name, value in chosen.items() if name in study.sweep})
     findings = [
         _verdict(bench, own, float(score["supported_share"])),
         *_reason(study, chosen),

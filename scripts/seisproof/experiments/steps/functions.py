@@ -5,15 +5,16 @@ from __future__ import annotations
 import os
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from multiprocessing import Pipe
 
 from seisproof.errors import InputError
-from seisproof.experiments.audit import worker
-from seisproof.experiments.audit.commands import ending, too_slow
+from seisproof.experiments.steps import worker
+from seisproof.experiments.steps.commands import ending, too_slow
 from seisproof.experiments.usercode import UserFunction
 from seisproof.survey.geometry import Floats
+from seisproof.survey.physical import Headers
 
 _START = 60  # seconds for Python and the file's imports, on top of the time limit
 
@@ -22,8 +23,10 @@ class FunctionStep:
     """The file is loaded at the first call, and once. `close` ends the process."""
 
     def __init__(self, function: UserFunction, options: Mapping[str, object], time_limit: float) -> None:
+        if worker.HEADERS in options:
+            raise InputError(f"`{function}`: the argument `headers` gets the trace headers. Rename that option.")
         self.unsent: object = (function, dict(options))
-        self.time_limit, self.busy = time_limit, False
+        self.time_limit, self.busy, self.wants_headers = time_limit, False, False
         self.line, far = Pipe()
         with far:
             self.process = subprocess.Popen(
@@ -33,11 +36,12 @@ class FunctionStep:
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             )
 
-    def __call__(self, traces: Floats, dt: float) -> object:
+    def __call__(self, traces: Floats, dt: float, headers: Callable[[], Headers]) -> object:
+        """`headers` is called only for a function that has an argument of that name."""
         if self.unsent:
-            self._ask(self.unsent, _START + self.time_limit)
+            self.wants_headers = bool(self._ask(self.unsent, _START + self.time_limit))
             self.unsent = None
-        return self._ask((traces, dt), self.time_limit)
+        return self._ask((traces, dt, {worker.HEADERS: headers()} if self.wants_headers else {}), self.time_limit)
 
     def close(self) -> None:
         self.line.close()

@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 import sys
 import threading
 import time
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 
 import numpy as np
 
 from seisproof.errors import InputError
 
+HEADERS = "headers"  # the argument by which a step asks for them
+
+
+def wants_headers(step: Callable[..., object]) -> bool:
+    try:
+        return HEADERS in inspect.signature(step).parameters
+    except (TypeError, ValueError):  # compiled code may have no signature
+        return False
+
 
 def serve() -> None:
-    """Answer (function, options), and then each (traces, dt), with an array, None, or the text of a failure."""
+    """Answer (function, options) with whether it wants headers, and then each (traces, dt, keywords) with its result.
+
+    Text is the answer for a failure.
+    """
     line = Connection(int(sys.argv.pop()))
     os.set_inheritable(line.fileno(), False)
     threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
@@ -24,14 +38,14 @@ def serve() -> None:
     except InputError as error:
         line.send(str(error))
         return
-    line.send(None)
+    line.send(wants_headers(step))
     while True:
         try:
-            traces, dt = line.recv()
+            traces, dt, keywords = line.recv()
         except EOFError:
             return
         try:
-            line.send(_plain(step(traces, dt, **options)))
+            line.send(_plain(step(traces, dt, **keywords, **options)))
         except (Exception, SystemExit) as error:
             line.send(str(function.failure(error)))
 
