@@ -62,7 +62,7 @@ def radon(
 
 
 class _Parabolas:
-    """The sum L over curves, and its adjoint, at the frequencies that the data hold. A model is (moveout, padded time)."""
+    """L and its adjoint, at the frequencies that the data hold. A model is (moveout, padded time)."""
 
     def __init__(self, data: Floats, dt: float, shape: Floats, largest: float) -> None:
         self.samples = data.shape[1]
