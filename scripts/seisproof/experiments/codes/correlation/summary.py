@@ -26,7 +26,7 @@ NAMES = {
     "orthogonal": "Orthogonal codes",
 }
 _ALL = (1.0, 1.0)  # the shares that bear out a claim about every lag or every code
-Cells = list[tuple[Selection, xr.Dataset]]  # the parameters and the data of each
+Cells = Sequence[tuple[Selection, xr.Dataset]]  # the parameters and the data of each
 
 
 def family_name(family: str, degree: int) -> str:
