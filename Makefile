@@ -2,8 +2,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-annotate --custom-compile-command "make lock"
+BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: all test lint bench calibrate pictures reference lock
+.PHONY: all test test-browser lint lint-js docs bench marmousi calibrate pictures reference lock
 
 all: .venv/.runtime
 	@$(BIN)/seisproof run $(CONFIG) --cores $(CORES)
@@ -11,11 +12,27 @@ all: .venv/.runtime
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
+# The report's viewer. Needs Chromium on PATH, or named by CHROMIUM.
+test-browser: .venv/.dev
+	$(BIN)/pytest tests/browser/check_viewer.py
+
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/rules docs/module/Snakefile
+
+# The viewer's script. Needs Node.js. FIX=--write formats it.
+lint-js:
+	$(BIOME) check --config-path .ci/biome.json --error-on-warnings $(FIX) scripts/seisproof/report/templates/*.js
+
+# The manual, the reference and the gallery, in docs/_build/html. A warning or a failed gallery script stops it.
+docs: .venv/.dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir docs/_build/doctrees docs docs/_build/html
+
+# Guerra and Biondi's Marmousi experiment on your copy of the model; SPACING is its grid in meters.
+marmousi: .venv/.runtime
+	@$(BIN)/python config/marmousi.py "$${MODEL:?give the model, as in: make marmousi MODEL=marmousi.npz}" --spacing "$${SPACING:-4}" $${VELOCITY_DEPTHS:+--velocity-depths "$$VELOCITY_DEPTHS"} --cores $(CORES)
 
 bench: .venv/.dev
 	@for script in tests/benchmarks/bench_*.py; do \

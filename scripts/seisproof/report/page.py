@@ -6,6 +6,7 @@ import json
 import math
 import re
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,9 +22,14 @@ from seisproof.pipeline.stages.jobs import JobRun
 from seisproof.pipeline.store.notes import Notes
 from seisproof.pipeline.store.receipts import Receipts
 from seisproof.report.embedding import embedded
+from seisproof.report.script import TEMPLATES, content_policy, viewer_script
 from seisproof.report.sections import Section, read_section
+from seisproof.report.stories import tell
+from seisproof.report.viewer.room import viewers
 
 _CLAIM_COLUMNS = ("study", "claim", "published", "measured", "low", "high", "verdict")
+_MOST_BYTES = 7_900_000  # of the page, which must stay small enough to mail
+_CONTROLS_BYTES = 8_000  # the buttons and help of a study's two viewers
 
 
 def report(job: JobRun) -> list[Path]:
@@ -52,14 +58,31 @@ def _write(plan: Plan, sections: list[Section]) -> list[Path]:
     record = _run_record(plan, sections)
     write_csv(claims, _CLAIM_COLUMNS, ((section.name, *row[:6]) for section in sections for row in section.claims))
     write_text(run, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
-    templates = FileSystemLoader(Path(__file__).parent / "templates")
-    environment = Environment(loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    write_text(page, _page(plan, sections, record))
+    return [page, claims, run]
+
+
+def _page(plan: Plan, sections: list[Section], record: dict[str, Any]) -> str:
+    """The viewers get the room that the text and the figures leave."""
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    stories, script = tell(plan, sections), viewer_script()
+    names = [step.name for story in stories for step in story.steps]
+    urls = embedded([path for story in stories for path, _ in story.figures])
     environment.filters["number"] = lambda value: "\N{EN DASH}" if math.isnan(value) else f"{value:.4g}"
     environment.filters["keys"] = _keys_as_code
-    urls = embedded([path for section in sections for path, _ in section.figures])
-    ordered = sorted(sections, key=lambda section: not section.is_own)
-    write_text(page, environment.get_template("report.html").render(sections=ordered, run=record, urls=urls))
-    return [page, claims, run]
+    environment.filters["anchor"] = lambda section: f"study-{names.index(section.name) + 1}"
+    environment.filters["url"] = urls.__getitem__
+    template = environment.get_template("report.html")
+    render = partial(template.render, stories=stories, run=record, script=script, policy=content_policy(script))
+    plain = render(viewers=[[] for _ in stories])
+    found = viewers(plan, stories, _MOST_BYTES - len(plain.encode()) - _CONTROLS_BYTES * len(sections))
+    return render(viewers=found) if any(found) else plain
 
 
 def _keys_as_code(text: str) -> Markup:

@@ -17,6 +17,8 @@ from seisproof.pipeline.store.notes import cause_of_failure
 from seisproof.pipeline.store.receipts import Receipts
 from seisproof.report.captions import caption
 
+WARNING, INPUT = "Warning: ", "Input: "  # what a finding of each kind starts with
+
 
 class ClaimRow(NamedTuple):
     text: str
@@ -43,6 +45,7 @@ class Section:
     figures: list[tuple[Path, str]] = field(default_factory=list)  # with their captions
     files: list[str] = field(default_factory=list)
     is_own: bool = False  # a study of the user's data or code, and not of a paper
+    reads_a_study: bool = False  # its `input` is another's export
 
     def marked(self, mark: str) -> list[str]:
         """The findings after the first that start with `mark`, such as "Warning: ", without it."""
@@ -50,7 +53,7 @@ class Section:
 
     @property
     def remarks(self) -> list[str]:
-        return [text for text in self.findings[1:] if not text.startswith(("Warning: ", "Input: "))]
+        return [text for text in self.findings[1:] if not text.startswith((WARNING, INPUT))]
 
     @property
     def exports(self) -> list[str]:
@@ -68,6 +71,7 @@ def read_section(plan: Plan, name: str) -> Section:
     experiment = tasks.experiment
     section = Section(name, tasks.spec.experiment, experiment.title, experiment.source, tasks.count, _parameters(tasks))
     section.is_own = tasks.spec.function is not None or issubclass(experiment.params, FieldParams)
+    section.reads_a_study = any(tasks.link("input", given) for given in tasks.spec.given("input"))
     stages = list(plan.studies[name].keys)
     done = [stage for stage in stages if receipts.holds(stage, name)]
     if done != stages:

@@ -1,0 +1,87 @@
+"""The gathers of one input, with a layer for each study that wrote them back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from seisproof.pipeline.keys.plan import REPORT
+from seisproof.pipeline.stages.computing import Computer
+from seisproof.pipeline.stages.jobs import JobRun
+from seisproof.pipeline.stages.summaries import open_input
+from seisproof.report.viewer.outputs import Outputs
+from seisproof.report.viewer.views import Frame, Layer, Overlay, Samples, View
+from seisproof.survey.gathers import group, sorting_key
+from seisproof.survey.survey import Survey
+
+_MAP = ("trace", "time")
+# True-or-false maps in data.nc, and what it means where they are false.
+_VERDICTS = {"supported": "not supported", "signal": "no signal found"}
+
+
+def gather_views(studies: Sequence[Outputs]) -> Iterator[View]:
+    """One for each study that reads the user's files. `studies` has each after those that feed it."""
+    for root in studies:
+        if root.source is None and any(name.startswith("traces.") for name in root.section.files):
+            survey = open_input(Computer(JobRun(root.plan, *REPORT), root.name), root.section.recommended)
+            if survey is not None:
+                yield _view(survey, root, studies)
+
+
+def _view(survey: Survey, root: Outputs, studies: Sequence[Outputs]) -> View:
+    layers, overlay, last = _follow(survey, root, studies)
+    key = str(root.cell.get("key") or sorting_key(survey))
+    gathers, offset = group(survey, key), survey.geometry.offset
+
+    def frame(number: int) -> Frame:
+        traces = gathers.traces(number)
+        if key == "cdp":
+            traces = traces[np.argsort(offset[traces], kind="stable")]
+        headers = {"Trace": traces + 1} | ({"Offset (m)": offset[traces]} if offset[traces].any() else {})
+        label = "all traces" if key == "ns" else gathers.describe(key, number)
+        return Frame(label, traces, headers, layers, overlay, len(layers) - 1)
+
+    full = np.flatnonzero(gathers.folds >= np.median(gathers.folds))
+    return View(last, "gathers", frame, len(gathers), int(full[len(full) // 2]), int(gathers.folds.max()))
+
+
+def _follow(survey: Survey, root: Outputs, studies: Sequence[Outputs]) -> tuple[list[Layer], Overlay | None, str]:
+    """The layers from the input down the chain, the last verdict on them, and the last study that wrote them."""
+    layers, overlay, last = [Layer("input", survey.read, survey.time)], None, root.name
+    layer_of: dict[str | None, int] = {}
+    for study in studies:
+        before = 0 if study is root else layer_of.get(study.source)
+        if before is None or (file := study.export("traces")) is None or len(file) != len(survey):
+            continue
+        picks, verdict = _marks(study, len(survey))
+        if picks is not None:
+            layers[before] = replace(layers[before], picks=picks)  # the study's own traces may be shifted
+        if layers[before].against is None:
+            layers[before] = replace(layers[before], against=len(layers))
+        layer_of[study.name], overlay, last = len(layers), verdict or overlay, study.name
+        layers.append(study.layer(file, before))
+    return layers, overlay, last
+
+
+def _marks(study: Outputs, count: int) -> tuple[Samples | None, Overlay | None]:
+    """The study's first breaks, and its verdict on each window."""
+    with study.data() as data:
+        if data.sizes.get("trace") != count:
+            return None, None
+        picks = study.exported_variable(data, "first_break", ("trace",))
+        verdicts = [_verdict(study, data, name) for name in _VERDICTS if name in data]
+        return None if picks is None else picks.values, next(filter(None, verdicts), None)
+
+
+def _verdict(study: Outputs, data: xr.Dataset, name: str) -> Overlay | None:
+    if (passed := study.exported_variable(data, name, _MAP)) is None:
+        return None
+    # The windows of other cells are columns too. They are false here, and NaN in a map of numbers.
+    numbers = [str(other) for other in data if data[other].dims == data[name].dims and data[other].dtype.kind == "f"]
+    if numbers and (measured := study.exported_variable(data, numbers[0], _MAP)) is not None:
+        filled = measured.notnull().any("trace").values
+        passed = passed.isel(time=filled) if filled.any() else passed
+    return Overlay(f"{study.name}: {_VERDICTS[name]}", ~passed.values.astype(bool), passed["time"].values)

@@ -1,0 +1,94 @@
+"""Sections: the stacks and images in data.nc, cell by cell, or else the stack that a study exported."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from seisproof.report.viewer.outputs import Outputs
+from seisproof.report.viewer.views import Frame, Layer, Overlay, View
+
+# The variable of data.nc that is a section, with its horizontal and vertical dimensions.
+_PLANES = {"stack": ("gather", "time"), "image": ("x", "z")}
+_AXIS_LABELS = {"time": "Time (s)", "z": "Depth (m)", "x": "x (m)", "cdp": "cdp", "gather": "Gather"}
+
+
+def section_views(studies: Sequence[Outputs], open_files: ExitStack) -> Iterator[View]:
+    """The views read data.nc for as long as `open_files` stays open."""
+    stacks: list[tuple[str, Frame]] = []
+    for study in studies:
+        data = open_files.enter_context(study.data())
+        names = [name for name, dims in _PLANES.items() if name in data and set(data[name].dims[-2:]) == set(dims)]
+        if names:
+            yield _cells(study, data, names[0])
+        elif frame := _exported_stack(study):
+            _add_stack(stacks, study.name, frame)
+    for name, frame in stacks:
+        yield View(name, "section", [frame].__getitem__, 1, 0, len(frame.traces))
+
+
+def _exported_stack(study: Outputs) -> Frame | None:
+    if (file := study.export("stack")) is None:
+        return None
+    traces, cdp = np.arange(len(file)), file.words(["cdp"])["cdp"]
+    headers = ({"cdp": cdp} if len(np.unique(cdp)) == len(cdp) else {}) | {"Trace": traces + 1}
+    return Frame("", traces, headers, [study.layer(file)])
+
+
+def _add_stack(stacks: list[tuple[str, Frame]], study: str, frame: Frame) -> None:
+    """A later stack of the same CMPs joins the earlier one, to flick with it."""
+    for place, (_, earlier) in enumerate(stacks):
+        if "cdp" in frame.headers and np.array_equal(frame.headers["cdp"], earlier.headers.get("cdp", [])):
+            *others, before = earlier.layers
+            count = len(earlier.layers)
+            before = before if others else replace(before, against=count)
+            layers = [*others, before, replace(frame.layers[0], against=count - 1)]
+            stacks[place] = study, replace(frame, layers=layers, first_layer=count)
+            return
+    stacks.append((study, frame))
+
+
+def _cells(study: Outputs, data: xr.Dataset, name: str) -> View:
+    across, down = _PLANES[name]
+    swept = {str(dim): size for dim, size in data[name].sizes.items() if dim not in (across, down)}
+    shape = tuple(swept.values())
+    exported = int(np.ravel_multi_index(tuple(study.exported_cell(swept).values()), shape)) if swept else 0
+
+    def frame(number: int) -> Frame:
+        cell = data.isel(dict(zip(swept, np.unravel_index(number, shape), strict=True))) if swept else data
+        label = ", ".join(f"{dim}: {_text(cell[dim].item())}" for dim in swept if dim in cell.coords)
+        return _cell_frame(cell, name, label + (" (exported)" if swept and number == exported else ""))
+
+    return View(study.name, "section", frame, int(np.prod(shape)), exported, data.sizes[across], _AXIS_LABELS[down])
+
+
+def _cell_frame(cell: xr.Dataset, name: str, label: str) -> Frame:
+    across, down = _PLANES[name]
+    # Where cells differ in their grids, data.nc has the union of the grids, with NaN in the gaps.
+    if (filled := cell[name].notnull()).any():
+        cell = cell.isel({across: filled.any(down).values, down: filled.any(across).values})
+    axis = cell[down].values
+
+    def layer(title: str, section: xr.DataArray, against: int | None = None) -> Layer:
+        return Layer(title, section.transpose(across, down).values.__getitem__, axis, against)
+
+    layers = [layer(name, cell[name])]
+    if "halves" in cell and set(cell["halves"].dims) == {"half", across, down} and cell.sizes["half"] == 2:
+        first, second = (cell["halves"].isel(half=half) for half in (0, 1))
+        halves = layer("half 1", first, 2), layer("half 2", second, 1)
+        layers = [layer(name, cell[name], 1), *(replace(half, is_half=True) for half in halves)]
+    elif f"start_{name}" in cell:
+        layers = [layer(name, cell[name], 1), layer(f"{name} at the start", cell[f"start_{name}"], 0)]
+    overlay = None
+    if "proved" in cell and set(cell["proved"].dims) == {across, down}:
+        overlay = Overlay("not proved", ~cell["proved"].transpose(across, down).values.astype(bool), axis)
+    position = "cdp" if "cdp" in cell.coords and cell["cdp"].dims == (across,) else across
+    return Frame(label, np.arange(cell.sizes[across]), {_AXIS_LABELS[position]: cell[position].values}, layers, overlay)
+
+
+def _text(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
