@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from scipy import fft
 
 REACH = 7  # the cost counts codes up to this far apart in their group, so that the work is linear in its size
-_TEMPERATURES = (0.5, 0.002)
-_LEAPS = 8
+_TEMPERATURES = (0.5, 0.002)  # the first and the last, in units of the summed cost
+_LEAPS = 8  # leapfrog steps in one trial
 
 
 def crosstalk_filter(first: NDArray[np.number], second: NDArray[np.number]) -> NDArray[np.complexfloating]:
@@ -28,16 +28,50 @@ def crosstalk_filter(first: NDArray[np.number], second: NDArray[np.number]) -> N
 
 
 def peak_cost(codes: NDArray[np.number]) -> float:
-    """The cost of one group of codes (code, frequency). A single code has none."""
+    """How peaked the crosstalk of a group of codes is: the cost that `anneal` lowers.
+
+    Parameters
+    ----------
+    codes : array (code, frequency)
+        Of modulus one.
+
+    Returns
+    -------
+    float
+        The variance over time lags of the crosstalk's power, averaged over pairs up to seven codes apart. It is about 1
+        for random phases, and 0 for evenly spread crosstalk or a single code.
+    """
     pairs = sum(range(max(len(codes) - REACH, 0), len(codes)))
     return _energy(np.angle(codes))[0] / (pairs * codes.shape[1]) if pairs else 0.0
 
 
 def anneal(codes: NDArray[np.number], rng: np.random.Generator, steps: int = 25) -> NDArray[np.complex128]:
-    """Cool `codes` (code, frequency) through `steps` temperatures, and return the best that were seen.
+    """Flatten the peaks of the codes' crosstalk by simulated annealing.
 
     Each trial moves all phases at once along a short Hamiltonian path, and Metropolis's rule accepts it or not.
     That takes N log N operations for what a sweep of single phases does in N^2.
+
+    Parameters
+    ----------
+    codes : array (code, frequency)
+        The start, of modulus one.
+    rng : numpy.random.Generator
+        The source of random numbers.
+    steps : int
+        The number of temperatures, with one trial at each.
+
+    Returns
+    -------
+    array (code, frequency)
+        The codes of least `peak_cost` that were seen.
+
+    Examples
+    --------
+    >>> from seisproof.codes import random_phases
+    >>> rng = np.random.default_rng(0)
+    >>> start = random_phases(4, 127, rng)
+    >>> peak_cost(anneal(start, rng)) < 0.1 * peak_cost(start)
+    True
     """
     best = phases = np.angle(codes).astype(np.float32)
     (energy, slope), stride = _energy(phases), 0.15 / math.sqrt(min(len(codes), 2 * REACH))

@@ -9,13 +9,29 @@ from numpy.typing import ArrayLike, NDArray
 
 from seisproof.errors import InputError
 
-MAX_DEGREE = 20
+MAX_DEGREE = 20  # a million chips in one code
 _MAX_CHIPS = 70_000_000  # a whole Gold family of degree 13
 Chips = NDArray[np.int64]
 
 
 def m_sequence(degree: int) -> Chips:
-    """One period, 2^degree - 1 chips, of a maximal linear feedback shift register."""
+    """One period, 2^degree - 1 chips, of a maximal linear feedback shift register.
+
+    Parameters
+    ----------
+    degree : int
+        The length of the register, from 2 to 20.
+
+    Returns
+    -------
+    array (chip,)
+        Of +1 and -1.
+
+    Examples
+    --------
+    >>> m_sequence(3).tolist()
+    [-1, -1, -1, 1, -1, 1, 1]
+    """
     from scipy.signal import max_len_seq  # slow to load, and most encodings never need it
 
     _check_degree(degree, 2)
@@ -28,9 +44,19 @@ def decimate(sequence: Chips, step: int, start: int = 0) -> Chips:
 
 
 def preferred_pair(degree: int, k: int | None = None) -> Chips:
-    """(2, chip): an m-sequence and its decimation by 2^k + 1, whose crosscorrelation has three values.
+    """An m-sequence and its decimation by 2^k + 1, whose crosscorrelation has only three values.
 
-    gcd(degree, k) must be 1 for an odd degree and 2 for an even one. The least such k is the default.
+    Parameters
+    ----------
+    degree : int
+        From 3 to 19, and not a multiple of 4.
+    k : int, optional
+        gcd(degree, k) must be 1 for an odd degree and 2 for an even one. The least such k is the default.
+
+    Returns
+    -------
+    array (2, chip)
+        Of +1 and -1, with 2^degree - 1 chips.
     """
     _check_degree(degree, 3)
     if degree % 4 == 0:
@@ -50,6 +76,25 @@ def gold(degree: int, members: ArrayLike | None = None) -> Chips:
     """The 2^degree + 1 Gold codes, or those numbered in `members`.
 
     Codes 0 and 1 are a preferred pair u and v, and code 2 + s is u(n) v(n + s).
+
+    Parameters
+    ----------
+    degree : int
+        From 3 to 19, and not a multiple of 4.
+    members : array_like of int, optional
+        The numbers of the codes wanted, from 0; by default all.
+
+    Returns
+    -------
+    array (code, chip)
+        Of +1 and -1, with 2^degree - 1 chips.
+
+    Examples
+    --------
+    >>> from seisproof.codes import correlate
+    >>> first, second = gold(7, members=[2, 3])
+    >>> np.unique(correlate(first, second)).tolist()
+    [-17, -1, 15]
     """
     u, v = preferred_pair(degree)
     chosen = _members(members, len(u) + 2, len(u))
@@ -63,6 +108,18 @@ def gold_like(degree: int, members: ArrayLike | None = None) -> Chips:
 
     Decimating u by t = 2^(degree / 2 + 1) + 1 gives three sequences of a third of its period. Code 0 is u, and the
     others are u times each shift of each of these. Correlations are -1, -t, t - 2 and -1 +- 2^(degree / 2).
+
+    Parameters
+    ----------
+    degree : int
+        A multiple of 4, up to 20.
+    members : array_like of int, optional
+        The numbers of the codes wanted, from 0; by default all.
+
+    Returns
+    -------
+    array (code, chip)
+        Of +1 and -1, with 2^degree - 1 chips.
     """
     _check_degree(degree, 4)
     if degree % 4:
@@ -76,6 +133,18 @@ def kasami(degree: int, members: ArrayLike | None = None) -> Chips:
     """The small Kasami set: 2^(degree / 2) codes with correlations of -1 and -1 +- 2^(degree / 2).
 
     Code 0 is u, and the others are u times each shift of its decimation by 2^(degree / 2) + 1.
+
+    Parameters
+    ----------
+    degree : int
+        Even, from 4 to 20.
+    members : array_like of int, optional
+        The numbers of the codes wanted, from 0; by default all.
+
+    Returns
+    -------
+    array (code, chip)
+        Of +1 and -1, with 2^degree - 1 chips.
     """
     _check_degree(degree, 4)
     if degree % 2:
@@ -87,7 +156,18 @@ def kasami(degree: int, members: ArrayLike | None = None) -> Chips:
 
 
 def golay(degree: int) -> Chips:
-    """(2, 2^degree): a complementary pair, whose aperiodic autocorrelations sum to zero at every lag but zero."""
+    """A complementary pair, whose aperiodic autocorrelations sum to zero at every lag but zero.
+
+    Parameters
+    ----------
+    degree : int
+        From 1 to 20.
+
+    Returns
+    -------
+    array (2, chip)
+        Of +1 and -1, with 2^degree chips.
+    """
     _check_degree(degree, 1)
     a = b = np.ones(1, np.int64)
     for _ in range(degree):

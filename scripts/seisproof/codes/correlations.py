@@ -6,9 +6,19 @@ from scipy import fft
 
 
 def correlate(first: ArrayLike, second: ArrayLike, periodic: bool = True) -> NDArray[np.number]:
-    """c(k) = sum over n of first(n + k) conj(second(n)) along the last axis, for k from 0 to its length less one.
+    """The correlation c(k) = sum over n of first(n + k) conj(second(n)).
 
-    Without `periodic`, chips past the end are zero. Whole numbers in give exact whole numbers out.
+    Parameters
+    ----------
+    first, second : array_like (..., chip)
+        Real or complex codes of one length. Leading axes broadcast.
+    periodic : bool
+        Whether the codes repeat. If not, chips past the end are zero.
+
+    Returns
+    -------
+    array (..., lag)
+        For k from 0 to the length less one. Integer codes give exact integers.
     """
     a, b = np.asarray(first), np.asarray(second)
     length = a.shape[-1]
@@ -21,6 +31,17 @@ def correlate(first: ArrayLike, second: ArrayLike, periodic: bool = True) -> NDA
 
 
 def three_values(degree: int) -> tuple[int, int, int]:
-    """-1 - p, -1 and -1 + p, with p = 2^((degree + 1) / 2) for an odd degree and 2^((degree + 2) / 2) for an even."""
+    """The values that the correlations of Gold codes take away from their peak.
+
+    Parameters
+    ----------
+    degree : int
+        Of the family.
+
+    Returns
+    -------
+    (int, int, int)
+        -1 - p, -1 and -1 + p, with p = 2^((degree + 1) / 2) for an odd degree and 2^((degree + 2) / 2) for an even one.
+    """
     p = 2 ** (degree // 2 + 1)
     return -1 - p, -1, -1 + p

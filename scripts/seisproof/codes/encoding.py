@@ -11,16 +11,36 @@ from seisproof.codes.annealing import anneal
 from seisproof.codes.binary import gold
 from seisproof.errors import InputError, suggest
 
-_LEAST_DEGREE = 5
+_LEAST_DEGREE = 5  # of a Gold family: 33 codes of 31 chips
 
 
 def phase_codes(
     encoding: str, shots: int, frequencies: int, realizations: int, rng: np.random.Generator
 ) -> NDArray[np.complex64]:
-    """Factors (realization, shot, frequency) of modulus one, for both the source and the data of each shot.
+    """The factors that encode a group of shots. Multiply both the source and the data of each shot by its code.
 
     The mean of the realizations' images is the shot-by-shot image, plus the crosstalk of each pair of shots
     weighted by the mean over realizations of conj(c_i) c_j.
+
+    Parameters
+    ----------
+    encoding : str
+        "none", "random", "gold", "annealed" or "orthogonal".
+    shots, frequencies, realizations : int
+        The number of each.
+    rng : numpy.random.Generator
+        The source of random numbers.
+
+    Returns
+    -------
+    array (realization, shot, frequency)
+        Complex, of modulus one.
+
+    Examples
+    --------
+    >>> codes = phase_codes("orthogonal", shots=2, frequencies=50, realizations=2, rng=np.random.default_rng(0))
+    >>> bool(np.abs((codes[:, 0].conj() * codes[:, 1]).mean(axis=0)).max() < 1e-6)  # no crosstalk is left
+    True
     """
     if encoding not in ENCODINGS:
         raise InputError(f"'{encoding}' is not an encoding. {suggest(encoding, ENCODINGS)}")
@@ -32,14 +52,41 @@ def phase_codes(
 
 
 def random_phases(count: int, length: int, rng: np.random.Generator) -> NDArray[np.complex128]:
-    """Codes (code, chip) with independent, uniform phases."""
+    """Codes with independent, uniform phases: the draft's conventional random codes.
+
+    Parameters
+    ----------
+    count, length : int
+        The number of codes, and of chips in each.
+    rng : numpy.random.Generator
+        The source of random numbers.
+
+    Returns
+    -------
+    array (code, chip)
+        Complex, of modulus one.
+    """
     return np.exp(2j * np.pi * rng.random((count, length)))
 
 
 def fit_length(codes: NDArray[np.number], length: int, start: int = 0) -> NDArray[np.number]:
-    """`length` chips of periodic codes from `start`, so that any family serves any number of frequencies.
+    """Cut or repeat periodic codes, so that any family serves any number of frequencies.
 
     The bounds on a family's correlations hold only for whole periods.
+
+    Parameters
+    ----------
+    codes : array (..., chip)
+        One period of each.
+    length : int
+        The number of chips wanted.
+    start : int
+        The chip to start from.
+
+    Returns
+    -------
+    array (..., length)
+        The codes.
     """
     return np.take(codes, start + np.arange(length), axis=-1, mode="wrap")
 

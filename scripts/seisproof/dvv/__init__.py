@@ -4,8 +4,8 @@ Time is the last axis, and lengths are in samples.
 """
 
 from seisproof.dvv.cao import cao_curves, cao_dimension
-from seisproof.dvv.detector import detect
-from seisproof.dvv.kinds import Kind, judge
+from seisproof.dvv.detector import Detection, detect
+from seisproof.dvv.kinds import Judgment, Kind, judge
 from seisproof.dvv.roc import roc_area, roc_curve
 from seisproof.dvv.scatter import deviation, dvv_scatter, ldvv_scatter, lqdv, qdv
 from seisproof.dvv.surrogates import iaaft
@@ -13,6 +13,8 @@ from seisproof.dvv.variance import delay_vectors, standardized_distances, target
 from seisproof.dvv.windows import Windows
 
 __all__ = [
+    "Detection",
+    "Judgment",
     "Kind",
     "Windows",
     "cao_curves",

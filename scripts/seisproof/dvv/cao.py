@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 from seisproof.dvv.variance import as_series, check_embedding, delay_vectors
 from seisproof.errors import InputError
 
-MOST_DIMENSIONS = 10
-_LEVEL = 0.85  # of the plateau
+MOST_DIMENSIONS = 10  # tried by default
+_LEVEL = 0.85  # share of its plateau at which E1 counts as level; Cao judges that by eye
 _RESOLUTION = 1e-9  # of the series' range: vectors any closer are the same vector
 
 
@@ -20,11 +20,25 @@ def cao_curves(
     """E1 and E2 of one series, for dimensions m from 1 to `most`.
 
     Each vector has a nearest distinct neighbor by the maximum norm. E(m) is the mean factor by which their
-    distance grows with one more coordinate, and E*(m) the mean distance in that coordinate alone:
+    distance grows with one more coordinate, and E*(m) the mean distance in that coordinate alone::
 
         E1(m) = E(m + 1) / E(m),  E2(m) = E*(m + 1) / E*(m)
 
     E1 levels off once m unfolds the dynamics. E2 is 1 throughout for white noise.
+
+    Parameters
+    ----------
+    x : array_like (time,)
+        The series.
+    most : int
+        The largest dimension to try.
+    lag : int
+        The samples between those of a delay vector.
+
+    Returns
+    -------
+    e1, e2 : array (most,)
+        NaN for a series that is constant or not finite.
     """
     series = as_series(x)
     if series.ndim != 1:
@@ -40,10 +54,23 @@ def cao_curves(
 
 
 def cao_dimension(x: ArrayLike, most: int = MOST_DIMENSIONS, lag: int = 1) -> int:
-    """The least dimension where E1, and the next E1, reach 85% of its plateau. `most` if none does.
+    """The embedding dimension by Cao's method: the least at which E1, and the next E1, reach 85% of its plateau.
 
-    Cao reads this off a plot. The plateau here is the median of the last three values. Of several series
-    along the last axis, the median dimension is returned; constant ones take no part.
+    Cao reads this off a plot. The plateau here is the median of the last three values.
+
+    Parameters
+    ----------
+    x : array_like (..., time)
+        One series or several.
+    most : int
+        The largest dimension to try.
+    lag : int
+        The samples between those of a delay vector.
+
+    Returns
+    -------
+    int
+        The median over the series, leaving out constant ones. `most` if E1 never levels off.
     """
     series, found = as_series(x), []
     for row in series.reshape(-1, series.shape[-1]):

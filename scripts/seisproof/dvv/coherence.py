@@ -21,7 +21,7 @@ class Coherence(NamedTuple):
     """Each as (trace, window)."""
 
     local: NDArray[np.float32]  # of the traces around, over all dips
-    own: NDArray[np.floating]  # of the trace itself with its neighbors, at the best dip: standard normal for noise
+    single: NDArray[np.floating]  # of the trace itself with its neighbors, at the best dip: standard normal for noise
     best: NDArray[np.intp]  # the index of that dip
 
 
@@ -52,23 +52,23 @@ class DipScan:
         so narrow-band noise, which correlates well by chance, scores no higher than white noise. The pairs of
         an aperture are summed. A fourth-power mean over the dips p lets crossing events add up.
         """
-        own = np.zeros((*spectra.shape[:2], len(self._prior)), np.float32)
+        by_dip = np.zeros((*spectra.shape[:2], len(self._prior)), np.float32)
         pairs = np.zeros(spectra.shape[:2], np.float32)
         for gap in _GAPS:
             cross = (spectra[:-gap].conj() * spectra[gap:]).view(np.float32)  # real and imaginary parts in turn
             chance = np.sqrt(np.einsum("twf,twf->tw", cross, cross) * self.size / (2 * self.length))
             z = cross.reshape(-1, cross.shape[-1]) @ (self._shifts**gap).view(np.float32).T
-            z = z.reshape(own[gap:].shape)
+            z = z.reshape(by_dip[gap:].shape)
             z /= np.maximum(chance, 1e-20)[..., None]
             for side in (slice(None, -gap), slice(gap, None)):
-                own[side] += z
+                by_dip[side] += z
                 pairs[side] += chance > 0
         weights = hann(_APERTURE)
-        summed = smooth(own, weights)
+        summed = smooth(by_dip, weights)
         variance = 2 * smooth(pairs, weights**2)  # a pair is in two traces
         best, squares = summed.argmax(axis=-1), np.maximum(summed, 0) ** 2
         local = (squares**2 @ self._prior) ** 0.25 / np.sqrt(np.maximum(variance, 1e-20))
-        at_best = np.take_along_axis(own, best[..., None], axis=-1)[..., 0]
+        at_best = np.take_along_axis(by_dip, best[..., None], axis=-1)[..., 0]
         return Coherence(local, at_best / np.sqrt(np.maximum(pairs, 1)), best)
 
     def coherent_band(self, spectra: Spectra, best: NDArray[np.intp]) -> NDArray[np.float32]:

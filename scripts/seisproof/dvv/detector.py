@@ -15,19 +15,21 @@ from seisproof.dvv.windows import Windows, hann, smooth
 Map = NDArray[np.floating]
 Measure = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 
+# The thresholds are empirical. docs/error_rates.md gives the error rates that they lead to.
 _EXTREME = 0.2  # the share of windows, most and least coherent, that stand for the record's signal and its noise
-_LIKENESS_POWER = 4
+_LIKENESS_POWER = 4  # sharpens likeness, which is near one for most pairs of spectra
 _LIKENESS_REACH = 2  # traces on each side
 _POOL = (6, 2)  # traces and windows on each side
-_LEAST_OWN = 1.0  # standard deviations
-_NULL_WINDOWS, _SURROGATES = 50_000, (5, 30)  # a small record takes more surrogates
-_CONFIDENCE = 0.95
-_MOST_ROLL = 6  # windows
+_LEAST_SINGLE = 1.0  # standard deviations by which a window itself must correlate with its neighbors
+_NULL_WINDOWS = 50_000  # windows of surrogates that the threshold should rest on
+_SURROGATES = (5, 30)  # the fewest and the most surrogates of a record
+_CONFIDENCE = 0.95  # share of the records of noise that should stay under the false-alarm rate
+_MOST_ROLL = 6  # the most windows by which a surrogate's trace is moved
 _NOISE_FLOOR = 1e-3  # of the noise's peak power
 
 
 class Detection(NamedTuple):
-    """The maps are NaN where a window is not wholly live."""
+    """What `detect` finds. Maps are (trace, window), and NaN where a window is not wholly live."""
 
     lqdv: Map
     whitened_lqdv: Map
@@ -41,6 +43,7 @@ class Detection(NamedTuple):
 
     @property
     def signal(self) -> NDArray[np.bool_]:
+        """The windows that are more coherent than unrelated traces are."""
         return self.eligible & (self.score > self.threshold)
 
 
@@ -52,13 +55,34 @@ def detect(
     false_alarm: float,
     rng: np.random.Generator,
 ) -> Detection:
-    """Scan a record (trace, time). `measure` is L-QDV with its settings; `max_dip` is in samples per trace.
+    """Score each window of a shot record for signal, from the shape of its waveforms::
 
         score = local mean of [coherence x likeness^4 + slope x (whitened L-QDV - its mean)]
 
     Likeness compares a window's spectrum with that of the record's most coherent windows: one source made all
     of the signal. The slope is that of the first term against L-QDV over the record, so L-QDV gets the weight
     and the sign that it earns there. The threshold comes from surrogates that go through the same steps.
+
+    Parameters
+    ----------
+    traces : array (trace, time)
+        The record, with its traces in their order on the ground.
+    windows : Windows
+        The sliding windows.
+    measure : callable
+        L-QDV with its settings, such as `partial(lqdv, dimension=6)`.
+    max_dip : float
+        The steepest event, in samples per trace.
+    false_alarm : float
+        The largest share of windows of independent noise to call signal.
+    rng : numpy.random.Generator
+        Draws the surrogates.
+
+    Returns
+    -------
+    Detection
+        Maps (trace, window) of the `score` and its ingredients, the `threshold`, and the `signal` that passes it. That
+        includes coherent noise, which `judge` tells apart; see its example.
     """
     samples = windows.live_samples(traces)
     live = np.asarray(windows.cut(samples).all(axis=-1))
@@ -130,7 +154,7 @@ class _Scorer:
         coherent = self.live & (found.local >= np.quantile(found.local[self.live], 1 - _EXTREME))
         typical = np.median(self.amplitudes[coherent], axis=0)
         likeness = self.amplitudes @ typical / max(np.linalg.norm(typical), 1e-30)  # Bhattacharyya's coefficient
-        return found.local, likeness, self.live & (found.own > _LEAST_OWN)
+        return found.local, likeness, self.live & (found.single > _LEAST_SINGLE)
 
     def score(self, coherence: Map, likeness: Map, whitened: Map | None = None) -> Map:
         evidence = coherence * likeness**_LIKENESS_POWER
@@ -149,21 +173,26 @@ def gain(traces: NDArray[np.floating], live: NDArray[np.bool_], length: int) -> 
     x = np.where(live, traces, 0.0)
     x = x / np.maximum(np.abs(x).max(axis=-1, keepdims=True), 1e-300)
     # A bias would be gained into a copy of the envelope. The median ignores the strong arrivals.
-    x = np.array([(row - np.median(row[own])) * own if own.any() else row for row, own in zip(x, live, strict=True)])
+    x = np.array(
+        [
+            (row - np.median(row[unmuted])) * unmuted if unmuted.any() else row
+            for row, unmuted in zip(x, live, strict=True)
+        ]
+    )
     return x / np.sqrt(ndimage.convolve1d(x * x, hann(length // 2)) + 1e-300)
 
 
 def _divide(traces: NDArray[np.float64], frequency: Map, noise: Map) -> NDArray[np.float64]:
     """Whiten by the power spectrum `noise`. The cosine transform mirrors a trace, so its ends do not ring."""
-    own = np.interp(np.arange(traces.shape[-1]) / (2 * traces.shape[-1]), frequency, noise)
-    return fft.idct(fft.dct(traces) / np.sqrt(own + _NOISE_FLOOR * own.max() + 1e-30))
+    spectrum = np.interp(np.arange(traces.shape[-1]) / (2 * traces.shape[-1]), frequency, noise)
+    return fft.idct(fft.dct(traces) / np.sqrt(spectrum + _NOISE_FLOOR * spectrum.max() + 1e-30))
 
 
 def map_windows(measure: Measure, traces: NDArray[np.floating], windows: Windows, live: NDArray[np.bool_]) -> Map:
     """`measure` of each live window, and NaN for the others."""
     values = np.full(live.shape, np.nan)
-    for row, cut, own in zip(values, windows.cut(traces), live, strict=True):
-        row[own] = measure(cut[own])
+    for row, cut, usable in zip(values, windows.cut(traces), live, strict=True):
+        row[usable] = measure(cut[usable])
     return values
 
 

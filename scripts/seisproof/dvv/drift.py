@@ -9,7 +9,9 @@ from scipy import ndimage
 
 from seisproof.dvv.windows import Windows
 
-_DEGREE, _LEAST_SHARE, _LEAST_WINDOWS = 4, 0.05, 5
+_DEGREE = 4  # of the polynomial in time
+_LEAST_SHARE = 0.05  # of the median trace's power, from which a trend counts as drift
+_LEAST_WINDOWS = 5  # lengths of a window that a trace needs, so that the polynomial cannot follow signal
 
 
 def without_drift(traces: NDArray[np.floating], windows: Windows) -> NDArray[np.float64] | None:

@@ -8,78 +8,88 @@ The compiler does not vectorize these loops by itself, so their bodies are writt
 on eight references at once. LLVM fits those to any processor. No index is checked: the arrays are padded.
 """
 
-from typing import Any
+from collections.abc import Callable
 
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core.base import BaseContext
+from numba.core.types import Type
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 
 from seisproof.signals.kernels import cgutils, kernel
 
 _CHUNK = 400_000  # distances held at once
-_LANES = 8
+_LANES = 8  # reference vectors handled by one instruction
 _BIN = 4 * _LANES  # sums in one bin: per lane a count, the targets, their squares, and a blank
-_DOUBLE, _INT = ir.DoubleType(), ir.IntType(32)
-_VECTOR, _INTS = ir.VectorType(_DOUBLE, _LANES), ir.VectorType(_INT, _LANES)
+_DOUBLE = ir.DoubleType()  # LLVM's float64
+_INT = ir.IntType(32)  # LLVM's int32
+_VECTOR = ir.VectorType(_DOUBLE, _LANES)  # a float64 in each lane
+_INTS = ir.VectorType(_INT, _LANES)  # an int32 in each lane
+Intrinsic = tuple[Signature, Callable[..., None]]  # its types, and the function that writes its code
 
 
 class _Code:
     """Writes the vector instructions of an intrinsic. Its arrays become pointers in `arguments`."""
 
-    def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
+    def __init__(
+        self, context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: list[ir.Value]
+    ) -> None:
         self.ir = builder
         self.arguments = [
             context.make_array(kind)(context, builder, value).data if isinstance(kind, numba.types.Array) else value
             for kind, value in zip(signature.args, values, strict=True)
         ]
 
-    def at(self, pointer: Any, *offsets: Any) -> Any:
+    def at(self, pointer: ir.Value, *offsets: ir.Value) -> ir.Value:
         for offset in offsets:
             pointer = self.ir.gep(pointer, [_INT(offset) if isinstance(offset, int) else offset])
         return pointer
 
-    def load(self, pointer: Any, width: int = _LANES) -> Any:
+    def load(self, pointer: ir.Value, width: int = _LANES) -> ir.Value:
         return self.ir.load(self.ir.bitcast(pointer, ir.VectorType(_DOUBLE, width).as_pointer()), align=8)
 
-    def store(self, pointer: Any, value: Any) -> None:
+    def store(self, pointer: ir.Value, value: ir.Value) -> None:
         self.ir.store(value, self.ir.bitcast(pointer, value.type.as_pointer()), align=4)
 
-    def add(self, pointer: Any, value: Any) -> Any:
+    def add(self, pointer: ir.Value, value: ir.Value) -> ir.Value:
         total = self.ir.fadd(self.load(pointer, value.type.count), value)
         self.store(pointer, total)
         return total
 
-    def pick(self, vector: Any, places: range | list[int]) -> Any:
+    def pick(self, vector: ir.Value, places: range | list[int]) -> ir.Value:
         return self.ir.shuffle_vector(vector, vector, _INTS(list(places)))
 
-    def repeat(self, value: Any) -> Any:
+    def repeat(self, value: ir.Value) -> ir.Value:
         return self.pick(self.ir.insert_element(_VECTOR(None), value, _INT(0)), [0] * _LANES)
 
-    def call(self, name: str, vector: Any) -> Any:
+    def call(self, name: str, vector: ir.Value) -> ir.Value:
         kind = ir.FunctionType(_VECTOR, [_VECTOR])
         return self.ir.call(cgutils.get_or_insert_function(self.ir.module, kind, f"llvm.{name}.v8f64"), [vector])
 
-    def where_above(self, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    def where_above(self, a: ir.Value, b: ir.Value, then: ir.Value, otherwise: ir.Value) -> ir.Value:
         return self.ir.select(self.ir.fcmp_ordered(">", a, b), then, otherwise)
 
 
-def _all(value: float) -> Any:
+def _all(value: float) -> ir.Value:
     return _VECTOR([value] * _LANES)
 
 
 @intrinsic
-def _measure(typing: Any, vectors: Any, size: Any, width: Any, k: Any, d: Any, found: Any, at: Any) -> Any:
+def _measure(
+    typing: Context, vectors: Type, size: Type, width: Type, k: Type, d: Type, found: Type, at: Type
+) -> Intrinsic:
     """Eq. 2: found[at + lane] = |vectors[:, k + lane] - vectors[:, k + lane + d]|, for `size` rows of `width`."""
 
-    def generate(*given: Any) -> None:
-        code = _Code(*given)
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: list[ir.Value]) -> None:
+        code = _Code(context, builder, signature, values)
         b, (vectors, size, width, k, d, found, at) = code.ir, code.arguments
         squares = cgutils.alloca_once(b, _VECTOR)
         b.store(_all(0), squares)
         with cgutils.for_range(b, size) as component:
-            own = code.at(vectors, b.mul(component.index, width), k)
-            difference = b.fsub(code.load(own), code.load(code.at(own, d)))
+            reference = code.at(vectors, b.mul(component.index, width), k)
+            difference = b.fsub(code.load(reference), code.load(code.at(reference, d)))
             b.store(b.fadd(b.load(squares), b.fmul(difference, difference)), squares)
         code.store(code.at(found, at), code.call("sqrt", b.load(squares)))
 
@@ -87,11 +97,13 @@ def _measure(typing: Any, vectors: Any, size: Any, width: Any, k: Any, d: Any, f
 
 
 @intrinsic
-def _place(typing: Any, found: Any, at: Any, low: Any, scale: Any, steps: Any, bins: Any, to: Any, n: Any) -> Any:
+def _place(
+    typing: Context, found: Type, at: Type, low: Type, scale: Type, steps: Type, bins: Type, to: Type, n: Type
+) -> Intrinsic:
     """bins[to + lane] = _BIN * clip(ceil((found[at + lane] - low) * scale), 0, steps), and the same `n` further on."""
 
-    def generate(*given: Any) -> None:
-        code = _Code(*given)
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: list[ir.Value]) -> None:
+        code = _Code(context, builder, signature, values)
         b, (found, at, low, scale, steps, bins, to, n) = code.ir, code.arguments
         radius = b.fmul(b.fsub(code.load(code.at(found, at)), code.repeat(low)), code.repeat(scale))
         radius = code.where_above(radius, _all(0), radius, _all(0))
@@ -104,37 +116,37 @@ def _place(typing: Any, found: Any, at: Any, low: Any, scale: Any, steps: Any, b
 
 
 @intrinsic
-def _collect(typing: Any, bins: Any, at: Any, terms: Any, partner: Any, sums: Any) -> Any:
+def _collect(typing: Context, bins: Type, at: Type, terms: Type, partner: Type, sums: Type) -> Intrinsic:
     """Add the four terms of vector partner + lane to that lane's sums in bins[at + lane]."""
 
-    def generate(*given: Any) -> None:
-        code = _Code(*given)
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: list[ir.Value]) -> None:
+        code = _Code(context, builder, signature, values)
         b, (bins, at, terms, partner, sums) = code.ir, code.arguments
         for lane in range(_LANES):
-            own = code.load(code.at(terms, b.mul(partner, partner.type(4)), 4 * lane), 4)
-            code.add(code.at(sums, b.load(code.at(bins, at, lane)), 4 * lane), own)
+            partner_terms = code.load(code.at(terms, b.mul(partner, partner.type(4)), 4 * lane), 4)
+            code.add(code.at(sums, b.load(code.at(bins, at, lane)), 4 * lane), partner_terms)
 
     return numba.void(bins, numba.int64, terms, numba.int64, sums), generate
 
 
 @intrinsic
-def _close(typing: Any, sums: Any, steps: Any, too_few: Any, k: Any, totals: Any) -> Any:
+def _close(typing: Context, sums: Type, steps: Type, too_few: Type, k: Type, totals: Type) -> Intrinsic:
     """Eq. 4: sum the bins outward, and clear them. totals[radius] gains each set's variance, and a count of one.
 
     A set counts if it has more members than too_few[k + lane].
     """
 
-    def generate(*given: Any) -> None:
-        code = _Code(*given)
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: list[ir.Value]) -> None:
+        code = _Code(context, builder, signature, values)
         b, (sums, steps, too_few, k, totals) = code.ir, code.arguments
         whole, limit = ir.VectorType(_DOUBLE, _BIN), code.load(code.at(too_few, k))
         running = cgutils.alloca_once(b, whole)
         b.store(whole(None), running)
         with cgutils.for_range(b, steps) as radius:
-            own = code.at(sums, b.mul(radius.index, steps.type(_BIN)))
-            inside = b.fadd(b.load(running), code.load(own, _BIN))
+            this_bin = code.at(sums, b.mul(radius.index, steps.type(_BIN)))
+            inside = b.fadd(b.load(running), code.load(this_bin, _BIN))
             b.store(inside, running)
-            code.store(own, whole(None))
+            code.store(this_bin, whole(None))
             count, first, second = (code.pick(inside, range(term, _BIN, 4)) for term in range(3))
             spread = b.fsub(b.fmul(count, second), b.fmul(first, first))
             variance = b.fdiv(spread, b.fmul(count, b.fsub(count, _all(1))))
@@ -212,14 +224,14 @@ def fill_curves(series: np.ndarray, dimension: int, lag: int, span: float, least
                 for k in range(stride - _LANES, -1, -_LANES):  # backward, or the padding would land on the copy
                     _place(found, row * stride + k, low, 1 / step, steps, bins, row * 2 * stride + k, n)
             for k in range(0, n, _LANES):
-                own = sums[k // _LANES % len(sums)]
+                group_sums = sums[k // _LANES % len(sums)]
                 for row in range(rows):
                     d = first + row
-                    _collect(bins, row * 2 * stride + k, terms, k + d, own)
+                    _collect(bins, row * 2 * stride + k, terms, k + d, group_sums)
                     if 2 * d < n:
-                        _collect(bins, row * 2 * stride + k + n - d, terms, k + n - d, own)
+                        _collect(bins, row * 2 * stride + k + n - d, terms, k + n - d, group_sums)
                 if first + rows > diagonals:
-                    _close(own, steps, too_few, k, totals)
+                    _close(group_sums, steps, too_few, k, totals)
         for radius in range(steps):
             variances = sets = 0.0
             for lane in range(_LANES):

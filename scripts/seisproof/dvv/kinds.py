@@ -10,20 +10,29 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from seisproof.dvv.detector import Detection, Map, threshold_for
-from seisproof.dvv.levels import Levels, Mask, level_swing, row_quantile, time_gain, window_levels
+from seisproof.dvv.levels import Levels, level_swing, row_quantile, time_gain, window_levels
 from seisproof.dvv.onsets import Onsets, find_onsets
 from seisproof.dvv.windows import Windows
+from seisproof.signals.arrays import Mask
 
-_HEADROOM, _LEAST_SPREAD, _NO_GUST = 3.0, 2.0, 20.0  # dB
+# The thresholds are empirical. docs/error_rates.md gives the error rates that they lead to.
+_HEADROOM = 3.0  # dB by which a loud window passes the upper quantile of the noise
+_LEAST_SPREAD = 2.0  # dB over the noise's median that this quantile is taken to be, at least
+_NO_GUST = 20.0  # dB of a rise before time zero that is too large for noise, so the delay is wrong
 _SMEAR = (13, 5)  # the traces and windows over which the score is pooled
-_LEAST_NOISE = 20  # windows
-_MOST_TAIL, _PRECURSOR, _COHERENT = 1.5, 1.5, 1.25  # ratios of scores
-_OPENING, _LEAST_COHERENT = 2, 0.4  # windows, and a share of the record
+_LEAST_NOISE = 20  # windows of noise that a threshold needs
+_MOST_TAIL = 1.5  # the most by which the noise's highest scores multiply the threshold
+_PRECURSOR = 1.5  # times the threshold that a window needs before its trace's onset
+_COHERENT = 1.25  # ratio of median scores, over the surrogates', from which noise is coherent
+_OPENING = 2  # first windows of each trace that stand for noise if nothing arrives
+_LEAST_COHERENT = 0.4  # share of the record, the lowest in score, that may stand for it instead
 _LOW_BIAS = 1.3  # makes up for taking the least coherent windows
 _BREAK = 4  # the windows that hold a first break
 
 
 class Kind(IntEnum):
+    """What a window holds."""
+
     DEAD = -1
     NOISE = 0
     COHERENT_NOISE = 1
@@ -39,6 +48,8 @@ class Reference(IntEnum):
 
 
 class Judgment(NamedTuple):
+    """What `judge` finds. Maps are (trace, window)."""
+
     kind: NDArray[np.int8]  # a `Kind` for each window
     level: Map  # dB over the trace's noise; NaN if nothing arrives
     loud: Mask  # the level alone shows the source
@@ -49,6 +60,7 @@ class Judgment(NamedTuple):
 
     @property
     def signal(self) -> Mask:
+        """The windows that hold energy from the source."""
         return np.asarray(self.kind == Kind.SOURCE)
 
 
@@ -60,12 +72,33 @@ def judge(
     shot: float = 0,
     opening: bool = True,
 ) -> Judgment:
-    """Sort the windows of a record (trace, time), given what `detect` found in it. The source fired at sample `shot`.
+    """Sort the windows of a shot record into noise, coherent noise and the source's energy.
 
     After a trace's onset, a window is from the source if it is 3 dB louder than all but `false_alarm` of the noise
     before the onsets, or scores higher than that noise does. Coherent windows that do neither are coherent noise.
-    If nothing arrives, the record's first windows stand for its noise, unless `opening` is false.
 
+    Parameters
+    ----------
+    traces : array (trace, time)
+        The record, best before any automatic gain.
+    windows : Windows
+        As given to `detect`.
+    found : Detection
+        What `detect` found in the record.
+    false_alarm : float
+        The largest share of noise windows to call the source's.
+    shot : float
+        The sample at which the source fired.
+    opening : bool
+        Whether the record's first windows stand for its noise if nothing arrives.
+
+    Returns
+    -------
+    Judgment
+        The `kind` and `level` of each window, and each trace's `onset` in windows.
+
+    Examples
+    --------
     >>> from functools import partial
     >>> from seisproof.dvv import detect, lqdv
     >>> rng, windows = np.random.default_rng(0), Windows(samples=400, length=50)

@@ -7,15 +7,22 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage, special
 
 from seisproof.dvv.windows import Windows
+from seisproof.signals.arrays import Mask
 
-Levels = NDArray[np.float64]
-Mask = NDArray[np.bool_]
+Levels = NDArray[np.float64]  # dB
+
+# The thresholds are empirical. docs/error_rates.md gives the error rates that they lead to.
 _SPIKE = 3  # times the samples around it; a wavelet sampled five times a period reaches 2.3
-_AROUND = np.array([[1, 1, 1, 1, 0, 1, 1, 1, 1]], bool)
-_SPIKY = 1.3  # what spikes multiply a window's variance by
-_QUIETER, _LEAST_FIT, _ORIGINS = 0.3, 6, np.geomspace(1, 1000, 19)  # a quantile over traces, and windows
-_LEAST_RISE, _ERROR_PER_ROOT, _RISE_OVER_ERROR = 9.0, 0.35, 10  # dB, dB per root of a window, and a ratio
-_SLACK, _MOST_GROWTH = 3.0, 4  # dB over the quieter traces, and times the rise that was fitted
+_AROUND = np.array([[1, 1, 1, 1, 0, 1, 1, 1, 1]], bool)  # the four samples on each side
+_SPIKY = 1.3  # factor by which spikes must raise a window's variance to dominate it
+_QUIETER = 0.3  # quantile over the traces whose level shows a gain of time
+_LEAST_FIT = 6  # the fewest windows to fit that gain to
+_ORIGINS = np.geomspace(1, 1000, 19)  # values of j0 that are tried, in windows; see `time_gain`
+_LEAST_RISE = 9.0  # dB by which the gain must rise
+_ERROR_PER_ROOT = 0.35  # largest rms misfit in dB, over the root of the number of windows
+_RISE_OVER_ERROR = 10  # least ratio of the rise to that misfit
+_SLACK = 3.0  # dB by which the gain may pass the level of the quieter traces
+_MOST_GROWTH = 4  # times the fitted rise to which the gain is extrapolated
 
 
 def window_levels(traces: NDArray[np.floating], windows: Windows) -> tuple[Levels, Mask]:

@@ -9,14 +9,20 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from seisproof.dvv.levels import Levels, Mask, across_gaps, row_quantile
+from seisproof.dvv.levels import Levels, across_gaps, row_quantile
+from seisproof.signals.arrays import Mask
 
-_JUMP, _SURE_JUMP, _FAR_LOUDER, _EDGE = 9.0, 20.0, 15.0, 4.0  # dB
-_SWINGS = 4.5  # standard deviations
-_DEEP = 0.6  # of a trace's deepest shadow
+# The thresholds are empirical. docs/error_rates.md gives the error rates that they lead to.
+_JUMP = 9.0  # dB of the least rise that is an onset
+_SURE_JUMP = 20.0  # dB of a rise that is one even in narrow-band noise
+_FAR_LOUDER = 15.0  # dB over the other traces at which a trace is loud from its start
+_EDGE = 4.0  # dB by which the first window of a rise must already stand out
+_SWINGS = 4.5  # standard deviations of the noise's level that a rise must pass
+_DEEP = 0.6  # share of the deepest shadow of an automatic gain from which a shadow marks the onset
 _APART = 4  # windows this far apart share no sample
-_REACH, _AGREE = 3, 3  # traces on each side, and the windows by which their picks may differ
-_LEAST_SHARE = 0.15  # of the traces
+_REACH = 3  # traces on each side whose picks are compared
+_AGREE = 3  # windows by which those picks may differ
+_LEAST_SHARE = 0.15  # of the traces that must show an arrival, or a shadow
 _QUIET = 0.15  # the quantile of a trace's levels that stands for its quiet part
 _QUIET_BIAS = 1.5  # dB by which that lies under the median of steady noise
 

@@ -7,7 +7,18 @@ from numpy.typing import ArrayLike, NDArray
 
 
 def roc_curve(signal: ArrayLike, noise: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The false-alarm rate and the detection rate at every threshold, from (0, 0) to (1, 1)."""
+    """The receiver operating characteristic of a score.
+
+    Parameters
+    ----------
+    signal, noise : array_like
+        The scores of known signal and of known noise. Higher stands for signal, and NaN is left out.
+
+    Returns
+    -------
+    false, true : array (threshold,)
+        The false-alarm rate and the detection rate at every threshold, from (0, 0) to (1, 1).
+    """
     hits, alarms = _sorted(signal), _sorted(noise)
     thresholds = np.append(np.inf, np.union1d(hits, alarms)[::-1])
     false, true = (1 - np.searchsorted(scores, thresholds) / max(len(scores), 1) for scores in (alarms, hits))
@@ -15,7 +26,23 @@ def roc_curve(signal: ArrayLike, noise: ArrayLike) -> tuple[NDArray[np.float64],
 
 
 def roc_area(signal: ArrayLike, noise: ArrayLike) -> tuple[float, float]:
-    """The chance that signal outscores noise, and DeLong's standard error of it for independent scores."""
+    """The area under the ROC curve: the chance that signal outscores noise.
+
+    Parameters
+    ----------
+    signal, noise : array_like
+        The scores of known signal and of known noise. Higher stands for signal, and NaN is left out.
+
+    Returns
+    -------
+    area, error : float
+        The area, which is 0.5 by chance, and DeLong's standard error of it for independent scores.
+
+    Examples
+    --------
+    >>> roc_area(signal=[2, 4], noise=[1, 3])[0]
+    0.75
+    """
     hits, alarms = _sorted(signal), _sorted(noise)
     if not (len(hits) and len(alarms)):
         return np.nan, np.nan

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any
+from typing import TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,17 +14,46 @@ from seisproof.dvv.variance import as_series, check_whole, target_variance
 Curves = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 
-def dvv_scatter(
-    x: ArrayLike, dimension: int, rng: np.random.Generator | int = 0, surrogates: int = 10, **options: Any
-) -> Curves:
-    """The DVV scatter diagram: the target variance of x across, and the mean of its iAAFT surrogates' up.
+class CurveOptions(TypedDict, total=False):
+    """The optional arguments of `target_variance`."""
 
-    `options` are those of `target_variance`.
+    lag: int
+    span: float
+    steps: int
+    min_neighbors: int
+
+
+def dvv_scatter(
+    x: ArrayLike,
+    dimension: int,
+    rng: np.random.Generator | int = 0,
+    surrogates: int = 10,
+    **options: Unpack[CurveOptions],
+) -> Curves:
+    """The DVV scatter diagram, which sets a series against its iAAFT surrogates.
+
+    Parameters
+    ----------
+    x : array_like (..., time)
+        One series or several.
+    dimension : int
+        m, the samples in a delay vector.
+    rng : numpy.random.Generator or int
+        The source of random numbers, or its seed.
+    surrogates : int
+        The number of surrogates that are averaged.
+    **options
+        `lag`, `span`, `steps` and `min_neighbors`, as in `target_variance`.
+
+    Returns
+    -------
+    across, up : array (..., steps)
+        The target variance of x, and the mean of its surrogates'.
     """
     check_whole(surrogates=(surrogates, 1))
-    own, generator = target_variance(x, dimension, **options), np.random.default_rng(rng)
+    curve, generator = target_variance(x, dimension, **options), np.random.default_rng(rng)
     copies = iaaft(np.broadcast_to(x, (surrogates, *np.shape(x))), generator)
-    return own, mean_curve(target_variance(copies, dimension, **options))
+    return curve, mean_curve(target_variance(copies, dimension, **options))
 
 
 def ldvv_scatter(
@@ -34,32 +63,115 @@ def ldvv_scatter(
 
     Both are taken at the same standardized distances. Eqs. 9 and 10 then make the line's slope
     (Eq. 5) irrelevant, so one line serves every series of a length.
+
+    Parameters
+    ----------
+    x : array_like (..., time)
+        One series or several.
+    dimension : int
+        m, the samples in a delay vector.
+    lag : int
+        The samples from one of them to the next.
+    span : float
+        The standard deviations of distance that the radii cover on each side of the mean.
+    steps : int
+        The number of radii.
+    min_neighbors : int
+        The fewest members of a set that counts.
+
+    Returns
+    -------
+    across, up : array (..., steps)
+        The target variance of the line, and that of x.
     """
     series = as_series(x)
-    own = target_variance(series, dimension, lag, span, steps, min_neighbors)
-    return np.broadcast_to(_line_curve(series.shape[-1], dimension, lag, span, steps, min_neighbors), own.shape), own
+    curve = target_variance(series, dimension, lag, span, steps, min_neighbors)
+    return np.broadcast_to(
+        _line_curve(series.shape[-1], dimension, lag, span, steps, min_neighbors), curve.shape
+    ), curve
 
 
 def qdv(
-    x: ArrayLike, dimension: int, rng: np.random.Generator | int = 0, surrogates: int = 10, **options: Any
+    x: ArrayLike,
+    dimension: int,
+    rng: np.random.Generator | int = 0,
+    surrogates: int = 10,
+    **options: Unpack[CurveOptions],
 ) -> NDArray[np.float64]:
-    """Eq. 11 for `dvv_scatter`, along the last axis. It changes with the surrogates drawn."""
+    """QDV: how far the DVV scatter curve lies from the bisector (Eq. 11).
+
+    Parameters
+    ----------
+    x : array_like (..., time)
+        One series or several.
+    dimension : int
+        m, the samples in a delay vector.
+    rng : numpy.random.Generator or int
+        The source of random numbers, or its seed.
+    surrogates : int
+        The number of surrogates that are averaged.
+    **options
+        `lag`, `span`, `steps` and `min_neighbors`, as in `target_variance`.
+
+    Returns
+    -------
+    array (...)
+        Near 0 for linearly filtered Gaussian noise. It changes with the surrogates drawn.
+    """
     return deviation(*dvv_scatter(x, dimension, rng, surrogates, **options))
 
 
 def lqdv(
     x: ArrayLike, dimension: int, lag: int = 1, span: float = 3.0, steps: int = 50, min_neighbors: int = 30
 ) -> NDArray[np.float64]:
-    """Eq. 11 for `ldvv_scatter`, along the last axis: 0 for a straight line, about 0.4 for white noise."""
+    """L-QDV: how far the L-DVV scatter curve lies from the bisector (Eq. 11). It measures roughness.
+
+    Parameters
+    ----------
+    x : array_like (..., time)
+        One series or several.
+    dimension : int
+        m, the samples in a delay vector.
+    lag : int
+        The samples from one of them to the next.
+    span : float
+        The standard deviations of distance that the radii cover on each side of the mean.
+    steps : int
+        The number of radii.
+    min_neighbors : int
+        The fewest members of a set that counts.
+
+    Returns
+    -------
+    array (...)
+        0 for a straight line, and about 0.4 for white noise. NaN for a series that is constant or not finite.
+
+    Examples
+    --------
+    >>> from seisproof.signals import ricker
+    >>> wavelet = ricker(0.001 * np.arange(-100, 100), 10)
+    >>> noise = np.random.default_rng(0).standard_normal(200)
+    >>> lqdv([wavelet, noise], dimension=6).round(1).tolist()
+    [0.1, 0.4]
+    """
     return deviation(*ldvv_scatter(x, dimension, lag, span, steps, min_neighbors))
 
 
 def deviation(across: ArrayLike, up: ArrayLike) -> NDArray[np.float64]:
-    """Eq. 11, S / d, for curves along the last axis.
+    """The mean distance of a scatter curve from the bisector: S / d of Eq. 11.
 
     S is the unsigned area between the curve and the bisector, and d the length of its projection on the
     bisector. Where a curve doubles back, both count that stretch again, so S / d stays the mean distance.
-    Points with a NaN are left out, and a curve with no two points in a row gives NaN.
+
+    Parameters
+    ----------
+    across, up : array_like (..., point)
+        The coordinates of the curves. Points with a NaN are left out.
+
+    Returns
+    -------
+    array (...)
+        NaN for a curve with no two points in a row.
     """
     x, y = np.asarray(across, float), np.asarray(up, float)
     length, height = np.abs(np.diff(x + y)), (y - x) / np.sqrt(2)
@@ -78,5 +190,7 @@ def mean_curve(curves: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 @lru_cache(maxsize=64)
-def _line_curve(samples: int, *embedding: Any) -> NDArray[np.float64]:
-    return target_variance(np.arange(samples), *embedding)
+def _line_curve(
+    samples: int, dimension: int, lag: int, span: float, steps: int, min_neighbors: int
+) -> NDArray[np.float64]:
+    return target_variance(np.arange(samples), dimension, lag, span, steps, min_neighbors)

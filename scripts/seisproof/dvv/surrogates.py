@@ -14,6 +14,20 @@ def iaaft(x: ArrayLike, rng: np.random.Generator | int = 0, iterations: int = 10
 
     A shuffled copy is given the amplitude spectrum of x, then the values of x by rank, in turn until it
     stops changing. It ends with exactly the values of x, and nearly its spectrum.
+
+    Parameters
+    ----------
+    x : array_like (..., time)
+        One series or several.
+    rng : numpy.random.Generator or int
+        The source of random numbers, or its seed.
+    iterations : int
+        The most rounds.
+
+    Returns
+    -------
+    array (..., time)
+        The surrogates.
     """
     series = as_series(x)
     rows = series.reshape(-1, series.shape[-1])

@@ -13,7 +13,30 @@ from seisproof.errors import InputError
 
 
 def delay_vectors(x: ArrayLike, dimension: int, lag: int = 1) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Eq. 1: the vectors [x(k - m lag), ..., x(k - lag)] as (..., k, m), and their targets x(k)."""
+    """The delay vectors of Eq. 1, and their targets.
+
+    Parameters
+    ----------
+    x : array_like (..., time)
+        One series or several.
+    dimension : int
+        m, the samples in a delay vector.
+    lag : int
+        The samples from one of them to the next.
+
+    Returns
+    -------
+    vectors : array (..., k, m)
+        [x(k - m lag), ..., x(k - lag)].
+    targets : array (..., k)
+        x(k).
+
+    Examples
+    --------
+    >>> vectors, targets = delay_vectors([1, 2, 3, 4], dimension=2)
+    >>> vectors.tolist(), targets.tolist()
+    ([[1.0, 2.0], [2.0, 3.0]], [3.0, 4.0])
+    """
     series = as_series(x)
     check_embedding(series.shape[-1], dimension, lag)
     spans = sliding_window_view(series, dimension * lag + 1, axis=-1)
@@ -21,22 +44,55 @@ def delay_vectors(x: ArrayLike, dimension: int, lag: int = 1) -> tuple[NDArray[n
 
 
 def standardized_distances(span: float = 3.0, steps: int = 50) -> NDArray[np.float64]:
-    """(r - mu) / sigma of each radius: the horizontal axis of the DVV plot."""
+    """The horizontal axis of the DVV plot.
+
+    Parameters
+    ----------
+    span : float
+        As given to `target_variance`.
+    steps : int
+        The number of radii.
+
+    Returns
+    -------
+    array (steps,)
+        (r - mu) / sigma of each radius r, for the mean and standard deviation of the distances.
+    """
     return np.linspace(-span, span, steps)
 
 
 def target_variance(
     x: ArrayLike, dimension: int, lag: int = 1, span: float = 3.0, steps: int = 50, min_neighbors: int = 30
 ) -> NDArray[np.float64]:
-    """Eqs. 1 to 4 along the last axis, as (..., steps).
+    """The DVV plot (Eqs. 1 to 4): how well similar delay vectors agree on the sample that follows.
 
     The radii r are evenly spaced over mu +- span sigma of the distances between distinct delay vectors.
-    The set of a vector is the others within r of it, and counts if it has `min_neighbors` members:
+    The set of a vector is the others within r of it, and counts if it has `min_neighbors` members::
 
         target variance(r) = mean over the sets of var(their targets) / var(x)
 
     Variances have ddof = 1. A radius that is not positive, or has no set, gives NaN. So does every radius
     of a series that is constant, is not finite, or is too short to have a set.
+
+    Parameters
+    ----------
+    x : array_like (..., time)
+        One series or several.
+    dimension : int
+        m, the samples in a delay vector.
+    lag : int
+        The samples from one of them to the next.
+    span : float
+        The standard deviations of distance that the radii cover on each side of the mean.
+    steps : int
+        The number of radii.
+    min_neighbors : int
+        The fewest members of a set that counts.
+
+    Returns
+    -------
+    array (..., steps)
+        From near 0, where close vectors predict their targets, to 1 at large radii.
     """
     series = as_series(x)
     check_embedding(series.shape[-1], dimension, lag)

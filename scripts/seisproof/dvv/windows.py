@@ -14,22 +14,31 @@ _LEAST_PADDING = 4  # equal samples at an end of a trace
 
 @dataclass(frozen=True)
 class Windows:
-    """Windows of `length` samples, a quarter of that apart, that lie wholly inside traces of `samples`."""
+    """Sliding windows, a quarter of their length apart, that lie wholly inside the traces.
+
+    Parameters
+    ----------
+    samples : int
+        The length of a trace.
+    length : int
+        The length of a window, in samples.
+    """
 
     samples: int
     length: int
 
     @property
     def step(self) -> int:
+        """The samples from one window to the next."""
         return max(self.length // 4, 1)
 
     @property
     def centers(self) -> NDArray[np.floating]:
-        """In samples from the first."""
+        """The middle of each window, in samples from the start of the trace."""
         return np.arange(0, self.samples - self.length + 1, self.step) + (self.length - 1) / 2
 
     def cut(self, traces: NDArray) -> NDArray:
-        """A view (trace, window, sample)."""
+        """The windows of `traces` (trace, time), as a view (trace, window, sample)."""
         return sliding_window_view(traces, self.length, axis=-1)[..., :: self.step, :]
 
     def live_samples(self, traces: NDArray[np.floating]) -> NDArray[np.bool_]:

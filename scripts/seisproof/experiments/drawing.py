@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,9 +11,16 @@ from matplotlib.image import AxesImage
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike, NDArray
 
+T = TypeVar("T")
 
-def panels(rows: int, columns: int, height: float = 3.2, width: float = 9.5, **options: Any) -> tuple[Figure, Any]:
-    """A figure as wide as the report, and its axes as a 2-D array. `height` is per row, in inches."""
+
+def panels(
+    rows: int, columns: int, height: float = 3.2, width: float = 9.5, **options: Any
+) -> tuple[Figure, np.ndarray]:
+    """A figure as wide as the report, and its axes as a 2-D array.
+
+    `height` is per row, in inches. `options` go to `Figure.subplots`.
+    """
     figure = Figure(figsize=(width, height * rows))
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
@@ -69,7 +76,7 @@ def log_axis(axes: Axes, which: str = "x") -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def spread(values: list[Any], most: int) -> list[Any]:
+def spread(values: list[T], most: int) -> list[T]:
     """At most `most` of the values, evenly through the list and with both ends."""
     return [values[index] for index in np.unique(np.linspace(0, len(values) - 1, most).round().astype(int))]
 

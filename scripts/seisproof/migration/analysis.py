@@ -22,15 +22,15 @@ from seisproof.migration.lanes import LANES
 from seisproof.migration.perm import ArealShots
 from seisproof.migration.prediction import agreement, as_reflectivity, predict
 from seisproof.migration.pspi import Medium
-from seisproof.migration.rays import Floats
 from seisproof.migration.residuals import flatness, pick
 from seisproof.migration.shots import Encoding, ShotSpectra, migrate_shots
 from seisproof.migration.splines import Splines
-from seisproof.migration.tomography import Rays, Spread, solve
+from seisproof.migration.tomography import Rays, Stations, solve
+from seisproof.signals.arrays import Floats
 
 Cube = NDArray[np.float32]
 _COARSE = 2  # first iterations, which fit little more than a gradient and need no reference
-_MOST_NODES = 1500
+_MOST_NODES = 1500  # of the splines, which bounds the size of the normal equations
 _BODY = 2.5  # the expected size of an error in the velocity, in node spacings
 
 
@@ -87,7 +87,7 @@ class Analysis:
         self.settings, self.stations, self.rng = settings, stations, rng
         self._last: tuple[Floats, Cube, Cube] | None = None
         floor = np.zeros(start.shape[1]) if stations is None else stations.mean(axis=0)
-        self.spread = Spread(dx * fitted.positions, dx * fitted.ends, floor)
+        self.spread = Stations(dx * fitted.positions, dx * fitted.ends, floor)
         least = math.sqrt(start.size * dx * dz / _MOST_NODES)
         self.spacing = max(settings.spacing or settings.wavelength, least)
         self.hertz = areal_band(fitted.frequencies, self.medium(0 * start))
@@ -112,9 +112,9 @@ class Analysis:
                 areal = explode(medium, self.hertz, scaled, s.areal_shots, partial(self.rng, number))
                 work += self._areal_work()
             elif number >= min(_COARSE, s.iterations - 1):
-                made = predict(medium, self.fitted, self._reflectivity(cube, medium), s.aperture)
-                reference = self._angles(self._migrate(medium, made, s.encoding))
-                work += self._field_work() + 2 * _lanes(len(made.positions)) * len(made.frequencies)
+                predicted = predict(medium, self.fitted, self._reflectivity(cube, medium), s.aperture)
+                reference = self._angles(self._migrate(medium, predicted, s.encoding))
+                work += self._field_work() + 2 * _lanes(len(predicted.positions)) * len(predicted.frequencies)
         if areal is not None:
             # Areal shots lie at z = 0, and their image has half the wavelength.
             gathers = self._angles(migrate(replace(medium, stations=None), self.hertz, *areal, s.lags))
@@ -129,7 +129,9 @@ class Analysis:
         s, medium, rays = self.settings, self.medium(change), self._rays(change)
         cube, unseen = self._both(medium, change)
         gathers = self._angles(cube)
-        fitted, held_out = (self._flatness(gathers, own, rays, s.wavelength) for own in (gathers, self._angles(unseen)))
+        fitted, held_out = (
+            self._flatness(gathers, measured, rays, s.wavelength) for measured in (gathers, self._angles(unseen))
+        )
         correlations = agreement(medium, self.held_out, self._reflectivity(cube, medium), s.aperture)
         return View(cube + unseen, fitted, held_out, correlations)
 

@@ -11,11 +11,26 @@ _TAPER = 0.5  # share of the offsets that is tapered; a sharp end would ring ove
 
 
 def angle_gathers(gathers: NDArray[np.floating], dz: float, offsets: ArrayLike, angles: ArrayLike) -> Analytic:
-    """The analytic signal (z, x, angle) of the slant stack A(z, x, g) = sum over h of I(z + h tan g, x, h).
+    """Angle gathers from subsurface-offset gathers, by the slant stack A(z, x, g) = sum over h of I(z + h tan g, x, h).
 
-    `gathers` is (z, x, h), with depths `dz` m apart and half `offsets` in m. `angles` are reflection angles in degrees,
-    positive where the source lies left of the receiver. The real part is the gather.
+    Parameters
+    ----------
+    gathers : array (z, x, h)
+        I, as `migrate` gives it.
+    dz : float
+        The depth step in m.
+    offsets : array_like (h,)
+        The half offsets in m, evenly spaced.
+    angles : array_like (angle,)
+        The reflection angles g in degrees, positive where the source lies left of the receiver.
 
+    Returns
+    -------
+    array (z, x, angle)
+        The analytic signal in depth. Its real part is the gather.
+
+    Examples
+    --------
     >>> focused = np.zeros((40, 1, 5))
     >>> focused[20, 0, 2] = 1
     >>> angle_gathers(focused, 10, [-20, -10, 0, 10, 20], [-30, 0, 30]).real.argmax(axis=0)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
-Floats = NDArray[np.float64]
-_SLOWEST, _FASTEST = 0.8, 1.7  # an interval velocity over the rms velocity under it
+from seisproof.signals.arrays import Floats
+
+_SLOWEST = 0.8  # least ratio of an interval velocity to the rms velocity at its base
+_FASTEST = 1.7  # greatest such ratio
 
 
 def dix(time: Floats, rms: Floats, end: float) -> tuple[Floats, Floats]:

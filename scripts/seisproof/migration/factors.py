@@ -4,7 +4,8 @@ import numpy as np
 
 from seisproof.signals.kernels import kernel
 
-_F = np.float32
+_F = np.float32  # keeps the constants, and so the arithmetic, in single precision
+# Floating-point liberties that let the loops vectorize without reordering the polynomials.
 _FAST = {"contract", "nsz", "arcp", "nnan", "ninf"}
 
 

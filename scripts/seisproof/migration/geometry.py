@@ -6,18 +6,38 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-_HALF_SINC, _KAISER = 4, 5.0
-_BAND_TAPER, _APERTURE_TAPER = 0.1, 0.2  # shares of the band and of the half aperture
-_WIDEST_GAP = 2.0  # that a receiver stands in for, in median spacings
+_HALF_SINC = 4  # cells on each side of a point
+_KAISER = 5.0  # shape of the window on the sinc
+_BAND_TAPER = 0.1  # share of the band that is tapered at each end
+_APERTURE_TAPER = 0.2  # share of the half aperture that is tapered
+_WIDEST_GAP = 2.0  # the longest stretch of line that a receiver stands for, in median spacings
 
 
 def source_spectrum(
     frequencies: ArrayLike, peak_frequency: float, band: tuple[float, float], phase: float = 0.0, delay: float = 0.0
 ) -> NDArray[np.complex128]:
-    """The source whose waves arrive as a Ricker wavelet, cut to `band` in Hz, turned by `phase` and `delay` late.
+    """The spectrum of a source whose waves arrive as a Ricker wavelet.
 
     In two dimensions a one-way point source arrives multiplied by sqrt(i f), so that factor is divided out. Left
-    in, it would turn each reflector by 45 degrees. `phase` is in degrees and `delay` in seconds.
+    in, it would turn each reflector by 45 degrees.
+
+    Parameters
+    ----------
+    frequencies : array_like (frequency,)
+        In Hz.
+    peak_frequency : float
+        Of the wavelet, in Hz.
+    band : (float, float)
+        The frequencies in Hz at which the spectrum has tapered to zero.
+    phase : float
+        A rotation of the wavelet, in degrees.
+    delay : float
+        The time of its center, in s.
+
+    Returns
+    -------
+    array (frequency,)
+        The complex spectrum.
     """
     hertz = np.asarray(frequencies, float)
     ratio, inside = hertz / peak_frequency, np.minimum(hertz - band[0], band[1] - hertz) / (band[1] - band[0])
@@ -26,7 +46,20 @@ def source_spectrum(
 
 
 def spread(positions: ArrayLike, width: int) -> sparse.csr_array:
-    """(position, x): each point as a Kaiser-windowed sinc (Hicks, 2002). It samples a grid; its transpose injects."""
+    """Put points between grid columns, each as a Kaiser-windowed sinc (Hicks, 2002).
+
+    Parameters
+    ----------
+    positions : array_like (point,)
+        In cells from the model's first column.
+    width : int
+        The number of columns.
+
+    Returns
+    -------
+    sparse array (point, x)
+        It samples a wavefield at the points. Its transpose injects sources or traces there.
+    """
     points = np.asarray(positions, float)[:, None]
     cells = np.floor(points).astype(int) + np.arange(1 - _HALF_SINC, _HALF_SINC + 1)
     window = np.i0(_KAISER * np.sqrt(1 - ((cells - points) / _HALF_SINC) ** 2)) / np.i0(_KAISER)

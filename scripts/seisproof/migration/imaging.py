@@ -14,15 +14,32 @@ from numpy.typing import ArrayLike, NDArray
 from seisproof.errors import InputError
 from seisproof.migration.lanes import LANES, bundles, correlate
 from seisproof.migration.pspi import Extrapolator, Medium
-from seisproof.migration.surface import Surface
+from seisproof.migration.surface import Spectra, Surface
 from seisproof.signals.kernels import kernel
 
-Spectra = NDArray[np.complexfloating]
 BATCH = 4 * LANES  # records that share the phase factors of a step
 
 
 def offset_lags(offsets: int, step: int = 1) -> NDArray[np.int64]:
-    """`offsets` half offsets in cells, `step` apart. Zero is at index offsets // 2."""
+    """Subsurface half offsets, centered on zero.
+
+    Parameters
+    ----------
+    offsets : int
+        Their number.
+    step : int
+        Their spacing, in cells.
+
+    Returns
+    -------
+    array (h,)
+        In cells. Zero is at index offsets // 2.
+
+    Examples
+    --------
+    >>> offset_lags(5, step=2).tolist()
+    [-4, -2, 0, 2, 4]
+    """
     return step * (np.arange(offsets, dtype=np.int64) - offsets // 2)
 
 
@@ -35,10 +52,46 @@ def migrate(
     aperture: NDArray[np.floating] | None = None,
     report: Callable[[float], None] = lambda fraction: None,
 ) -> NDArray[np.float32]:
-    """Eq. 3: I(z, x, h) = Re sum over records and frequencies of conj(S(z, x - h)) R(z, x + h).
+    """Shot-profile migration by PSPI, with subsurface offsets (Eq. 3 of the draft)::
 
-    Frequencies are in Hz and `lags` are the half offsets h in cells. `aperture` (record, x) weights S where it is
-    correlated. The conjugate of R goes down by the same operator as S, so the two share their phase factors.
+        I(z, x, h) = Re sum over records and frequencies of conj(S(z, x - h)) R(z, x + h)
+
+    The conjugate of R goes down by the same operator as S, so the two share their phase factors.
+
+    Parameters
+    ----------
+    medium : Medium
+        The velocity model.
+    frequencies : array_like (frequency,)
+        In Hz.
+    sources : array (record, frequency, x)
+        The source wavefields at the surface, on the model's grid.
+    data : array (record, frequency, x)
+        The recorded wavefields R, likewise. A record is one shot, a sum of encoded shots or an areal shot.
+    lags : array_like of int (h,)
+        The subsurface half offsets in cells, as from `offset_lags`.
+    aperture : array (record, x), optional
+        Weights on each source wavefield, which limit what it images.
+    report : callable
+        Called now and then with the share of the work that is done.
+
+    Returns
+    -------
+    array (z, x, h)
+        The gathers.
+
+    Examples
+    --------
+    A reflector at 200 m is modeled and then migrated.
+
+    >>> from seisproof.migration import source_spectrum, spread
+    >>> medium, hertz = Medium.of(np.full((31, 61), 2000.0), dx=10, dz=10), np.arange(4.0, 50, 2)
+    >>> sources = source_spectrum(hertz, 20, (2, 50))[:, None] * spread([30], 61).toarray()[:, None]
+    >>> reflectivity = np.zeros(medium.shape)
+    >>> reflectivity[20] = 1
+    >>> image = migrate(medium, hertz, sources, born(medium, hertz, sources, reflectivity))
+    >>> 10 * int(image[:, 30, 0].argmax())
+    200
     """
     hertz, cells = _checked(medium, frequencies, lags, sources, data)
     (depths, width), down = medium.shape, Extrapolator(medium, int(np.abs(cells).max()))
@@ -71,7 +124,28 @@ def born(
     lags: ArrayLike = (0,),
     aperture: NDArray[np.floating] | None = None,
 ) -> NDArray[np.complex64]:
-    """The data of `reflectivity`, (z, x) or (z, x, h): at each depth, m(x, h) S(x - h) is sent up from x + h."""
+    """Model primary reflections, as the exact adjoint of `migrate`: at each depth, m(x, h) S(x - h) goes up from x + h.
+
+    Parameters
+    ----------
+    medium : Medium
+        The velocity model.
+    frequencies : array_like (frequency,)
+        In Hz.
+    sources : array (record, frequency, x)
+        The source wavefields at the surface, on the model's grid.
+    reflectivity : array (z, x) or (z, x, h)
+        m.
+    lags : array_like of int (h,)
+        The subsurface half offsets in cells, as from `offset_lags`.
+    aperture : array (record, x), optional
+        Weights on each source wavefield, which limit what it images.
+
+    Returns
+    -------
+    array (record, frequency, x)
+        The spectra that a receiver in every column records.
+    """
     hertz, cells = _checked(medium, frequencies, lags, sources, sources)
     if reflectivity.shape[:2] != medium.shape or np.atleast_3d(reflectivity).shape[2] != len(cells):
         raise InputError(f"a reflectivity of shape {reflectivity.shape} does not fit the medium and the lags.")

@@ -8,26 +8,32 @@ gives up on butterflies, so the loops are written as LLVM vectors, which LLVM lo
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core.base import BaseContext
+from numba.core.types import Type
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from seisproof.signals.kernels import cgutils, kernel
 
-LANES = 8
-RADICES = (4, 5, 6, 8)
-_VECTOR, _INDEX, _INT32 = ir.VectorType(ir.FloatType(), LANES), ir.IntType(64), ir.IntType(32)
-_FUSE = ("contract",)
+LANES = 8  # wavefields in a bundle: the float32 values of one AVX2 register
+RADICES = (4, 5, 6, 8)  # lengths of the butterflies that are compiled
+_VECTOR = ir.VectorType(ir.FloatType(), LANES)  # a float32 in each lane
+_INDEX = ir.IntType(64)  # LLVM's int64
+_INT32 = ir.IntType(32)  # for the numbers of lanes
+_FUSE = ("contract",)  # allow fused multiply-adds
 
 # What multiplies the points of a butterfly. A twiddle differs from a factor in that its first point's is one.
 NONE, TWIDDLE, FACTOR = range(3)
 
 
-class Kind(NamedTuple):
+class PassKind(NamedTuple):
     """What a pass is compiled for: target (+)= after * DFT(before * source)."""
 
     sign: int  # of the DFT's exponent
@@ -36,9 +42,10 @@ class Kind(NamedTuple):
     add: bool = False
 
 
+# (before, after, add) of the passes that `transform` uses in each direction.
 _FORWARD = (NONE, NONE), (NONE, TWIDDLE), (FACTOR, TWIDDLE), (NONE, FACTOR), (NONE, FACTOR, True)
 _INVERSE = (NONE, NONE), (TWIDDLE, NONE), (FACTOR, NONE), (TWIDDLE, FACTOR), (TWIDDLE, FACTOR, True)
-KINDS = [Kind(-1, *rest) for rest in _FORWARD] + [Kind(1, *rest) for rest in _INVERSE]
+KINDS = [PassKind(-1, *rest) for rest in _FORWARD] + [PassKind(1, *rest) for rest in _INVERSE]
 LOOPS = tuple((radix, kind) for radix in RADICES for kind in KINDS)
 
 
@@ -65,55 +72,58 @@ def bundles(*shape: int) -> NDArray[np.float32]:
     return room[first : first + size].reshape(*shape, 2, LANES)
 
 
+Complex = list[ir.Value]  # the real vector and the imaginary one
+
+
 class _Emitter:
     """Arithmetic on complex vectors, each a pair of LLVM values."""
 
-    def __init__(self, builder: Any) -> None:
+    def __init__(self, builder: ir.IRBuilder) -> None:
         self.builder = builder
 
-    def index(self, base: Any, step: Any, times: int) -> Any:
+    def index(self, base: ir.Value, step: ir.Value, times: int) -> ir.Value:
         return self.builder.add(base, self.builder.mul(step, _INDEX(times)))
 
-    def vector(self, floats: Any, offset: Any) -> Any:
+    def vector(self, floats: ir.Value, offset: ir.Value) -> ir.Value:
         return self.builder.bitcast(self.builder.gep(floats, [offset]), _VECTOR.as_pointer())
 
-    def parts(self, bundle: Any, point: Any) -> list[Any]:
+    def parts(self, bundle: ir.Value, point: ir.Value) -> Complex:
         return [self.vector(bundle, self.index(_INDEX(part), point, 2 * LANES)) for part in (0, LANES)]
 
-    def load(self, bundle: Any, point: Any) -> list[Any]:
+    def load(self, bundle: ir.Value, point: ir.Value) -> Complex:
         return [self.builder.load(part, align=4) for part in self.parts(bundle, point)]
 
-    def shuffle(self, a: Any, b: Any, lanes: Any) -> Any:
+    def shuffle(self, a: ir.Value, b: ir.Value, lanes: Iterable[int]) -> ir.Value:
         return self.builder.shuffle_vector(a, b, ir.VectorType(_INT32, LANES)(list(lanes)))
 
-    def splat(self, scalar: Any) -> Any:
+    def splat(self, scalar: ir.Value) -> ir.Value:
         first = self.builder.insert_element(_VECTOR(ir.Undefined), scalar, _INT32(0))
         return self.shuffle(first, first, [0] * LANES)
 
-    def plus(self, a: Any, b: Any) -> list[Any]:
+    def plus(self, a: Complex, b: Complex) -> Complex:
         return [self.builder.fadd(x, y, flags=_FUSE) for x, y in zip(a, b, strict=True)]
 
-    def minus(self, a: Any, b: Any) -> list[Any]:
+    def minus(self, a: Complex, b: Complex) -> Complex:
         return [self.builder.fsub(x, y, flags=_FUSE) for x, y in zip(a, b, strict=True)]
 
-    def scaled(self, a: Any, factor: Any) -> list[Any]:
+    def scaled(self, a: Complex, factor: float | ir.Value) -> Complex:
         vector = _VECTOR([factor] * LANES) if isinstance(factor, float) else factor
         return [self.builder.fmul(x, vector, flags=_FUSE) for x in a]
 
-    def times_i(self, a: Any) -> list[Any]:
+    def times_i(self, a: Complex) -> Complex:
         return [self.builder.fneg(a[1], flags=_FUSE), a[0]]
 
-    def times(self, a: Any, real: Any, imaginary: Any) -> list[Any]:
+    def times(self, a: Complex, real: ir.Value, imaginary: ir.Value) -> Complex:
         return self.plus(self.scaled(a, real), self.times_i(self.scaled(a, imaginary)))
 
-    def times_table(self, values: list[Any], table: Any, what: int) -> list[Any]:
-        def entry(k: int) -> list[Any]:
+    def times_table(self, values: list[Complex], table: ir.Value, what: int) -> list[Complex]:
+        def entry(k: int) -> Complex:
             return [self.splat(self.builder.load(self.builder.gep(table, [_INDEX(2 * k + part)]))) for part in (0, 1)]
 
         first = {NONE: len(values), TWIDDLE: 1, FACTOR: 0}[what]
         return [value if k < first else self.times(value, *entry(k)) for k, value in enumerate(values)]
 
-    def dft(self, x: list[Any]) -> list[Any]:
+    def dft(self, x: list[Complex]) -> list[Complex]:
         """X[k] = sum of x[j] exp(2 pi i j k / n), unrolled."""
         n, half = len(x), len(x) // 2
         if n % 2:
@@ -125,18 +135,18 @@ class _Emitter:
         odd = [self._turned(value, k, n) for k, value in enumerate(self.dft(x[1::2]))]
         return [combine(a, b) for combine in (self.plus, self.minus) for a, b in zip(even, odd, strict=True)]
 
-    def _turned(self, a: Any, k: int, n: int) -> list[Any]:
+    def _turned(self, a: Complex, k: int, n: int) -> Complex:
         if k == 0 or 4 * k == n:
             return self.times_i(a) if k else a
         return self.times(a, math.cos(math.tau * k / n), math.sin(math.tau * k / n))
 
-    def _odd_dft(self, x: list[Any]) -> list[Any]:
+    def _odd_dft(self, x: list[Complex]) -> list[Complex]:
         n, pairs = len(x), range(1, (len(x) + 1) // 2)
         sums, differences = ({j: combine(x[j], x[n - j]) for j in pairs} for combine in (self.plus, self.minus))
         out = [x[0]] * n
         for k in pairs:
             out[0] = self.plus(out[0], sums[k])
-            cosines, sines = x[0], None
+            cosines, sines = x[0], Complex()
             for j in pairs:
                 cosines = self.plus(cosines, self.scaled(sums[j], math.cos(math.tau * j * k / n)))
                 term = self.scaled(differences[j], math.sin(math.tau * j * k / n))
@@ -144,7 +154,9 @@ class _Emitter:
             out[k], out[n - k] = self.plus(cosines, self.times_i(sines)), self.minus(cosines, self.times_i(sines))
         return out
 
-    def butterflies(self, radix: int, kind: Kind, row: Any, source: Any, target: Any, table: Any) -> None:
+    def butterflies(
+        self, radix: int, kind: PassKind, row: Pass, source: ir.Value, target: ir.Value, table: ir.Value
+    ) -> None:
         b = self.builder
         with cgutils.for_range(b, row.blocks) as block, cgutils.for_range(b, row.butterflies) as butterfly:
             first = self.index(row.start, b.mul(block.index, row.span), radix)
@@ -162,7 +174,7 @@ class _Emitter:
                 for part, place in zip(total, self.parts(target, point), strict=True):
                     b.store(part, place, align=4)
 
-    def lane_sums(self, vectors: list[Any]) -> Any:
+    def lane_sums(self, vectors: list[ir.Value]) -> ir.Value:
         """One vector, whose lane k is the sum of the lanes of vectors[k]."""
         if len(vectors) == 1:
             return vectors[0]
@@ -170,15 +182,17 @@ class _Emitter:
         return self.builder.fadd(*(self.shuffle(a, b, range(first, 2 * LANES, 2)) for first in (0, 1)))
 
 
-def _floats(builder: Any, address: Any) -> Any:
+def _floats(builder: ir.IRBuilder, address: ir.Value) -> ir.Value:
     return builder.inttoptr(address, ir.FloatType().as_pointer())
 
 
 @intrinsic
-def _run_pass(typing: Any, row: Any, source: Any, target: Any, table: Any) -> Any:
+def _run_pass(
+    typing: Context, row: Type, source: Type, target: Type, table: Type
+) -> tuple[Signature, Callable[..., None]]:
     """The arguments are addresses: of a `Pass` as int64, of two bundles, and of a table of complex64."""
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    def emit(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: list[ir.Value]) -> None:
         words = builder.inttoptr(arguments[0], _INDEX.as_pointer())
         fields = Pass(*(builder.load(builder.gep(words, [_INDEX(k)])) for k in range(len(Pass._fields))))
         arrays, done = [_floats(builder, address) for address in arguments[1:]], builder.append_basic_block()
@@ -194,10 +208,12 @@ def _run_pass(typing: Any, row: Any, source: Any, target: Any, table: Any) -> An
 
 
 @intrinsic
-def _add_products(typing: Any, first: Any, second: Any, sums: Any, count: Any, size: Any) -> Any:
+def _add_products(
+    typing: Context, first: Type, second: Type, sums: Type, count: Type, size: Type
+) -> tuple[Signature, Callable[..., None]]:
     """sums[k] += Re first[k] second[k] for LANES points, over the lanes of `count` bundles of `size`. By address."""
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    def emit(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: list[ir.Value]) -> None:
         emitter, (a, b, out) = _Emitter(builder), (_floats(builder, address) for address in arguments[:3])
         totals = [cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in range(LANES)]
         with cgutils.for_range(builder, arguments[3]) as bundle:

@@ -11,7 +11,18 @@ from seisproof.migration.pspi import Medium
 
 
 def reflectivity(velocity: NDArray[np.floating]) -> NDArray[np.float64]:
-    """Normal-incidence coefficients at constant density, d(ln v) / 2, centered on the samples. The surface has none."""
+    """Normal-incidence reflection coefficients at constant density, d(ln v) / 2.
+
+    Parameters
+    ----------
+    velocity : array (z, x)
+        In any unit.
+
+    Returns
+    -------
+    array (z, x)
+        Centered on the samples, and zero at the surface.
+    """
     coefficients = np.gradient(np.log(velocity), axis=0) / 2
     coefficients[0] = 0
     return np.asarray(coefficients)

@@ -41,7 +41,24 @@ def piece_codes(
     realizations: int,
     rng: Callable[[int], np.random.Generator],
 ) -> NDArray[np.complex64]:
-    """(realization, piece, frequency). The pieces of one set are a group, whose codes come from `rng(set)`."""
+    """Phase codes for the pieces of exploding gathers. The pieces of one set are encoded as one group.
+
+    Parameters
+    ----------
+    encoding : str
+        As in `seisproof.codes.phase_codes`.
+    sets : array of int (piece,)
+        The areal shot that each piece goes into: `pieces.gather % 10` combines every tenth gather.
+    frequencies, realizations : int
+        The number of each.
+    rng : callable
+        Gives the random generator of a set, from its number.
+
+    Returns
+    -------
+    array (realization, piece, frequency)
+        Complex, of modulus one.
+    """
     codes = np.empty((realizations, len(sets), frequencies), np.complex64)
     for number in np.unique(sets).tolist():
         members = np.flatnonzero(sets == number)
@@ -72,11 +89,28 @@ def model_areal(
     sets: NDArray[np.int64],
     codes: NDArray[np.complexfloating] | None = None,
 ) -> Iterator[ArealShots]:
-    """Yield an areal shot for each set of each realization, a batch at a time.
+    """Model areal shots by exploding migrated gathers (Eqs. 1 and 2 of the draft).
 
-    `initial` is (fan, 2, z, x, h), for the source and the receiver, with offsets one cell apart. `sets` numbers the
-    set of each piece: `pieces.gather % 10` combines every tenth gather. `codes` is (realization, piece, frequency).
-    The shots are scaled so that the sum of their images is the mean over realizations.
+    Parameters
+    ----------
+    medium : Medium
+        The velocity model.
+    frequencies : array_like (frequency,)
+        In Hz. Areal data have twice the frequency of the shots.
+    initial : array (fan, 2, z, x, h)
+        The source's and the receiver's gathers, as from `rotate_for_dip`, with offsets one cell apart.
+    pieces : Pieces
+        The parts of the gathers that each take one code, as from `split_events`.
+    sets : array of int (piece,)
+        The areal shot that each piece goes into: `pieces.gather % 10` combines every tenth gather.
+    codes : array (realization, piece, frequency), optional
+        As from `piece_codes`; by default no encoding.
+
+    Yields
+    ------
+    ArealShots
+        A batch at a time, with a shot for each set of each realization. They are scaled so that the sum of their images
+        is the mean over realizations.
     """
     hertz, count = np.array(frequencies, float, ndmin=1), len(pieces.gather)
     codes = np.ones((1, count, len(hertz)), np.complex64) if codes is None else codes
@@ -94,7 +128,24 @@ def model_areal(
 def migrate_areal(
     medium: Medium, frequencies: ArrayLike, shots: Iterable[ArealShots], offsets: int
 ) -> NDArray[np.float32]:
-    """Eq. 3, summed over areal shots: gathers (z, x, h) with `offsets` half offsets one cell apart."""
+    """Migrate areal shots (Eq. 3 of the draft).
+
+    Parameters
+    ----------
+    medium : Medium
+        The velocity model.
+    frequencies : array_like (frequency,)
+        In Hz.
+    shots : iterable of ArealShots
+        As from `model_areal`.
+    offsets : int
+        The number of subsurface half offsets, one cell apart.
+
+    Returns
+    -------
+    array (z, x, h)
+        The gathers, summed over the shots.
+    """
     image = np.zeros((*medium.shape, offsets), np.float32)
     for batch in shots:
         image += migrate(medium, frequencies, batch.sources, batch.data, offset_lags(offsets))

@@ -27,11 +27,23 @@ class Pieces(NamedTuple):
 
 
 def rotate_for_dip(gathers: NDArray[np.floating], dx: float, dz: float) -> NDArray[np.float32]:
-    """The source's and the receiver's initial conditions (2, z, x, h), for offsets one cell apart.
+    """Correct gathers for the geological dip, so that they explode along the right rays.
 
     A gather shows the reflection angle, tan g = kh / kz, whatever the geological dip, tan a = kx / kz. But the two
     rays leave the reflector at g - a and g + a from the vertical. So each component moves to kh = kz tan(g - a) for
     the source and to kz tan(g + a) for the receiver (Biondi, 2007). Keeping kz keeps each event at its depth.
+
+    Parameters
+    ----------
+    gathers : array (z, x, h)
+        Migrated gathers, with offsets one cell apart.
+    dx, dz : float
+        The grid spacing in m.
+
+    Returns
+    -------
+    array (2, z, x, h)
+        The source's and the receiver's initial conditions.
     """
     depths, width, offsets = gathers.shape
     nz, nx, nh = (fft.next_fast_len(3 * size // 2) for size in gathers.shape)
@@ -50,9 +62,21 @@ def rotate_for_dip(gathers: NDArray[np.floating], dx: float, dz: float) -> NDArr
 
 
 def split_dips(gathers: NDArray[np.floating], dx: float, dz: float) -> NDArray[np.float32]:
-    """Fans (fan, z, x, h) of geological dip that sum to the gathers, parted at the dips that hold least energy.
+    """Split gathers into fans of geological dip, parted at the dips that hold least energy.
 
     Where reflectors cross, no code in depth can tell them apart. One for each fan can.
+
+    Parameters
+    ----------
+    gathers : array (z, x, h)
+        Migrated gathers, with offsets one cell apart.
+    dx, dz : float
+        The grid spacing in m.
+
+    Returns
+    -------
+    array (fan, z, x, h)
+        The fans, which sum to the gathers.
     """
     depths, width = gathers.shape[:2]
     nz, nx = fft.next_fast_len(3 * depths // 2), fft.next_fast_len(3 * width // 2)
@@ -69,6 +93,16 @@ def split_events(fans: NDArray[np.floating]) -> Pieces:
     """Cut each gather of each fan at the quietest depth between its events, so that no code changes within a wavelet.
 
     Energy is the squared envelope, summed over offsets. Parallel reflectors that overlap count as one event.
+
+    Parameters
+    ----------
+    fans : array (fan, z, x, h)
+        As from `split_dips`, or `gathers[None]` for a single fan.
+
+    Returns
+    -------
+    Pieces
+        The gather, the fan and the depth samples of each piece.
     """
     depths = fans.shape[1]
     energy = np.array([(np.abs(hilbert(fan, 2 * depths, axis=0)[:depths]) ** 2).sum(axis=2) for fan in fans])

@@ -14,8 +14,8 @@ from seisproof.migration.imaging import BATCH, Spectra, born
 from seisproof.migration.pspi import Medium
 from seisproof.migration.shots import ShotSpectra, window_of
 
-_FLAT_ABOVE = 0.1  # of the wavelet's peak
-_MOST_GAIN = 30.0
+_FLAT_ABOVE = 0.1  # share of the wavelet's peak amplitude above which the modeling source is flat
+_MOST_GAIN = 30.0  # the most by which a weak depth is scaled up
 
 
 def as_reflectivity(image: NDArray[np.floating], medium: Medium, wavelength: float) -> NDArray[np.float32]:
@@ -63,6 +63,6 @@ def agreement(
     """(shot): the correlation coefficient of each shot with what `reflectivity` predicts of it; zero if it is dead."""
     predicted, found = predict(medium, spectra, reflectivity, aperture), np.zeros(len(spectra.positions))
     for shot in range(len(found)):
-        recorded, made = spectra.data(shot).astype(complex), predicted.data(shot).astype(complex)
-        found[shot] = np.vdot(made, recorded).real / (np.linalg.norm(made) * np.linalg.norm(recorded) or 1.0)
+        recorded, modeled = spectra.data(shot).astype(complex), predicted.data(shot).astype(complex)
+        found[shot] = np.vdot(modeled, recorded).real / (np.linalg.norm(modeled) * np.linalg.norm(recorded) or 1.0)
     return found

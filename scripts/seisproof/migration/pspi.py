@@ -42,7 +42,24 @@ class Medium:
     def of(
         cls, velocity: ArrayLike, dx: float, dz: float, references: int = 4, stations: ArrayLike | None = None
     ) -> Medium:
-        """`velocity` is (z, x) in m/s, on a grid of `dz` by `dx` meters."""
+        """Prepare a velocity model, choosing its reference velocities at each depth.
+
+        Parameters
+        ----------
+        velocity : array_like (z, x)
+            In m/s, from z = 0 and x = 0.
+        dx, dz : float
+            Its spacing in m.
+        references : int
+            The most reference velocities at one depth. More are slower, and more accurate for steep waves.
+        stations : array_like (2, x), optional
+            The depth in m of a source and of a receiver in each column; by default zero.
+
+        Returns
+        -------
+        Medium
+            For `migrate` and `born`.
+        """
         model = np.asarray(velocity, float)
         if model.ndim != 2 or min(model.shape) < 2 or not (np.isfinite(model) & (model > 0)).all():
             raise InputError("the velocity must be an array (z, x) of positive numbers, at least 2 by 2.")
@@ -62,6 +79,7 @@ class Medium:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The number of depths and of columns."""
         return len(self.slowness) + 1, self.slowness.shape[1]
 
     def window(self, columns: slice) -> Medium:

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from seisproof.signals.arrays import Floats
 from seisproof.signals.kernels import kernel
 
-Floats = NDArray[np.float64]
-_STEEPEST = math.sin(math.radians(75))
+_STEEPEST = math.sin(math.radians(75))  # sine of the angle from vertical at which a ray is taken to have turned
 
 
 def trace_up(slowness: Floats, dx: float, dz: float, starts: Floats, floor: Floats) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""Residual moveout, picked without a hand: the phase of each angle against a reference that is flat."""
+"""Residual moveout, picked automatically: the phase of each angle against a reference that is flat."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter, gaussian_filter1d, maximum_filter1d
 
 from seisproof.migration.angles import Analytic
+from seisproof.signals.arrays import Floats
 
-Floats = NDArray[np.float64]
-_STEEPEST_DIP = np.radians(50)
+_STEEPEST_DIP = np.radians(50)  # of a reflector that is picked
 _FAINT = 0.1  # of the strongest energy nearby: fainter events count for less
 
 
-class Picks(NamedTuple):
+class MoveoutPicks(NamedTuple):
     """Points on reflectors, and what their angle gathers show."""
 
     row: NDArray[np.int64]
@@ -27,6 +27,9 @@ class Picks(NamedTuple):
     coherence: Floats  # (pick, angle): its size over the most that it could be
 
 
+Picks = MoveoutPicks  # its earlier name
+
+
 def pick(
     gathers: Analytic,
     reference: Analytic | None,
@@ -34,7 +37,7 @@ def pick(
     dz: float,
     wavelength: float,
     measured: Analytic | None = None,
-) -> Picks:
+) -> MoveoutPicks:
     """Take each peak of the stack's envelope, in columns half a `wavelength` (m) apart.
 
     `gathers` is (z, x, angle). `reference` is what they would be if the velocity were right; by default their stack.
@@ -65,10 +68,10 @@ def pick(
     match = local(gathers * other.conj()).astype(complex)
     most = np.sqrt(local(np.abs(gathers) ** 2).astype(float) * local(np.abs(other) ** 2))
     coherence = np.abs(match) / np.maximum(most, 1e-300)
-    return Picks(row, column, dip[row, column], strength[row, column], wavenumber[row, column], match, coherence)
+    return MoveoutPicks(row, column, dip[row, column], strength[row, column], wavenumber[row, column], match, coherence)
 
 
-def depth_shifts(picks: Picks, lit: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+def depth_shifts(picks: MoveoutPicks, lit: NDArray[np.bool_]) -> tuple[Floats, Floats]:
     """How much deeper than its mean each event lies at each angle (pick, angle) in m, and the weight of each.
 
     The phase is unwrapped from angle to angle, so a shift may pass half a wavelength.
@@ -89,7 +92,7 @@ def curvatures(shifts: Floats, weights: Floats, angles: Floats) -> tuple[Floats,
     return (weights * squares * shifts).sum(axis=1) / np.where(leverage > 0, leverage, np.inf), leverage
 
 
-def flatness(picks: Picks, lit: NDArray[np.bool_]) -> float:
+def flatness(picks: MoveoutPicks, lit: NDArray[np.bool_]) -> float:
     """The mean cosine of the phase between each lit angle and the reference: 1 if flat, and 0 if they are unrelated."""
     match = picks.match * lit
     match *= picks.strength[:, None] / np.maximum(np.abs(match).max(axis=1, keepdims=True, initial=0), 1e-300)

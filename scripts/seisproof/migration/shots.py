@@ -31,6 +31,7 @@ class ShotSpectra:
     receivers: Callable[[int], NDArray[np.float64]] | None = None  # one shot's live ones; else each cell between `ends`
 
     def subset(self, shots: NDArray[np.intp]) -> ShotSpectra:
+        """The shots with these indices."""
         data, receivers = self.data, self.receivers
         return replace(
             self,
@@ -43,7 +44,11 @@ class ShotSpectra:
 
 @dataclass(frozen=True)
 class Encoding:
-    """Record n is realization n % realizations of group n // realizations. The last group can be short."""
+    """How shots are grouped and encoded: `group` neighbors are summed under the codes `name`, `realizations` times.
+
+    `name` is as in `seisproof.codes.phase_codes`. Record n is realization n % realizations of group n // realizations.
+    The last group can be short.
+    """
 
     name: str = "none"
     group: int = 1
@@ -51,6 +56,7 @@ class Encoding:
     rng: Callable[[int], np.random.Generator] = np.random.default_rng  # the same stream each time, for a group
 
     def records(self, shots: int) -> int:
+        """The number of records to migrate for this many shots."""
         return math.ceil(shots / self.group) * self.realizations
 
 
@@ -63,9 +69,29 @@ def migrate_shots(
     records: range | None = None,
     report: Callable[[float], None] = lambda fraction: None,
 ) -> NDArray[np.float32]:
-    """The gathers (z, x, h) of `records`, by default all. Those of all records add up to the mean over realizations.
+    """Migrate any number of shots, encoded in groups, a batch at a time.
 
-    `aperture` is the width in cells that each shot images. A group images whatever any of its shots does.
+    Parameters
+    ----------
+    medium : Medium
+        The velocity model.
+    spectra : ShotSpectra
+        The shots, in order along the line.
+    encoding : Encoding
+        How they are grouped; `Encoding()` migrates them one by one.
+    lags : array_like of int (h,)
+        The subsurface half offsets in cells, as from `offset_lags`.
+    aperture : float, optional
+        The width in cells that each shot images; by default all. A group images whatever any of its shots does.
+    records : range, optional
+        The encoded records to migrate; by default all. The gathers of separate ranges add up.
+    report : callable
+        Called now and then with the share of the work that is done.
+
+    Returns
+    -------
+    array (z, x, h)
+        The gathers, as the mean over realizations.
     """
     records = range(encoding.records(len(spectra.positions))) if records is None else records
     gathers = np.zeros((*medium.shape, len(lags)), np.float32)
@@ -127,7 +153,7 @@ def window_of(
     first = min(shots.min() - aperture / 2 - reach, ends.min()) - _MARGIN
     last = max(shots.max() + aperture / 2 + reach, ends.max()) + _MARGIN
     columns = slice(max(math.floor(first), 0), min(math.ceil(last) + 1, width))
-    weights = [aperture_weights(spectra.positions[own], width, aperture)[columns] for own, _ in groups]
+    weights = [aperture_weights(spectra.positions[group], width, aperture)[columns] for group, _ in groups]
     return columns, np.repeat(weights, [len(codes) for _, codes in groups], axis=0)
 
 
@@ -138,11 +164,14 @@ def _encoded(
     shape = sum(len(codes) for _, codes in groups), band.stop - band.start, columns.stop - columns.start
     sources, data, first = np.zeros(shape, np.complex64), np.zeros(shape, np.complex64), 0
     for shots, codes in groups:
-        own, points = slice(first, first + len(codes)), spread(spectra.positions[shots], width)[:, columns].toarray()
-        sources[own] = (codes[:, :, band] * spectra.wavelet[band].astype(np.complex64)).transpose(0, 2, 1) @ points
+        records, points = (
+            slice(first, first + len(codes)),
+            spread(spectra.positions[shots], width)[:, columns].toarray(),
+        )
+        sources[records] = (codes[:, :, band] * spectra.wavelet[band].astype(np.complex64)).transpose(0, 2, 1) @ points
         for member, shot in enumerate(shots):
-            data[own] += codes[:, member, band, None] * spectra.data(shot)[band, columns]
-        first = own.stop
+            data[records] += codes[:, member, band, None] * spectra.data(shot)[band, columns]
+        first = records.stop
     return sources, data
 
 

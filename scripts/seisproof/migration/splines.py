@@ -6,13 +6,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.interpolate import BSpline
 
-Floats = NDArray[np.float64]
+from seisproof.signals.arrays import Floats
 
-# What is believed of u before the data: standard deviations of a bulk shift, of a tilt and of local bodies.
-_BULK, _TILT, BODIES = 0.1, 0.05, 0.03
+# The prior on u, as standard deviations. A u of 0.1 is about 10% in velocity.
+_BULK = 0.1  # of a shift of the whole model
+_TILT = 0.05  # of a linear trend, at the model's edges
+BODIES = 0.03  # of local bodies
 
 
 @dataclass(frozen=True)

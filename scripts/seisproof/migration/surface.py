@@ -34,17 +34,17 @@ class Surface:
     def put(self, fields: NDArray[np.float32], values: Spectra, hertz: NDArray[np.float64], depth: int) -> None:
         """Add those of `values` (record, frequency, x) whose stations lie at the sample `depth`."""
         if depth in self.columns:
-            own = values if self.plain else values * self._factors(hertz, depth)
+            delayed = values if self.plain else values * self._factors(hertz, depth)
             for bundle in range(fields.shape[1]):
-                self.wave.put(fields[:, bundle], own[LANES * bundle : LANES * (bundle + 1)])
+                self.wave.put(fields[:, bundle], delayed[LANES * bundle : LANES * (bundle + 1)])
 
     def take(self, fields: NDArray[np.float32], values: Spectra, hertz: NDArray[np.float64], depth: int) -> None:
         """Add to `values` what the stations at the sample `depth` record."""
         if depth in self.columns:
             factors = self._factors(hertz, depth)
             for bundle in range(fields.shape[1]):
-                own = values[LANES * bundle : LANES * (bundle + 1)]
-                own += self.wave.take(fields[:, bundle], len(own)) * factors
+                lanes = values[LANES * bundle : LANES * (bundle + 1)]
+                lanes += self.wave.take(fields[:, bundle], len(lanes)) * factors
 
     def _factors(self, hertz: NDArray[np.float64], depth: int) -> NDArray[np.complex64]:
         return np.asarray(np.exp(-2j * np.pi * np.outer(hertz, self.delays)) * self.columns[depth], np.complex64)

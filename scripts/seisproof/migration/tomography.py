@@ -19,21 +19,22 @@ from numpy.typing import NDArray
 from scipy import linalg, optimize, sparse
 
 from seisproof.migration.dix import smoothed
-from seisproof.migration.rays import Floats, trace_up
-from seisproof.migration.residuals import Picks, depth_shifts
+from seisproof.migration.rays import trace_up
+from seisproof.migration.residuals import MoveoutPicks, depth_shifts
 from seisproof.migration.splines import BODIES, Splines
+from seisproof.signals.arrays import Floats
 
 _BLOCK = 64  # picks whose rays are held at once
 _LEAST_ERROR = 0.02  # of a pick, in radians of phase
 _SHARED = 6.0  # neighboring picks and angles that share one error
-_REWEIGHTINGS = 4
-_QUIET = 0.01  # the size of bodies where none has been found
+_REWEIGHTINGS = 4  # rounds of the fit, each with the weights that the last one gave
+_QUIET = 0.01  # prior standard deviation of u where the fit has found no body
 
 System = list[tuple[slice, NDArray[np.intp], NDArray[np.float32]]]
 
 
 @dataclass(frozen=True)
-class Spread:
+class Stations:
     """Where the stations are, in m."""
 
     sources: Floats  # (shot), ascending
@@ -46,11 +47,14 @@ class Spread:
         return (self.sources[0] <= source) & (source <= self.sources[-1]) & (first <= receiver) & (receiver <= last)
 
 
+Spread = Stations  # its earlier name
+
+
 class Rays:
     """The pair of rays of each pick and angle, in a `velocity` (z, x) smoothed over a quarter of a `wavelength`."""
 
     def __init__(
-        self, velocity: Floats, dx: float, dz: float, wavelength: float, spread: Spread, angles: Floats
+        self, velocity: Floats, dx: float, dz: float, wavelength: float, spread: Stations, angles: Floats
     ) -> None:
         self.slowness = 1 / smoothed(velocity, dx, dz, wavelength / 4)
         self.dx, self.dz, self.spread, self.angles = dx, dz, spread, np.radians(angles)
@@ -71,7 +75,7 @@ class Rays:
             lit[block] = self.spread.lights(ends[..., 0], ends[..., 1])
         return lit
 
-    def sensitivity(self, picks: Picks, block: slice, splines: Splines) -> NDArray[np.float32]:
+    def sensitivity(self, picks: MoveoutPicks, block: slice, splines: Splines) -> NDArray[np.float32]:
         """(pick, angle, coefficient): meters of depth for a unit of each coefficient."""
         row, column, dip = picks.row[block], picks.column[block], picks.dip[block]
         places, times = self.paths(row, column, dip)
@@ -90,7 +94,7 @@ class Solution(NamedTuple):
     deviation: Floats  # (z, x): its standard deviation
 
 
-def solve(picks: Picks, rays: Rays, splines: Splines, change: Floats, length: float, bound: float) -> Solution:
+def solve(picks: MoveoutPicks, rays: Rays, splines: Splines, change: Floats, length: float, bound: float) -> Solution:
     """The most probable u within +-`bound`, given the `change` so far and bodies of about `length` m.
 
     The fit is reweighted a few times. The error of a pick is taken from what the fit leaves, and picks that fit badly
@@ -135,7 +139,7 @@ def _inverse(matrix: Floats) -> Floats:
     return np.asarray(linalg.inv(matrix + 1e-9 * np.eye(len(matrix))))
 
 
-def _system(picks: Picks, rays: Rays, splines: Splines, weights: Floats, roots: Floats) -> System:
+def _system(picks: MoveoutPicks, rays: Rays, splines: Splines, weights: Floats, roots: Floats) -> System:
     """For each block of picks: the coefficients that its rays touch, and its weighted rows over those."""
     system = []
     for block in _blocks(len(weights)):

@@ -14,8 +14,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import NDArray
 
-from seisproof.migration.lanes import FACTOR, LOOPS, NONE, RADICES, TWIDDLE, Kind, Pass
+from seisproof.migration.lanes import FACTOR, LOOPS, NONE, RADICES, TWIDDLE, Pass, PassKind
 
+# The three arrays that a pass can read or write: the wavefield, and two of scratch.
 _FIELD, _SPECTRUM, _SPARE = range(3)
 _COST = {4: 12, 5: 17, 6: 15, 8: 19}  # relative time of a pass, per point
 _CACHED_POINTS = 256  # of a bundle, that fit the first-level cache
@@ -59,7 +60,14 @@ class Transform:
         return self._passes[up, references]
 
     def _down(self, rows: Sequence[int]) -> Iterator[Pass]:
-        yield from self._fft(-1, (_FIELD, _SPECTRUM, _SPECTRUM))
+        yield from self._fft(
+            -1,
+            (  # The three arrays that a pass can read or write: the wavefield, and two of scratch.
+                _FIELD,
+                _SPECTRUM,
+                _SPECTRUM,
+            ),
+        )
         for row in rows:
             yield from self._fft(1, (_SPECTRUM, _SPARE, _FIELD), (row, row + 1), row != rows[0])
 
@@ -82,7 +90,7 @@ class Transform:
                 before = FACTOR, factors[0] * self.size + start
             if factors and level == last:
                 after = FACTOR, factors[1] * self.size + start
-            loop = LOOPS.index((radix, Kind(sign, before[0], after[0], add and level == last)))
+            loop = LOOPS.index((radix, PassKind(sign, before[0], after[0], add and level == last)))
             shape = (radix, length // radix, 1) if level == inmost else (1, span, length // (radix * span))
             source, target = route[0 if level == first else 1], route[2 if level == last else 1]
             yield Pass(loop, span, *shape, start, source, target, before[1], after[1])
@@ -91,7 +99,7 @@ class Transform:
         """(level, start, length) of each pass. Small blocks go through all their levels while they are in cache."""
         if length <= _CACHED_POINTS:
             return [(inner, start, length) for inner in range(level, len(self.radices))][::-sign]
-        span, own = self.spans[level], [(level, start, length)]
+        span, outer = self.spans[level], [(level, start, length)]
         blocks = range(start, start + length, span)
         inner = [item for block in blocks for item in self._schedule(sign, level + 1, block, span)]
-        return inner + own if sign > 0 else own + inner
+        return inner + outer if sign > 0 else outer + inner

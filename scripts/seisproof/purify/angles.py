@@ -8,11 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisproof.errors import InputError
-from seisproof.purify.power import Floats, Power, live_samples
+from seisproof.purify.power import Power, live_samples
+from seisproof.signals.arrays import Floats
 
 FLOOR = 1e-13  # of p, relative to the local power of the pair: the rounding of 32-bit samples
-_ANGLES, _ZOOMS, _GROUP, _BLOCK = 180, 9, 16, 60_000
-_ZOOM = np.linspace(-1.5, 1.5, 13)
+_ANGLES = 180  # in the global search, one degree apart
+_ZOOMS = 9  # refinements, each with a quarter of the step before
+_GROUP = 16  # samples that are multiplied together before one logarithm is taken
+_BLOCK = 60_000  # values computed at a time, so that they stay in cache
+_ZOOM = np.linspace(-1.5, 1.5, 13)  # trial angles of a refinement, in steps of the search before it
 
 
 class Crossfeed(NamedTuple):
@@ -22,13 +26,28 @@ class Crossfeed(NamedTuple):
     back: float
 
     def pure(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-        """N and F."""
+        """The pure traces N and F, from the recorded x and y."""
         x, y, gain = np.asarray(x, float), np.asarray(y, float), 1 - self.forward * self.back
         return (x - self.forward * y) / gain, (y - self.back * x) / gain
 
 
 def simplicity(z: ArrayLike, measure: str = "average", average: int = 9) -> float:
-    """S = ln mean(p) - mean(ln p) (Eq. 4), over the live samples. It is 0 for a constant p, and never less."""
+    """Claerbout's simplicity of a trace, S = ln mean(p) - mean(ln p) (Eq. 4), for its local power p.
+
+    Parameters
+    ----------
+    z : array_like (time,)
+        The trace. Mutes, padding and clipped stretches are left out.
+    measure : str
+        What is made simple: the "envelope" (Eq. 5), or a moving "average" of the squared trace.
+    average : int
+        The length of that average, in samples.
+
+    Returns
+    -------
+    float
+        0 for a constant power, and more for a trace of sparse arrivals. NaN for a dead trace.
+    """
     trace = np.asarray(z, float)
     power = Power.over(live_samples(trace[None]), measure, average)
     parts = power.parts(trace)
@@ -39,7 +58,24 @@ def simplicity(z: ArrayLike, measure: str = "average", average: int = 9) -> floa
 def simplicity_curve(
     x: ArrayLike, y: ArrayLike, angles: ArrayLike, measure: str = "average", average: int = 9
 ) -> Floats:
-    """S of x cos(angle) + y sin(angle), for angles in radians."""
+    """The simplicity of x cos(angle) + y sin(angle), as in the paper's Figures 2 and 4.
+
+    Parameters
+    ----------
+    x, y : array_like (time,) or (shot, time)
+        The two channels. Shots are pooled.
+    angles : array_like
+        In radians.
+    measure : str
+        What is made simple: the "envelope" (Eq. 5), or a moving "average" of the squared trace.
+    average : int
+        The length of that average, in samples.
+
+    Returns
+    -------
+    array
+        In the shape of `angles`; NaN if a trace is dead or a copy of the other.
+    """
     pair, theta = _pair(x, y), np.asarray(angles, float)
     plane = _plane(pair, Power.over(live_samples(pair), measure, average))
     if plane is None:
@@ -49,9 +85,31 @@ def simplicity_curve(
 
 
 def separate(x: ArrayLike, y: ArrayLike, measure: str = "average", average: int = 9) -> Crossfeed:
-    """The crossfeed both ways, or NaN if a trace is dead or a copy of the other.
+    """The paper's method: the crossfeed both ways, from the two maxima of simplicity.
 
-    Traces may have a leading axis of shots, which are pooled. Least squares is Eq. 3, once for each way.
+    It gives no error bar, and fails on dense traces. For field data use `estimate_crossfeed`.
+
+    Parameters
+    ----------
+    x, y : array_like (time,) or (shot, time)
+        The two channels. Shots are pooled.
+    measure : str
+        What is made simple: the "envelope" (Eq. 5), or a moving "average" of the squared trace.
+        "least_squares" is Eq. 3, once for each way.
+    average : int
+        The length of that average, in samples.
+
+    Returns
+    -------
+    Crossfeed
+        The weights `forward`, of y in x, and `back`; NaN if a trace is dead or a copy of the other.
+
+    Examples
+    --------
+    >>> from seisproof.purify.synthetic import Recipe, draw
+    >>> traces = draw(np.random.default_rng(0), Recipe(crossfeed=0.15, crossfeed_back=0.1))
+    >>> [round(weight, 2) for weight in separate(traces.x, traces.y[0])]
+    [0.15, 0.1]
     """
     pair = _pair(x, y)
     power = Power.over(live_samples(pair), measure, average)
@@ -66,12 +124,12 @@ def newton(x: ArrayLike, y: ArrayLike, measure: str = "envelope", average: int =
     """The crossfeed by Eq. 7, iterated from zero. The paper rejects this way, and it is here to measure that."""
     pair = _pair(x, y)
     power = Power.over(live_samples(pair), measure, average)
-    own, other = power.parts(pair)
-    second, weight = 2 * power.product(other, other), 0.0
+    victim, source = power.parts(pair)
+    second, weight = 2 * power.product(source, source), 0.0
     with np.errstate(all="ignore"):  # it often runs off to infinity
         for _ in range(steps):
-            z = own + weight * other
-            p, first = power.product(z, z), 2 * power.product(z, other)
+            z = victim + weight * source
+            p, first = power.product(z, z), 2 * power.product(z, source)
             slope = first.sum() / p.sum() - np.mean(first / p)
             bend = second.sum() / p.sum() - (first.sum() / p.sum()) ** 2 - np.mean(second / p - (first / p) ** 2)
             weight -= slope / bend

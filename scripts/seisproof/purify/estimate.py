@@ -12,14 +12,17 @@ from numpy.typing import ArrayLike, NDArray
 from seisproof.errors import InputError
 from seisproof.purify.leaks import Mixture, lagged, plain_weights
 from seisproof.purify.peak import Peak
-from seisproof.purify.power import Floats, Power, check_measure, live_samples, natural_average, shrunk
+from seisproof.purify.power import Power, check_measure, live_samples, natural_average, shrunk
 from seisproof.purify.tapers import taper_nearness
 from seisproof.purify.tones import without_tones
 from seisproof.purify.whitening import whitened, whitening_filter
+from seisproof.signals.arrays import Floats
 
-_NINE_IN_TEN = 1.645  # standard deviations
-_DOUBTFUL, _LEAST_OWN = 0.4, 0.02  # shares of `max_crossfeed`, and of the time
-_LEAST_AVERAGES, _MOST_DISSENT = 4, 0.1
+_NINE_IN_TEN = 1.645  # standard deviations that hold 90% of a Gaussian
+_DOUBTFUL = 0.4  # share of `max_crossfeed` from which the victim must show arrivals of its own
+_LEAST_OWN = 0.02  # share of the time that those arrivals must fill
+_LEAST_AVERAGES = 4  # lengths of the moving average that must be live, beyond one for each weight
+_MOST_DISSENT = 0.1  # share of the shots that may want another crossfeed before it `varies`
 
 
 class Leak(NamedTuple):
@@ -33,13 +36,14 @@ class Leak(NamedTuple):
     crossfeed: float
     error: float  # one standard deviation
     status: str
-    taps: Floats
+    taps: Floats  # (lag,), centered on lag zero
     average: int = 0  # samples
     shots: int = 0  # that took part
     whitened: bool = False
 
     @property
     def reliable(self) -> bool:
+        """Whether the leak is safe to remove."""
         return self.status == "reliable"
 
 
@@ -53,14 +57,35 @@ def estimate_crossfeed(
     whiten: bool = True,
     max_crossfeed: float = 0.75,
 ) -> list[Leak]:
-    """One `Leak` per source. `victim` is (time) or (shot, time), and `sources` is one such array or several.
+    """Estimate the crossfeed from one or more channels into another, with an error bar and a verdict.
 
-    Shots are pooled. By default the average spans one and a half periods. An estimate is reliable if its error puts
-    it within `tolerance` of the truth, relatively, nine times in ten. With `whiten`, it comes from the whitened
-    traces where their error is the smaller. Neighbors that record the same arrivals cancel at a weight near one, so
-    no estimate above `max_crossfeed` in size is reliable, nor are several that add up to more. From 0.4 of that limit
-    up, the victim must also keep arrivals of its own.
+    Parameters
+    ----------
+    victim : array_like (time,) or (shot, time)
+        The channel that is leaked into. Shots are pooled.
+    sources : array_like
+        The channels that leak: one in the shape of `victim`, or several along a first axis.
+    measure : str
+        "average", "envelope" or "least_squares", as in `separate`.
+    average : int, optional
+        The length of the moving average in samples; by default one and a half periods.
+    filter_length : int
+        The taps of each leak's filter, an odd number. One tap is a plain weight.
+    tolerance : float
+        An estimate is reliable if its error puts it within this share of the truth nine times in ten.
+    whiten : bool
+        Whether to try whitened traces too, and take their estimate where its error is the smaller.
+    max_crossfeed : float
+        No larger estimate is reliable, nor are several that add up to more: neighbors that record the same arrivals
+        cancel at a weight near one. From 0.4 of this limit up, the victim must also keep arrivals of its own.
 
+    Returns
+    -------
+    list of Leak
+        One for each source, with its `crossfeed`, `error`, `status` and `taps`.
+
+    Examples
+    --------
     >>> from seisproof.purify.synthetic import Recipe, draw
     >>> traces = draw(np.random.default_rng(0), Recipe(crossfeed=0.15))
     >>> (leak,) = estimate_crossfeed(traces.x, traces.y)
@@ -134,13 +159,13 @@ class _Fit:
         return cls(mixture, weights, length, recorded) if np.isfinite(weights).all() else None
 
     def weights(self, measure: str, average: int | None) -> Floats:
-        own = self.mixture
-        if measure == "average" and average in (None, own.power.length):
+        mixture = self.mixture
+        if measure == "average" and average in (None, mixture.power.length):
             return self.peak.weights
-        power = Power.over(own.power.live, measure, average or 1)
+        power = Power.over(mixture.power.live, measure, average or 1)
         if not power.counted.any():
-            return np.full(len(own.columns), np.nan)
-        return Mixture.of(own.victim[0], own.columns[:, 0], power).simplest(self.length, self.peak.weights)
+            return np.full(len(mixture.columns), np.nan)
+        return Mixture.of(mixture.victim[0], mixture.columns[:, 0], power).simplest(self.length, self.peak.weights)
 
     def leak(self, weights: Floats, source: int, tolerance: float, nearness: Floats) -> Leak:
         """Weights of another measure have their distance from the peak added to its error."""
@@ -177,11 +202,11 @@ def _usable(traces: Floats) -> list[int]:
 
 def _gathered(victim: ArrayLike, sources: ArrayLike) -> Floats:
     """(channel, shot, time), the victim first."""
-    own, others = np.asarray(victim, float), np.asarray(sources, float)
-    others = others[None] if others.shape == own.shape else others
-    if own.ndim not in (1, 2) or others.shape[1:] != own.shape or not others.size:
+    first, others = np.asarray(victim, float), np.asarray(sources, float)
+    others = others[None] if others.shape == first.shape else others
+    if first.ndim not in (1, 2) or others.shape[1:] != first.shape or not others.size:
         raise InputError(
-            f"a victim of shape {own.shape} does not go with sources of shape {others.shape}. Give it as (time) or "
+            f"a victim of shape {first.shape} does not go with sources of shape {others.shape}. Give it as (time) or "
             "(shot, time), and each source likewise."
         )
-    return np.concatenate([own[None], others]).reshape(len(others) + 1, -1, own.shape[-1])
+    return np.concatenate([first[None], others]).reshape(len(others) + 1, -1, first.shape[-1])

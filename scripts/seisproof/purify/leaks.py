@@ -16,10 +16,13 @@ from scipy import ndimage
 
 from seisproof.errors import InputError
 from seisproof.purify.angles import FLOOR, Plane
-from seisproof.purify.power import Floats, Power, live_samples, shrunk
+from seisproof.purify.power import Power, live_samples, shrunk
+from seisproof.signals.arrays import Floats
 
-_ITERATIONS, _SETTLED = 60, 1e-5
-_ROUNDS, _ROUNDING = 500, 1e-9
+_ITERATIONS = 60  # the most reweightings in one descent
+_SETTLED = 1e-5  # fall in mean(ln p), times the root of the samples, under which a descent stops
+_ROUNDS = 500  # the most sweeps over channels that leak into each other
+_ROUNDING = 1e-9  # relative change under which those sweeps stop
 
 
 def leak_of(sources: ArrayLike, taps: ArrayLike) -> Floats:
@@ -30,15 +33,47 @@ def leak_of(sources: ArrayLike, taps: ArrayLike) -> Floats:
 
 
 def remove_leak(victim: ArrayLike, sources: ArrayLike, taps: ArrayLike) -> Floats:
-    """The victim less the leak. Its mutes, padding and clipped samples stay as they are."""
+    """Subtract known leaks from one channel.
+
+    Parameters
+    ----------
+    victim : array_like (..., time)
+        The channel that is leaked into.
+    sources : array_like (source, ..., time)
+        The channels that leak.
+    taps : array_like (source, lag)
+        The filter of each leak, as in `Leak.taps`.
+
+    Returns
+    -------
+    array (..., time)
+        The purified channel. Its mutes, padding and clipped samples stay as they are.
+
+    Examples
+    --------
+    >>> remove_leak([1.0, 2.5, 3.0], sources=[[0, 1, 0]], taps=[[0.5]]).tolist()
+    [1.0, 2.0, 3.0]
+    """
     trace = np.asarray(victim, float)
     return np.where(live_samples(trace[None]), trace - leak_of(sources, taps), trace)
 
 
 def remove_leaks(traces: Mapping[int, Floats], taps: Mapping[tuple[int, int], Floats]) -> dict[int, Floats]:
-    """The pure traces, by channel, given the `taps` of each (victim, source).
+    """Subtract known leaks among several channels.
 
     What leaks is the pure source, as in Eqs. 0a and 0b, so channels that leak into each other are solved together.
+
+    Parameters
+    ----------
+    traces : mapping of int to array (..., time)
+        The recorded traces, by channel.
+    taps : mapping of (int, int) to array (lag,)
+        The filter of each leak, by (victim, source).
+
+    Returns
+    -------
+    dict of int to array (..., time)
+        The pure traces, by channel.
     """
     pure, sources = dict(traces), dict[int, list[int]]()
     for victim, source in taps:
@@ -46,8 +81,8 @@ def remove_leaks(traces: Mapping[int, Floats], taps: Mapping[tuple[int, int], Fl
     chained = any(source in sources for _, source in taps)
     for _ in range(_ROUNDS):
         settled = True
-        for victim, own in sources.items():
-            new = remove_leak(traces[victim], [pure[j] for j in own], [taps[victim, j] for j in own])
+        for victim, leaking in sources.items():
+            new = remove_leak(traces[victim], [pure[j] for j in leaking], [taps[victim, j] for j in leaking])
             old, now = (np.nan_to_num(trace, posinf=0, neginf=0) for trace in (pure[victim], new))
             settled &= bool(np.abs(now - old).max() <= _ROUNDING * np.abs(now).max())
             pure[victim] = new
@@ -81,8 +116,8 @@ class Mixture:
 
     @classmethod
     def of(cls, victim: Floats, columns: Floats, power: Power) -> Mixture:
-        own = power.parts(victim)
-        return cls(power, own, power.parts(columns), FLOOR * power.product(own, own) + 1e-200)
+        parts = power.parts(victim)
+        return cls(power, parts, power.parts(columns), FLOOR * power.product(parts, parts) + 1e-200)
 
     def rest(self, weights: Floats) -> tuple[Floats, Floats]:
         """The purified trace z, and its p."""

@@ -9,8 +9,10 @@ from __future__ import annotations
 import numpy as np
 
 from seisproof.purify.leaks import Mixture
-from seisproof.purify.power import Floats, boxcar, quadrature
+from seisproof.purify.power import boxcar, quadrature
+from seisproof.signals.arrays import Floats
 
+# The thresholds are empirical. docs/error_rates.md gives the error rates that they lead to.
 _MEMORY = 3  # averages over which samples are taken to be related
 _QUIET = 3.0  # times a source's lowest tenth in power
 _CHANCE = 1.5  # standard deviations
@@ -41,16 +43,16 @@ class Peak:
 
     def size(self, weights: Floats, source: int) -> float:
         """The rms of a source's leak over its own, with the sign of the part in phase. One tap gives itself."""
-        own, shape = self._own(source), self._shape(source)
+        taps, shape = self._taps_of(source), self._shape(source)
         return float(
-            np.copysign(np.sqrt(abs(weights[own] @ shape @ weights[own])), shape[self.length // 2] @ weights[own])
+            np.copysign(np.sqrt(abs(weights[taps] @ shape @ weights[taps])), shape[self.length // 2] @ weights[taps])
         )
 
     def error(self, source: int) -> float:
         """One standard deviation, in the units of `size`. It is infinite where simplicity has no peak."""
-        own = self._own(source)
-        leak = self.weights[own] if self.weights[own].any() else np.ones(self.length)
-        whole, blind = leak @ self.curvature[own, own] @ leak, leak @ self.blind[own, own] @ leak
+        taps = self._taps_of(source)
+        leak = self.weights[taps] if self.weights[taps].any() else np.ones(self.length)
+        whole, blind = leak @ self.curvature[taps, taps] @ leak, leak @ self.blind[taps, taps] @ leak
         if self.inverse is None or whole <= blind:
             return np.inf
         # Least squares has a peak on any traces. Only what simplicity adds to it tells crossfeed from likeness.
@@ -59,7 +61,7 @@ class Peak:
             self._tau(source) * self.inverse / widening,
             *(self.inverse @ j @ self.inverse for j in self._scatter()),
         ]
-        variances = [np.sum(spread[own, own] * self._shape(source)) for spread in spreads]
+        variances = [np.sum(spread[taps, taps] * self._shape(source)) for spread in spreads]
         variance = max(variances)
         quiet, energy = (
             abs(self.size(self.inverse @ g, source)) for g in (self._noise_pull(source), self._energy_pull())
@@ -72,10 +74,14 @@ class Peak:
 
     def dissent(self, source: int, tolerance: float) -> float:
         """The share of the shots that clearly want another crossfeed, by more than twice `tolerance`."""
-        power, own = self.mixture.power, self._own(source)
+        power, taps = self.mixture.power, self._taps_of(source)
         shot, shots = np.nonzero(power.counted)[0], len(self.z)
-        leak = np.tensordot(self.weights[own], self.mixture.columns[own], 1)
-        cross, square, more = self.weights[own] @ self.slopes[own], power.product(leak, leak) / self.p, np.zeros(shots)
+        leak = np.tensordot(self.weights[taps], self.mixture.columns[taps], 1)
+        cross, square, more = (
+            self.weights[taps] @ self.slopes[taps],
+            power.product(leak, leak) / self.p,
+            np.zeros(shots),
+        )
         ratio = np.ones(len(shot))
         for _ in range(25):
             more = np.bincount(shot, cross / ratio, shots) / (np.bincount(shot, square / ratio, shots) + 1e-300)
@@ -88,8 +94,8 @@ class Peak:
 
         Tapers that start d samples apart scale it by about 1 - d / n, at n samples from the later one.
         """
-        own = self._own(source)
-        leak = np.tensordot(self.weights[own], self.mixture.columns[own, 0], 1)
+        taps = self._taps_of(source)
+        leak = np.tensordot(self.weights[taps], self.mixture.columns[taps, 0], 1)
         worth = leak**2 * self.per_sample
         if not (worth * nearness).any():
             return 0.0
@@ -113,15 +119,18 @@ class Peak:
         follows = np.corrcoef(np.log([self.p, loudness + self.mixture.floor]))[0, 1] > _FOLLOWS
         return float(np.mean(self.p > np.maximum(follows * loudness, floor)))
 
-    def _own(self, source: int) -> slice:
+    def _taps_of(self, source: int) -> slice:
+        """Where a source's taps lie among the weights."""
         return slice(source * self.length, (source + 1) * self.length)
 
     def _center(self, source: int) -> int:
+        """The index of a source's tap at lag zero."""
         return source * self.length + self.length // 2
 
     def _shape(self, source: int) -> Floats:
-        own, center = self._own(source), self._center(source)
-        return self.recorded[own, own] / self.recorded[center, center]
+        """The Gram matrix of a source's lags over its power, which turns taps into the rms of a leak."""
+        taps, center = self._taps_of(source), self._center(source)
+        return self.recorded[taps, taps] / self.recorded[center, center]
 
     def _tau(self, source: int) -> float:
         """Bartlett's sum of the two autocorrelations' product, with each sample weighed as the peak weighs it."""
@@ -147,8 +156,8 @@ class Peak:
 
     def _trend(self, source: int) -> float:
         """The rms change of the crossfeed with time, as a long taper or a gain of the victim's own makes it."""
-        own = self._own(source)
-        leak = np.tensordot(self.weights[own], self.mixture.columns[own, 0], 1)
+        taps = self._taps_of(source)
+        leak = np.tensordot(self.weights[taps], self.mixture.columns[taps, 0], 1)
         worth = leak**2 * self.per_sample
         if not worth.any():
             return 0.0

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from seisproof.errors import InputError, suggest
+from seisproof.signals.arrays import Floats
 
 MEASURES = ("least_squares", "envelope", "average")
-_FLAT_RUN, _SHORTEST = 4, 7
-
-Floats = NDArray[np.float64]
+_FLAT_RUN = 4  # equal samples in a row that mark a mute, padding or clipping
+_SHORTEST = 7  # samples in the shortest default average
 
 
 def live_samples(traces: Floats) -> NDArray[np.bool_]:
@@ -32,7 +32,7 @@ def live_samples(traces: Floats) -> NDArray[np.bool_]:
 
 
 def shrunk(live: NDArray[np.bool_], taper: int, reach: int) -> NDArray[np.bool_]:
-    """Less `taper` samples beside each gap, and `reach` more beside each gap and each end."""
+    """The mask `live`, without `taper` samples beside each gap, nor `reach` more beside each gap and each end."""
     inside = ndimage.minimum_filter1d(live, 2 * taper + 1, mode="nearest")
     return ndimage.minimum_filter1d(inside, 2 * reach + 1, mode="constant")
 

@@ -9,7 +9,7 @@ from scipy import fft
 
 from seisproof.purify.angles import separate
 from seisproof.purify.leaks import leak_of, plain_weights
-from seisproof.purify.power import Floats
+from seisproof.signals.arrays import Floats
 from seisproof.signals.wavelets import ricker
 
 
@@ -28,6 +28,8 @@ class Recipe(NamedTuple):
 
 
 class Draw(NamedTuple):
+    """One synthetic case: the pure traces, the recorded x and y, and the true leak."""
+
     near: Floats  # N
     far: Floats  # F (source, time)
     x: Floats
@@ -82,8 +84,8 @@ def draw(rng: np.random.Generator, recipe: Recipe) -> Draw:
     traces = sparse_traces(rng, 1 + r.sources, r.samples, r.density, r.dt, r.peak_frequency)
     near, far, noise = traces[0], traces[1:], r.noise_level * rng.standard_normal(traces.shape)
     taps = rng.standard_normal((r.sources, r.filter_length))
-    for number, (source, own) in enumerate(zip(far, taps, strict=True)):
-        own *= (-1) ** number * r.crossfeed / _size(source, own)
+    for number, (source, source_taps) in enumerate(zip(far, taps, strict=True)):
+        source_taps *= (-1) ** number * r.crossfeed / _size(source, source_taps)
     y = far + noise[1:]
     y[0] += r.crossfeed_back * near
     return Draw(near, far, near + leak_of(far, taps) + noise[0], y, taps)

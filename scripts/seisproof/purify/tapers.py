@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from seisproof.purify.power import Floats, live_samples
+from seisproof.purify.power import live_samples
+from seisproof.signals.arrays import Floats
 
-_EDGE, _BODY, _FAINT = np.s_[:3], np.s_[8:24], 0.3
-_LONGEST = 800  # samples
+_EDGE = np.s_[:3]  # the first samples after a mute
+_BODY = np.s_[8:24]  # the later samples that they are compared with
+_FAINT = 0.3  # ratio of their amplitudes under which the mute is tapered; a straight taper gives 1/8
+_LONGEST = 800  # samples from a mute beyond which its taper is taken to have ended
 
 
 def taper_nearness(traces: Floats) -> Floats:
@@ -17,12 +20,12 @@ def taper_nearness(traces: Floats) -> Floats:
     """
     nearness = np.zeros(traces.shape[1:])
     live = live_samples(traces[None])
-    for shot, own in enumerate(nearness):
+    for shot, row in enumerate(nearness):
         for step in (1, -1):
             firsts = live[:, shot, ::step].argmax(axis=1)
             for trace, first in zip(traces[:, shot, ::step], firsts, strict=True):
                 if np.ptp(firsts) and _fades_in(trace, first):
-                    after = own[::step][first:]
+                    after = row[::step][first:]
                     np.maximum(after, 1 / np.arange(1, len(after) + 1) - 1 / _LONGEST, out=after)
     return nearness
 

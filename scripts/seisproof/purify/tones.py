@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from seisproof.purify.power import Floats, boxcar
+from seisproof.purify.power import boxcar
+from seisproof.signals.arrays import Floats
 from seisproof.signals.hum import spectral_line
 
 _SPAN = 101  # samples over which a trace is balanced
-_MOST_TONES = 6
-_PASSES = 3
+_MOST_TONES = 6  # taken out of one shot
+_PASSES = 3  # fits of the tones, each weighted by what the last one left
 _OFFSET = 25.0  # power of the mean over that of white noise, which is five standard deviations
 
 
@@ -24,17 +25,19 @@ def without_tones(traces: Floats, live: NDArray[np.bool_], searched: Sequence[in
     """
     cleaned = traces.copy()
     for shot in np.flatnonzero(live.any(axis=1)):
-        own, tones = traces[:, shot] * live[shot], list[float]()
+        recorded, tones = traces[:, shot] * live[shot], list[float]()
         while len(tones) < _MOST_TONES:
             found = (_strongest(cleaned[channel, shot], live[shot], tones) for channel in searched)
             if (tone := next((tone for tone in found if tone is not None), None)) is None:
                 break
             tones.append(tone)
-            basis = _basis(tones, own.shape[1]) * live[shot]
+            basis = _basis(tones, recorded.shape[1]) * live[shot]
             for _ in range(_PASSES):
                 # Fitted where the victim is quiet: a loud arrival would spread over the whole trace.
                 weighed = basis * _gain(cleaned[0, shot], live[shot]) ** 2
-                cleaned[:, shot] = own - np.linalg.lstsq(weighed @ basis.T, weighed @ own.T, rcond=1e-12)[0].T @ basis
+                cleaned[:, shot] = (
+                    recorded - np.linalg.lstsq(weighed @ basis.T, weighed @ recorded.T, rcond=1e-12)[0].T @ basis
+                )
     return cleaned
 
 
@@ -48,7 +51,7 @@ def _strongest(trace: Floats, live: NDArray[np.bool_], known: list[float]) -> fl
     balanced = trace * _gain(trace, live)
     is_offset = balanced.sum() ** 2 > _OFFSET * np.sum(balanced**2)
     tone = 0.0 if is_offset and 0.0 not in known else spectral_line(balanced[None])
-    return None if tone is None or any(abs(tone - own) <= 1 / len(trace) for own in known) else tone
+    return None if tone is None or any(abs(tone - earlier) <= 1 / len(trace) for earlier in known) else tone
 
 
 def _basis(tones: list[float], samples: int) -> Floats:

@@ -6,9 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, ndimage
 
-from seisproof.purify.power import Floats, boxcar
+from seisproof.purify.power import boxcar
+from seisproof.signals.arrays import Floats
 
-_ORDER, _WHITE_NOISE, _SPAN, _CAP = 6, 0.01, 51, 0.9
+_ORDER = 6  # lags of the prediction-error filter
+_WHITE_NOISE = 0.01  # share added to the autocorrelation at lag zero, as in deconvolution
+_SPAN = 51  # samples over which local power is measured
+_CAP = 0.9  # quantile at which the weights are capped, so that no short stretch decides
 
 
 def whitening_filter(rest: Floats, sources: Floats, live: NDArray[np.bool_]) -> Floats:

@@ -10,11 +10,31 @@ from numpy.typing import ArrayLike, NDArray
 
 from seisproof.signals.kernels import kernel
 
-_HALF, _BETA, _PHASES = 12, 7.0, 4096
+_HALF = 12  # samples of the sinc on each side
+_BETA = 7.0  # shape of the Kaiser window; with _HALF it gives the accuracy stated above
+_PHASES = 4096  # fractions of a sample at which the filter is tabulated
 
 
 def shift_traces(traces: NDArray[np.floating], shifts: ArrayLike) -> NDArray[np.floating]:
-    """y[i, k] = x[i, k - shifts[i]]: a positive shift, in samples, moves a trace later. Whole shifts are exact."""
+    """Shift each trace by any fraction of a sample: y[i, k] = x[i, k - shifts[i]].
+
+    Parameters
+    ----------
+    traces : array (trace, time)
+        Of 32- or 64-bit floats.
+    shifts : array_like (trace,)
+        In samples. A positive shift moves a trace later.
+
+    Returns
+    -------
+    array (trace, time)
+        Of the same type. Whole shifts are exact, and zeros enter at the ends.
+
+    Examples
+    --------
+    >>> shift_traces(np.array([[0.0, 1, 2, 0, 0]]), [2]).tolist()
+    [[0.0, 0.0, 0.0, 1.0, 2.0]]
+    """
     moved = np.zeros(traces.shape, traces.dtype)
     steps = np.rint(-np.asarray(shifts, float) * _PHASES).astype(np.int64)
     _shift(np.ascontiguousarray(traces), steps, _filters(traces.dtype), moved)
@@ -36,7 +56,20 @@ def live_ends(live: NDArray[np.bool_]) -> tuple[NDArray[np.int64], NDArray[np.in
 
 
 def sample_at(traces: NDArray[np.floating], positions: NDArray[np.floating]) -> NDArray[np.float64]:
-    """y[i, k] = x[i, positions[i, k]], with positions in samples."""
+    """Read each trace between its samples: y[i, k] = x[i, positions[i, k]].
+
+    Parameters
+    ----------
+    traces : array (trace, time)
+        Taken to be zero beyond their ends.
+    positions : array (trace, point)
+        In samples, from 0 at the first.
+
+    Returns
+    -------
+    array (trace, point)
+        The interpolated amplitudes.
+    """
     steps = np.rint(np.clip(positions, -2 * _HALF, traces.shape[1] + 2 * _HALF) * _PHASES).astype(np.int64)
     values = np.zeros(steps.shape)
     _sample(np.ascontiguousarray(traces, float), steps, _filters(np.dtype(float)), values)

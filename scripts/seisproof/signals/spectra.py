@@ -6,6 +6,7 @@ from scipy import fft
 
 from seisproof.signals.kernels import kernel
 
+# The phase factors that one random byte chooses among.
 _TURNS = np.exp(2j * np.pi * np.arange(256) / 256).astype(np.complex64)
 
 
@@ -15,12 +16,12 @@ def mean_power(traces: NDArray[np.floating], size: int) -> NDArray[np.float64]:
 
 
 def band_level(power: NDArray[np.float64]) -> float:
-    """The height of a spectrum where it has its energy."""
+    """The typical height of a power spectrum within its band: its mean, weighted by itself."""
     return float(power @ power) / max(float(power.sum()), 1e-30)
 
 
 def random_like(rng: np.random.Generator, traces: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Traces of the same amplitude spectra, each frequency turned by one of 256 angles. That is cheaper than any."""
+    """As `noise.random_phase`, but faster: each frequency of (trace, time) is turned by one of only 256 angles."""
     size = fft.next_fast_len(traces.shape[1], real=True)
     spectra = fft.rfft(traces, size)
     spectra *= _TURNS.take(np.frombuffer(rng.bytes(spectra.size), np.uint8)).reshape(spectra.shape)
@@ -30,13 +31,13 @@ def random_like(rng: np.random.Generator, traces: NDArray[np.float32]) -> NDArra
 @kernel(fastmath=True)
 def trace_and_stack_power(spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The mean power of the traces, and the power of their sum over their number."""
-    own, total = np.zeros(spectra.shape[1]), np.zeros(spectra.shape[1], np.complex128)
+    mean, total = np.zeros(spectra.shape[1]), np.zeros(spectra.shape[1], np.complex128)
     for i in range(len(spectra)):
         row = spectra[i]
-        for f in range(len(own)):
-            own[f] += row[f].real * row[f].real + row[f].imag * row[f].imag
+        for f in range(len(mean)):
+            mean[f] += row[f].real * row[f].real + row[f].imag * row[f].imag
             total[f] += row[f]
-    stack = np.zeros(len(own))
-    for f in range(len(own)):
-        own[f], stack[f] = own[f] / len(spectra), (total[f].real ** 2 + total[f].imag ** 2) / len(spectra)
-    return own, stack
+    stack = np.zeros(len(mean))
+    for f in range(len(mean)):
+        mean[f], stack[f] = mean[f] / len(spectra), (total[f].real ** 2 + total[f].imag ** 2) / len(spectra)
+    return mean, stack

@@ -1,7 +1,8 @@
-"""The held-out split: dealing a window into two halves, so that each has reflections to test the other by.
+"""The held-out split: two halves of a time window, each with reflections to test the other by.
 
-Blocks go to the halves in turn. A few reflections can all fall in the blocks of one, and prove nothing. Other blocks
-are then chosen, before any static is known, so the choice cannot favor the statics that are found.
+The window is cut into blocks, which go to the two halves in turn. If there are few reflections, they can all fall in
+one half, and the test then proves nothing. In that case the block edges are moved. This is done before any static is
+known, so the choice cannot favor the statics that are found.
 """
 
 import itertools
@@ -11,12 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-_FAIR, _UNCUT, _LONE = 0.3, 0.75, 0.02  # shares of the reflections: in the poorer half, in both, and next to none
-_MOST_BLOCKS, _PHASES, _SIGMAS = 8, 8, 3.0
+_FAIR = 0.3  # share of the reflections' energy that the poorer half needs for the usual split to stand
+_UNCUT = 0.75  # share of the most that any split keeps, which a split must keep out of its gaps
+_LONE = 0.02  # share in the poorer half under which the other half holds all the reflections
+_MOST_BLOCKS = 8  # blocks in the usual split
+_PHASES = 8  # positions of the block edges that are tried
+_SIGMAS = 3.0  # standard deviations by which a reflection's energy exceeds the median
 
 
 def fairest(shares: NDArray[np.floating], total: float) -> int:
-    """Which dealing to use, given what each (dealing, half) gets of the `total` of reflections. The first is the usual.
+    """The index of the split to use: the first if it is fair enough, or else the one whose poorer half gets most.
+
+    `shares` (split, half) is the reflection energy that each half gets, out of a `total`.
 
     >>> fairest(np.array([[9.0, 1], [2, 2], [4, 6]]), 10)
     2
@@ -42,12 +49,13 @@ def _tapered(block: NDArray[np.floating], length: float) -> NDArray[np.floating]
 
 
 def deal(traces: NDArray[np.floating], margin: int, memory: float) -> tuple[NDArray[np.bool_], bool]:
-    """Masks (half, time) for traces with a `margin` at each end, and whether all that stands out lies in one of them.
+    """Split the time axis of `traces` (trace, time), which have `margin` samples at each end for shifts.
 
-    `memory` is the samples per independent value. Reflections are where the mean energy of the live traces stands
-    out, which does not depend on their signs.
+    Returns the masks (half, time), and whether one half holds all the reflections. `memory` is the number of samples
+    per independent value. Reflections are where the mean energy of the live traces stands out, which does not depend
+    on their signs.
     """
-    masks, clear = _dealings(traces.shape[1] - 2 * margin, margin, int(np.ceil(3 * memory)))
+    masks, clear = _candidate_splits(traces.shape[1] - 2 * margin, margin, int(np.ceil(3 * memory)))
     live, length = np.maximum(np.count_nonzero(traces, axis=0), 1), max(round(2 * memory), 1)
     level = ndimage.uniform_filter1d(np.einsum("ij,ij->j", traces, traces) / live, length)
     usual = np.partition(level, len(level) // 2)[len(level) // 2]
@@ -58,16 +66,17 @@ def deal(traces: NDArray[np.floating], margin: int, memory: float) -> tuple[NDAr
 
 
 @lru_cache(maxsize=64)
-def _dealings(window: int, margin: int, gap: int) -> tuple[NDArray[np.bool_], NDArray[np.float32]]:
-    """(dealing, half, time): the masks, and where they are clear of their edges by half of the shifts.
+def _candidate_splits(window: int, margin: int, gap: int) -> tuple[NDArray[np.bool_], NDArray[np.float32]]:
+    """The masks (split, half, time), the usual split first, and the same smoothed over `margin` samples.
 
-    Many blocks share out the reflections, but a block must be long beside the shifts and the gap.
+    The smoothed masks discount a reflection that a shift could move out of its block. More blocks share the reflections
+    more evenly, but a block must be long beside the shifts and beside the `gap` between blocks.
     """
     least = max(8 * margin, 6 * gap)
     usual = 2 * int(np.clip(window // (2 * least), 1, _MOST_BLOCKS // 2))
     counts = [usual, *(count for count in (usual + 2, usual + 4) if window / count >= least / 2)]
     masks = np.array(
-        [_blocks(window, margin, gap, *own) for own in itertools.product(counts, np.arange(_PHASES) / _PHASES)]
+        [_blocks(window, margin, gap, *layout) for layout in itertools.product(counts, np.arange(_PHASES) / _PHASES)]
     )
     return masks, ndimage.uniform_filter1d(masks.astype(np.float32), margin | 1)
 

@@ -8,19 +8,35 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-# In shares of the model's width and depth.
-_WATER = 0.08
-_TOPS = (0.17, 0.26, 0.36, 0.45, 0.55, 0.66, 0.78, 0.9)
-_LAYERS = (1750, 2000, 2300, 2100, 2600, 2950, 2700, 3400, 3900)  # m/s
+# The faulted model. Lengths are shares of its width and depth.
+_WATER = 0.08  # depth of the sea floor
+_TOPS = (0.17, 0.26, 0.36, 0.45, 0.55, 0.66, 0.78, 0.9)  # depths of the contacts before folding and faulting
+_LAYERS = (1750, 2000, 2300, 2100, 2600, 2950, 2700, 3400, 3900)  # m/s, from the sea floor down
 _FAULTS = ((0.24, 0.05), (0.44, 0.06), (0.64, 0.05))  # where each meets the surface, and its throw
 _HADE = 0.22  # a fault's run across the model for the whole of its depth
 _FINE = 4  # samples across a cell, so that dipping contacts make no staircase
 
 
 def faulted_model(dx: float, dz: float, width: float = 3000.0, depth: float = 1200.0) -> NDArray[np.float64]:
-    """Water over tilted layers, cut by three normal faults that die out above an anticline.
+    """A synthetic model: water over tilted layers, cut by three normal faults that die out above an anticline.
 
-    The geology stretches to any `width` and `depth` in meters. Each cell holds its mean slowness.
+    Parameters
+    ----------
+    dx, dz : float
+        The grid spacing in m.
+    width, depth : float
+        The extent in m. The geology stretches to fit it.
+
+    Returns
+    -------
+    array (z, x)
+        Velocities in m/s, each from its cell's mean slowness.
+
+    Examples
+    --------
+    >>> model = faulted_model(dx=25, dz=10)
+    >>> model.shape, round(float(model[0, 0]))
+    ((121, 121), 1500)
     """
     z, x = dz * np.arange(_count(depth, dz))[:, None], dx * np.arange(_count(width, dx))
     within = (np.arange(_FINE) + 0.5) / _FINE - 0.5
@@ -33,6 +49,20 @@ def resample(velocity: NDArray[np.floating], dx: float, dz: float, new_dx: float
 
     Slowness is what is averaged, so vertical traveltimes are kept and thin layers do not alias. Onto a finer grid
     this is linear interpolation of slowness.
+
+    Parameters
+    ----------
+    velocity : array (z, x)
+        In m/s.
+    dx, dz : float
+        Its spacing in m.
+    new_dx, new_dz : float
+        The spacing wanted, in m.
+
+    Returns
+    -------
+    array (z, x)
+        In m/s.
     """
     depths, width = velocity.shape
     slowness = _averaging(depths, new_dz / dz) @ (1 / np.asarray(velocity, float))

@@ -1,7 +1,7 @@
 """Amplitudes from the signs of repeated noisy records (Houston, Glass and Dymnikov)."""
 
 from seisproof.signbit.coding import Coding, find_coding
-from seisproof.signbit.fitting import fit_laws
+from seisproof.signbit.fitting import LawFit, fit_laws
 from seisproof.signbit.inversion import Recovery, best_ratio, cramer_rao, recover
 from seisproof.signbit.laws import Empirical, Gaussian, Laplace, NoiseLaw, Student, Uniform, noise_law
 from seisproof.signbit.sharing import Batches
@@ -14,6 +14,7 @@ __all__ = [
     "Empirical",
     "Gaussian",
     "Laplace",
+    "LawFit",
     "NoiseLaw",
     "Recovery",
     "SignStack",

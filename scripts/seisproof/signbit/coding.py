@@ -16,16 +16,24 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from seisproof.signbit.laws import Floats
+from seisproof.signals.arrays import Floats, Mask
 
-Mask = NDArray[np.bool_]
-_EDGE_MARGIN, _INNER_MARGIN, _SLACK = 1.5, 2.0, 4  # a mute is this many times a true run, and some samples more
-_MANY_TRACES, _MANY_TIES, _GROUP, _SHORTEST_MUTE = 24, 10, 5, 12
+# The thresholds are empirical. docs/error_rates.md gives the error rates that they lead to.
+_EDGE_MARGIN = 1.5  # a mute at a trace's end is this many times the longest run that is data
+_INNER_MARGIN = 2.0  # the same inside a trace, where mutes are rare
+_SLACK = 4  # samples added to both limits
+_MANY_TRACES = 24  # if this many traces all start with a zero, every trace starts muted
+_MANY_TIES = 10  # samples of the smallest size from which amplitudes are taken to be integers
+_GROUP = 5  # traces that must share a short mute for it to count
+_SHORTEST_MUTE = 12  # samples in the shortest such mute
 
 
 @dataclass(frozen=True)
 class Coding:
-    """Lengths are in samples."""
+    """How a file stores its signs, and how its mutes are told from data. `find_coding` measures one.
+
+    `kind` is "signs" for +-1, "bits" for 0 and 1, or "full" for amplitudes. Lengths are in samples.
+    """
 
     kind: str
     bit: float = 1.0  # the nonzero value of bits
@@ -43,12 +51,16 @@ class Coding:
         return usable & ~self._mutes(zero) & (usable & ~zero).any(axis=1, keepdims=True)
 
     def signs(self, traces: Floats) -> NDArray[np.int8]:
+        """The sign of each sample of `traces` (trace, time). Only those that are `live` mean anything."""
         if self.kind == "bits":
             return (2 * (traces != 0).view(np.int8) - 1) * np.int8(math.copysign(1, self.bit))
         return (traces > 0).view(np.int8) - (traces < 0).view(np.int8)
 
     def _mutes(self, zero: Mask) -> Mask:
-        """A run swallows the true zeros at its end, so the next bit is always a one: hence the guard."""
+        """The long runs of zeros. True zeros next to a mute join its run, so the next bit is always a one: a bias.
+
+        The `guard` samples beside each mute are left out for that reason.
+        """
         length = zero.shape[1]
         trace, start, stop = _runs(zero)
         least = np.where(start == 0, self.top, np.where(stop == length, self.tail, self.inner))
@@ -63,9 +75,28 @@ class Coding:
 
 
 def find_coding(traces: Floats, blank: Mask | None = None, kind: str = "auto", mute_run: int | None = None) -> Coding:
-    """The coding of a few hundred traces (trace, time) from all over a file, some of them live.
+    """Find how a file stores its signs, and how long a run of zeros must be to be a mute.
 
-    `mute_run`, in samples, replaces the measured length from which a run of zeros is a mute.
+    Parameters
+    ----------
+    traces : array (trace, time)
+        A few hundred from all over the file, some of them live.
+    blank : array of bool (trace, time), optional
+        The samples known to hold no data.
+    kind : str
+        "signs", "bits" or "full"; "auto" goes by the majority of the traces.
+    mute_run : int, optional
+        The shortest mute in samples, in place of the measured one.
+
+    Returns
+    -------
+    Coding
+        For `SignStack`.
+
+    Examples
+    --------
+    >>> find_coding(np.random.default_rng(0).integers(0, 2, (30, 500)).astype(float)).kind
+    'bits'
     """
     usable = np.isfinite(traces) if blank is None else np.isfinite(traces) & ~blank
     values = np.where(usable, traces, 0)
@@ -88,7 +119,7 @@ def find_coding(traces: Floats, blank: Mask | None = None, kind: str = "auto", m
     guard = max(math.ceil(3 * (runs.mean() - 2)), 1) if kind == "bits" else 0
     if mute_run is not None:
         return Coding(kind, bit, mute_run, mute_run, mute_run, guard)
-    top, tail = (_edge_run(own.argmin(axis=1), runs) for own in (zero, zero[:, ::-1]))
+    top, tail = (_edge_run(from_end.argmin(axis=1), runs) for from_end in (zero, zero[:, ::-1]))
     return Coding(kind, bit, math.ceil(_INNER_MARGIN * runs.max()) + _SLACK, top, tail, guard)
 
 

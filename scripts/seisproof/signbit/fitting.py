@@ -15,15 +15,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from seisproof.signbit.laws import LEAST_NOISE_SAMPLES, Floats, Gaussian, Laplace, NoiseLaw, Student, Uniform
+from seisproof.signals.arrays import Floats
+from seisproof.signbit.laws import LEAST_NOISE_SAMPLES, Gaussian, Laplace, NoiseLaw, Student, Uniform
 
-_KEPT = 0.9
-_DOFS = (1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 10, 15, 20)
-_MEANS = np.linspace(-0.98, 0.98, 99)
-_EVEN, _NORMAL = (np.arange(600) + 0.5) / 300 - 1, ndtri((np.arange(16) + 0.5) / 16)
+_KEPT = 0.9  # share of the samples, the smallest, from which the scale is measured
+_DOFS = (1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 10, 15, 20)  # degrees of freedom that are tried for Student's law
+_MEANS = np.linspace(-0.98, 0.98, 99)  # mean signs at which a law is compared with the samples
+_EVEN = (np.arange(600) + 0.5) / 300 - 1  # mean signs that stand for a law by its quantiles
+_NORMAL = ndtri((np.arange(16) + 0.5) / 16)  # quantiles that stand for Gaussian noise
 
 
-class Fit(NamedTuple):
+class LawFit(NamedTuple):
+    """One noise law, fitted to samples."""
+
     law: NoiseLaw  # at its fitted scale
     misfit: float  # rms error of the mean sign that it predicts
 
@@ -53,14 +57,33 @@ def misfit(law: NoiseLaw, noise: Floats, fold: float = math.inf) -> float:
     return _misfit(_ideal_signals(law, fold), _signals(noise))
 
 
-def fit_laws(noise: Floats, fold: float = math.inf) -> list[Fit]:
-    """Each named law fitted to finite samples of noise, the best first."""
+def fit_laws(noise: Floats, fold: float = math.inf) -> list[LawFit]:
+    """Fit the uniform, Gaussian, Laplace and Student laws to samples of noise, leaving out the far tails.
+
+    Parameters
+    ----------
+    noise : array (sample,)
+        Finite samples, with no mutes.
+    fold : float
+        If the samples are residuals about a stack, its fold. The stack's error blurs them toward a Gaussian.
+
+    Returns
+    -------
+    list of LawFit
+        Each `law` at its fitted scale, with its `misfit` in mean sign. The best comes first.
+
+    Examples
+    --------
+    >>> best = fit_laws(np.random.default_rng(0).uniform(-2, 2, 20_000))[0].law
+    >>> best.name, round(best.scale, 1)
+    ('uniform', 2.0)
+    """
     size, signals = noise_size(noise), _signals(noise)
 
-    def fit(law: NoiseLaw) -> Fit:
+    def fit(law: NoiseLaw) -> LawFit:
         ideal = _ideal_signals(law, fold)
         scale = size / noise_size(ideal)
-        return Fit(law.scaled(scale), _misfit(scale * ideal, signals))
+        return LawFit(law.scaled(scale), _misfit(scale * ideal, signals))
 
     student = min((fit(Student(dof=dof)) for dof in _DOFS), key=lambda found: found.misfit)
     # Student's law has a parameter more, and must gain more than sampling error alone would give it.
@@ -75,11 +98,11 @@ def _signals(noise: Floats) -> Floats:
 
 def _ideal_signals(law: NoiseLaw, fold: float) -> Floats:
     """Evenly spaced quantiles of -sqrt(1 - 1 / n) X plus Gaussian noise of 1 / n of the power."""
-    own = law.invert(_EVEN)
+    quantiles = law.invert(_EVEN)
     if math.isinf(fold):
-        return own
-    blur = _NORMAL / _NORMAL.std() * own.std() / math.sqrt(fold)
-    return np.sort(np.add.outer(math.sqrt(1 - 1 / fold) * own, blur), axis=None)
+        return quantiles
+    blur = _NORMAL / _NORMAL.std() * quantiles.std() / math.sqrt(fold)
+    return np.sort(np.add.outer(math.sqrt(1 - 1 / fold) * quantiles, blur), axis=None)
 
 
 def _misfit(ideal: Floats, signals: Floats) -> float:

@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from seisproof.errors import InputError
-from seisproof.signbit.laws import Empirical, Floats, NoiseLaw, Uniform
+from seisproof.signals.arrays import Floats
+from seisproof.signbit.laws import Empirical, NoiseLaw, Uniform
 
-_FEW = 3
+_FEW = 3  # with no more signs than this in the minority, Wilson's interval is too tight
 
 
 class Recovery(NamedTuple):
-    """All NaN where the fold is zero."""
+    """Amplitudes and the ends of their intervals, in the units of the law's scale; NaN where the fold is zero."""
 
     amplitude: Floats
     low: Floats
@@ -37,11 +38,28 @@ def estimate(mean: ArrayLike, fold: ArrayLike, law: NoiseLaw) -> Floats:
 def recover(
     mean: ArrayLike, fold: ArrayLike, law: NoiseLaw, confidence: float = 0.95, variance_ratio: ArrayLike = 1.0
 ) -> Recovery:
-    """The estimate and its interval from the mean of `fold` signs, in the units of the law's scale. Arrays broadcast.
+    """Recover amplitudes from the mean of signs (Eq. 40), each with an interval. The arrays broadcast.
 
-    `variance_ratio` is 1 for records with independent noise; `Batches` measures it. The interval is that of
-    fold / variance_ratio records.
+    Parameters
+    ----------
+    mean : array_like
+        The mean sign, from -1 to 1.
+    fold : array_like
+        The number of signs in each mean.
+    law : NoiseLaw
+        The noise, whose scale sets the units of the result.
+    confidence : float
+        The share of the intervals that should hold the truth.
+    variance_ratio : array_like
+        1 for records with independent noise; `Batches` measures it. It divides the fold of the interval.
 
+    Returns
+    -------
+    Recovery
+        `amplitude`, `low` and `high`, and where the mean is `saturated` at +-1 and gives only a bound.
+
+    Examples
+    --------
     >>> from seisproof.signbit import Gaussian
     >>> [round(float(end), 2) for end in recover(0.5, 400, Gaussian(scale=2))[:3]]
     [1.35, 1.08, 1.61]
@@ -77,7 +95,19 @@ def _least_mean(mean: Floats, n: Floats, confidence: float) -> Floats:
 def cramer_rao(signal: ArrayLike, fold: ArrayLike, law: NoiseLaw) -> Floats:
     """The least standard deviation of an unbiased estimate of f from n signs: sqrt((1 - m^2) / n) / m'(f).
 
-    It is infinite where the signs no longer respond to f.
+    Parameters
+    ----------
+    signal : array_like
+        f, in the units of the law's scale.
+    fold : array_like
+        n.
+    law : NoiseLaw
+        The noise, which gives the mean sign m(f).
+
+    Returns
+    -------
+    array
+        In the units of `signal`. It is infinite where the signs no longer respond to f.
     """
     slope, variance = law.slope(signal), law.variance(signal)
     # Far out in a tail 1 - m^2 rounds to zero, though the bound grows without end.
@@ -87,7 +117,24 @@ def cramer_rao(signal: ArrayLike, fold: ArrayLike, law: NoiseLaw) -> Floats:
 
 
 def best_ratio(law: NoiseLaw) -> float:
-    """The f / scale at which the bound is the least share of f, to 0.001. It does not depend on the fold."""
+    """The signal-to-noise ratio at which signs recover an amplitude with the least relative error.
+
+    Parameters
+    ----------
+    law : NoiseLaw
+        The noise. Its scale does not matter, and neither does the fold.
+
+    Returns
+    -------
+    float
+        The signal over the law's scale, to 0.001.
+
+    Examples
+    --------
+    >>> from seisproof.signbit import Gaussian, Uniform
+    >>> best_ratio(Uniform()), best_ratio(Gaussian())
+    (1.0, 1.575)
+    """
     ratios, unit = np.arange(1, 5001) / 1000, law.scaled(1)
     shares = cramer_rao(ratios, 1, unit) / ratios
     if isinstance(law, Empirical):  # its range ends where the record did, which says nothing of the noise

@@ -17,18 +17,21 @@ from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
 from seisproof.errors import InputError, suggest
+from seisproof.signals.arrays import Floats
 
-Floats = NDArray[np.float64]
-LEAST_NOISE_SAMPLES = 200
+LEAST_NOISE_SAMPLES = 200  # to measure a law from: two for each percentile
 
 
 @dataclass(frozen=True)
 class NoiseLaw(ABC):
-    """Amplitudes are in the units of `scale`. A subclass gives the underscored methods, for a scale of one."""
+    """A distribution of noise, and the mean sign m(f) that a signal f has in it.
+
+    Amplitudes are in the units of `scale`. A subclass gives the underscored methods, for a scale of one.
+    """
 
     scale: float = 1.0
 
@@ -43,6 +46,7 @@ class NoiseLaw(ABC):
         return self.name
 
     def scaled(self, scale: float) -> Self:
+        """The same law at another scale."""
         return replace(self, scale=scale)
 
     def expected(self, signal: ArrayLike) -> Floats:
@@ -66,10 +70,12 @@ class NoiseLaw(ABC):
             return self.scale * self._invert(means)
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+        """Independent samples of the noise."""
         return self.scale * self._draw(rng, shape)
 
     @property
     def rms(self) -> float:
+        """The rms of the noise, which is infinite if its tails are heavy enough."""
         return self.scale * self._rms()
 
     def _rms(self) -> float:
@@ -89,6 +95,8 @@ class NoiseLaw(ABC):
 
 
 class Uniform(NoiseLaw):
+    """Noise that is uniform on [-scale, scale]: m = f / scale, clipped at +-1 (Eq. 8)."""
+
     name, scale_name = "uniform", "half-width"
 
     def _expected(self, f: Floats) -> Floats:
@@ -108,6 +116,8 @@ class Uniform(NoiseLaw):
 
 
 class Gaussian(NoiseLaw):
+    """Noise whose standard deviation is `scale`: m = erf(f / (scale sqrt 2)) (Eq. 40)."""
+
     name, scale_name = "gaussian", "standard deviation"
 
     def _expected(self, f: Floats) -> Floats:
@@ -124,6 +134,8 @@ class Gaussian(NoiseLaw):
 
 
 class Laplace(NoiseLaw):
+    """Two-sided exponential noise whose mean absolute value is `scale`: m = sgn(f) (1 - exp(-abs(f) / scale))."""
+
     name, scale_name = "laplace", "mean absolute value"
 
     def _expected(self, f: Floats) -> Floats:
@@ -144,6 +156,8 @@ class Laplace(NoiseLaw):
 
 @dataclass(frozen=True)
 class Student(NoiseLaw):
+    """Spiky noise: `scale` times Student's t with `dof` degrees of freedom. Fewer give heavier tails."""
+
     dof: float = 4.0
 
     name, scale_name = "student", "scale factor"
@@ -221,7 +235,27 @@ NAMED_LAWS = ("uniform", "gaussian", "laplace", "student")
 
 
 def noise_law(name: str, scale: float = 1.0, dof: float = 4.0) -> NoiseLaw:
-    """One of `NAMED_LAWS`. Only `student` reads `dof`, its degrees of freedom."""
+    """A noise law by its name.
+
+    Parameters
+    ----------
+    name : str
+        "uniform", "gaussian", "laplace" or "student".
+    scale : float
+        The half-width, standard deviation, mean absolute value or scale factor of those, in units of amplitude.
+    dof : float
+        The degrees of freedom, for "student" alone.
+
+    Returns
+    -------
+    NoiseLaw
+        The law.
+
+    Examples
+    --------
+    >>> float(noise_law("uniform", scale=2).expected(0.5))
+    0.25
+    """
     if name not in NAMED_LAWS:
         raise InputError(f"there is no noise law '{name}'. {suggest(name, NAMED_LAWS)}")
     laws = Uniform(scale), Gaussian(scale), Laplace(scale), Student(scale, dof)

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from seisproof.signbit.coding import Mask
-from seisproof.signbit.laws import Floats, NoiseLaw
+from seisproof.signals.arrays import Floats, Mask
+from seisproof.signbit.laws import NoiseLaw
 
-LEVELS = 32  # that stand for the records of a stack
-_LEAST_RECORDS, _LEAST_SPREAD, _CHANCE = 8, 0.12, 1e-3
-_GAINS = np.geomspace(1 / 16, 16, 17)
+LEVELS = 32  # quantiles of the noise level that stand for the records of a stack
+_LEAST_RECORDS = 8  # with fewer, the level is taken to be steady
+_LEAST_SPREAD = 0.12  # standard deviation of the log level under which it is taken to be steady
+_CHANCE = 1e-3  # that records of one level are taken to differ
+_GAINS = np.geomspace(1 / 16, 16, 17)  # inverse levels at which the response of the signs is tabulated
 _SIGNALS = np.sinh(np.linspace(-9, 9, 721)) / 20  # in units of the scale, to 200
 
 

@@ -6,16 +6,14 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from seisproof.signbit.coding import Coding, Mask
+from seisproof.signals.arrays import Floats, Indices, Mask
+from seisproof.signbit.coding import Coding
 from seisproof.signbit.fitting import drift, noise_size
-from seisproof.signbit.laws import Floats
 from seisproof.signbit.levels import levels_of_residuals, levels_of_signs
 from seisproof.signbit.sharing import Batches
 from seisproof.signbit.stacking import SignStack
 
-Indices = NDArray[np.int64]
 COUNTS = {
     "records": "traces that were stacked",
     "dead": "traces left out: zero, stuck at one value, or marked dead",
@@ -85,7 +83,7 @@ class Repeats:
     def noise(self, most: int) -> tuple[float, float, Floats]:
         """The size of the noise, its drift, and up to `most` of its samples in units of that size."""
         if self.kept:
-            residuals = np.vstack([self.stack.residuals(*own) for own in self.kept])
+            residuals = np.vstack([self.stack.residuals(*block) for block in self.kept])
             samples = residuals[np.isfinite(residuals)]
             size = noise_size(samples)
             # Identical records leave only rounding.

@@ -6,16 +6,27 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from seisproof.signbit.coding import Mask
-from seisproof.signbit.laws import Floats
+from seisproof.signals.arrays import Floats, Mask
 
-_BATCHES, _LEAST_BATCHES = 32, 5
+_BATCHES = 32  # runs of neighboring records that are summed apart
+_LEAST_BATCHES = 5  # with fewer, the records are taken to be independent
 _CHANCE = 1e-3  # that independent records are taken to share noise
 
 
 class Batches:
-    """The signs of `records` records, summed in up to 32 runs of neighbors, whatever their number.
+    """Measures how much noise successive records share, for the `variance_ratio` of `recover`.
 
+    The signs are summed in up to 32 runs of neighboring records, so memory does not grow with their number.
+
+    Parameters
+    ----------
+    records : int
+        The number of records that will be added.
+    samples : int
+        The length of each.
+
+    Examples
+    --------
     >>> signs = np.sign(np.random.default_rng(0).standard_normal((50, 4000))).repeat(2, axis=0)  # each one twice
     >>> batches = Batches(records=100, samples=4000)
     >>> batches.add(signs.astype(np.int8), live=signs != 0)
@@ -72,9 +83,9 @@ def _products(votes: NDArray[np.int32], fold: NDArray[np.int32]) -> tuple[Floats
 
 def _beyond_chance(found: Floats, expected: Floats, lag: NDArray[np.intp], bands: list[Mask]) -> bool:
     """The scatter among pairs of batches equally far apart gives the error, so the noise may have any spectrum."""
-    count, own = len(found), np.sqrt(np.diag(found) + 1e-9 * np.diag(expected))
+    count, norms = len(found), np.sqrt(np.diag(found) + 1e-9 * np.diag(expected))
     excess = (found - expected) / np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
-    correlation = found / np.outer(own, own)
+    correlation = found / np.outer(norms, norms)
     by_lag = np.bincount(lag.ravel(), correlation.ravel()) / np.bincount(lag.ravel())
     freedom = (count - 1) * (count - 2) // 2
     error = np.sqrt(np.sum((correlation - by_lag[lag]) ** 2) / (2 * freedom))

@@ -5,12 +5,27 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from seisproof.signbit.coding import Coding, Mask
-from seisproof.signbit.laws import Floats
+from seisproof.signals.arrays import Floats, Mask
+from seisproof.signbit.coding import Coding
 
 
 class SignStack:
-    """Per sample: the sum of the live signs, their number and, from full amplitudes, the plain sum."""
+    """A running stack of repeated records: the sum of their signs, the fold and, from amplitudes, the plain sum.
+
+    Parameters
+    ----------
+    samples : int
+        The length of a record.
+    coding : Coding
+        How the records store their signs and mutes.
+
+    Examples
+    --------
+    >>> stack = SignStack(3, Coding("signs"))
+    >>> stack.add(np.array([[1.0, 1, 0], [1, -1, -1]]))  # the zero is a mute
+    >>> stack.sign_mean.tolist(), stack.fold.tolist()
+    ([1.0, 0.0, -1.0], [2, 2, 1])
+    """
 
     def __init__(self, samples: int, coding: Coding) -> None:
         self.coding, self.records = coding, 0
@@ -27,6 +42,7 @@ class SignStack:
             self.total += np.where(live, traces, 0).sum(axis=0)
 
     def merge(self, other: SignStack) -> None:
+        """Add the records of another stack."""
         self.records += other.records
         self.votes += other.votes
         self.fold += other.fold
@@ -34,7 +50,7 @@ class SignStack:
 
     @property
     def sign_mean(self) -> Floats:
-        """NaN where no sample is live."""
+        """The mean sign (time,), for `recover`. It is NaN where no sample is live."""
         return per_record(self.votes, self.fold)
 
     @property
@@ -51,4 +67,5 @@ class SignStack:
 
 
 def per_record(total: NDArray[np.number], fold: NDArray[np.integer]) -> Floats:
+    """A sum over its fold, and NaN where the fold is zero."""
     return total / np.where(fold > 0, fold, np.nan)

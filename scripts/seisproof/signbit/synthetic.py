@@ -6,16 +6,28 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seisproof.signbit.laws import Floats, NoiseLaw
+from seisproof.signals.arrays import Floats
+from seisproof.signbit.laws import NoiseLaw
 
 X = np.arange(-60, 61) / 2
 """Where the signal is sampled: 12 times in its shortest period."""
 
-_BLOCK = 1024
+_BLOCK = 1024  # records drawn at a time, which bounds the memory
 
 
 def damped_sinc(x: Floats) -> Floats:
-    """sinc(x / 3) exp(-(x / 15)^2), with MATLAB's sinc(u) = sin(pi u) / (pi u)."""
+    """The paper's test signal, sinc(x / 3) exp(-(x / 15)^2), with sinc(u) = sin(pi u) / (pi u).
+
+    Parameters
+    ----------
+    x : array
+        The paper's abscissa, which has no unit.
+
+    Returns
+    -------
+    array
+        In the shape of `x`, with a peak of one at zero.
+    """
     return np.sinc(x / 3) * np.exp(-((x / 15) ** 2))
 
 

@@ -7,11 +7,13 @@ from seisproof._released import forwards
 from seisproof.signals.moveout import nmo
 from seisproof.trim.alignment import align
 from seisproof.trim.laws import empirical_ccc, noise_ccc
-from seisproof.trim.measures import realignment, stack_measures
+from seisproof.trim.measures import StackMeasures, realignment, stack_measures
 from seisproof.trim.picking import pick_shifts
-from seisproof.trim.verdict import trim_gather
+from seisproof.trim.verdict import Trimmed, trim_gather
 
 __all__ = [
+    "StackMeasures",
+    "Trimmed",
     "align",
     "empirical_ccc",
     "nmo",

@@ -9,7 +9,7 @@ from seisproof.signals.interpolation import shift_traces
 from seisproof.trim.measures import median, unit_rms
 from seisproof.trim.picking import leave_one_out_pass, pick_shifts, residual_shifts
 
-_LOOSE_PASSES = 3
+_LOOSE_PASSES = 3  # early passes that center the picks on their median, even if the outer ones are then clipped
 
 
 def margin_of(max_lag: float) -> int:
@@ -24,11 +24,36 @@ def align(
     iterations: int = 10,
     refinements: int = 2,
 ) -> NDArray[np.float64]:
-    """The shift of each trace, in samples within +-`max_lag`. Traces have `margin_of(max_lag)` at each end.
+    """Find the shifts that align a gather, to a fraction of a sample.
 
-    With no pilot, each trace is picked against the stack of the others, for up to `iterations` passes in whole
-    samples and `refinements` in fractions. That fixes no common shift, so the median is kept as near to zero as the
-    limit allows.
+    With no pilot, each trace is picked against the stack of the others. That fixes no common shift, so the median shift
+    is kept as near to zero as the limit allows.
+
+    Parameters
+    ----------
+    traces : array (trace, time)
+        The correlation window, with ceil(`max_lag`) more samples at each end, and at least one.
+    max_lag : float
+        The largest shift allowed, in samples.
+    pilot : array (time,), optional
+        The trace to align to, as long as the window without its margins.
+    iterations : int
+        The most passes in whole samples, with no pilot.
+    refinements : int
+        The passes in fractions of a sample that follow them.
+
+    Returns
+    -------
+    array (trace,)
+        The shifts to apply, in samples. A positive shift moves a trace later.
+
+    Examples
+    --------
+    >>> from seisproof.signals import ricker
+    >>> time = 0.002 * np.arange(-60, 60)
+    >>> traces = np.array([ricker(time - delay, 25) for delay in (-0.005, 0, 0.007)])
+    >>> align(traces, max_lag=10, pilot=traces[1, 10:-10])[[0, 2]].round(1).tolist()
+    [2.5, -3.5]
     """
     margin = margin_of(max_lag)
     if pilot is not None:
@@ -43,6 +68,7 @@ def align(
 
 
 def aligned_window(traces: NDArray[np.floating], shifts: NDArray, margin: int) -> NDArray[np.floating]:
+    """The traces (trace, time) moved by `shifts` samples, without the `margin` samples at each end."""
     return shift_traces(traces, shifts)[:, margin : traces.shape[1] - margin]
 
 

@@ -15,10 +15,17 @@ from scipy import fft, special
 
 from seisproof.signals.kernels import kernel
 
-_LEAST_SIGNS, _MOST_SIGNS, _LEAST_FREQUENCIES = 40, 128, 5
-_TWIN, _TWIN_EXCESS, _SHARED_SIGMAS = 0.6, 0.4, 2.5
-_WIDEST_MIX, _MOST_COUNTED = 5, 4  # traces
-_NO_CHANCE, _BEYOND_DOUBT = 0.2, 1e-6  # p-values that no more work need raise, or lower
+# The thresholds are empirical. docs/error_rates.md gives the error rates that they lead to.
+_LEAST_SIGNS = 40  # random signs that the chi-squared tail needs; fewer traces are cut in pieces
+_MOST_SIGNS = 128  # more traces than this are summed in groups, which bounds the cost
+_LEAST_FREQUENCIES = 5  # no frequency weighs more than the one of this rank, so that a few cannot decide
+_TWIN = 0.6  # correlation above which two traces may be near copies
+_TWIN_EXCESS = 0.4  # near copies differ (1 - correlation) by under this share of what the other traces do
+_SHARED_SIGMAS = 2.5  # standard deviations by which neighbors must be more alike than far traces to share noise
+_WIDEST_MIX = 5  # traces over which a mixing filter is assumed to spread noise
+_MOST_COUNTED = 4  # traces up to which every choice of signs is counted exactly
+_NO_CHANCE = 0.2  # a p-value that is plainly not significant, and needs no further check
+_BEYOND_DOUBT = 1e-6  # a p-value so small that the other half need not be tested
 
 
 class Chance(NamedTuple):
@@ -27,9 +34,9 @@ class Chance(NamedTuple):
 
 
 def chance_of(halves: list[NDArray[np.floating]], memory: float) -> Chance:
-    """Of the best of `halves` (trace, time), which may share their data, so it is multiplied by their number.
+    """The p-value of the best-stacking of `halves`, each (trace, time), times their number (Bonferroni).
 
-    Traces are in their order along the spread; `memory` is the samples per independent value.
+    Traces are in their order along the spread. `memory` is the number of samples per independent value.
     """
     best = Chance(1.0, 1.0)
     for naive, number in sorted((sign_test(half, memory), number) for number, half in enumerate(halves)):
@@ -39,12 +46,12 @@ def chance_of(halves: list[NDArray[np.floating]], memory: float) -> Chance:
 
 
 def _checked(traces: NDArray[np.floating], memory: float, naive: float) -> Chance:
-    """`naive` is the sign test of all the traces."""
+    """Repeat the test without near copies, and add the phase test. `naive` is the sign test of all the traces."""
     alike = correlations(traces)
-    own = alike.diagonal() > 0
-    twins = _drop_twins(alike, own)
-    if not own.all():
-        traces, alike = traces[own], alike[np.ix_(own, own)]
+    usable = alike.diagonal() > 0
+    twins = _drop_twins(alike, usable)
+    if not usable.all():
+        traces, alike = traces[usable], alike[np.ix_(usable, usable)]
     if len(traces) < 2:
         return Chance(1.0, naive)
     apart = 1
@@ -90,8 +97,8 @@ def _counted_tail(products: NDArray[np.float64]) -> float:
     losses = products.sum(axis=(1, 2))[:, None] - np.einsum("si,pij,sj->ps", signs, products, signs)
     steps = np.rint(200 * losses / np.abs(losses).max()).astype(int)
     law = np.ones(1)
-    for own in steps:
-        law = np.convolve(law, np.bincount(own - own.min()) / len(own))
+    for piece in steps:
+        law = np.convolve(law, np.bincount(piece - piece.min()) / len(piece))
     return float(law[: 1 - steps.min(axis=1).sum()].sum())
 
 
@@ -143,7 +150,10 @@ def _legendre(weights: np.ndarray, total: float) -> float:
 
 @kernel()
 def _drop_twins(alike: np.ndarray, kept: np.ndarray) -> int:
-    """Drop and count the traces that are far nearer to an earlier one than all but two other traces are to that."""
+    """Clear `kept` for each near copy of an earlier trace, and return their number. `alike` is (trace, trace).
+
+    A pair are near copies if they correlate far better than either does with the rest of the gather.
+    """
     dropped, most = 0, min(3, (len(alike) - 2) // 2)
     for i in range(len(alike)):
         for j in range(i + 1, len(alike) if kept[i] else 0):

@@ -1,6 +1,6 @@
 """Testing picks on samples that took no part in making them.
 
-The window is dealt into two halves, in alternate blocks with a gap between. Picks made on one half are
+The window is split into two halves, in alternate blocks with a gap between. Picks made on one half are
 applied to the other. If the traces are noise, that half stacks no better than chance, however the picks were made.
 """
 
@@ -23,10 +23,12 @@ Picker = Callable[[NDArray[np.floating]], NDArray[np.float64]]
 
 
 class HeldOut(NamedTuple):
-    p_value: float
+    """How picks from one half of the window fare on the other."""
+
+    p_value: float  # the chance that noise stacks as well
     gain: float  # dB of stack power, picked over unpicked
     agreement: float  # the share of traces that the two halves pick alike
-    testable: bool = True  # false too for a lone reflection, whose other half has nothing to fail the test by
+    testable: bool = True  # false if the window is too short, or one half holds all its reflections
     best_gain: float = math.nan  # dB, of the half that gains more
     p_if_independent: float = 1.0  # smaller than `p_value` only where some traces are more alike than the rest
 
@@ -91,7 +93,10 @@ class _Powers(NamedTuple):
     def of(cls, halves: list[NDArray[np.floating]]) -> "_Powers":
         """Stack power is per unit of trace energy, since shifts move samples in and out of the window."""
         stacks, energies = [half.sum(axis=0) for half in halves], [np.vecdot(half, half) for half in halves]
-        powers, totals = [float(own @ own) + 1e-30 for own in stacks], [float(own.sum()) + 1e-30 for own in energies]
+        powers, totals = (
+            [float(values @ values) + 1e-30 for values in stacks],
+            [float(values.sum()) + 1e-30 for values in energies],
+        )
         return cls(energies, np.divide([sum(powers), *powers], [sum(totals), *totals]))
 
 

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-PUBLISHED = (0.18, 2.0)
-_PROCESS_SAMPLES = 2**18
+PUBLISHED = (0.18, 2.0)  # a and b of Eq. 2, as the paper gives them
+_PROCESS_SAMPLES = 2**18  # length of the fixed random process from which peak heights are read
+# Gauss-Hermite quadrature, to average over the Gaussian scatter of the mean peak.
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
 
 
@@ -18,7 +19,35 @@ def empirical_ccc(
     wavelet_duration: ArrayLike,
     constants: tuple[float, float] = PUBLISHED,
 ) -> NDArray[np.float64]:
-    """Eq. 2: ccc = 1 - a [1 + b / sqrt(2 tmax / v + 1)] sqrt((w / v) / n), with times in s."""
+    """The paper's Eq. 2, for the correlation of a trimmed stack of pure noise with its pilot::
+
+        ccc = 1 - a [1 + b / sqrt(2 tmax / v + 1)] sqrt((w / v) / n)
+
+    It holds for tmax > 0.06 s, w / n < 0.03 s and 0.02 s < v < 0.16 s. Outside that it can go negative.
+
+    Parameters
+    ----------
+    fold : array_like
+        n, the number of traces stacked.
+    window : array_like
+        w, the length of the correlation window in s.
+    max_shift : array_like
+        tmax, the largest shift allowed in s.
+    wavelet_duration : array_like
+        v, in s.
+    constants : (float, float)
+        a and b.
+
+    Returns
+    -------
+    array
+        The ccc, in the shape to which the arguments broadcast.
+
+    Examples
+    --------
+    >>> round(float(empirical_ccc(fold=50, window=0.5, max_shift=0.2, wavelet_duration=0.08)), 2)
+    0.88
+    """
     a, b = constants
     tries = 2 * np.divide(max_shift, wavelet_duration) + 1
     return 1 - a * (1 + b / np.sqrt(tries)) * np.sqrt(np.divide(window, wavelet_duration) / np.asarray(fold))
@@ -33,14 +62,31 @@ def in_stated_range(
 
 
 def noise_ccc(autocorrelation: ArrayLike, fold: int, window: int, max_lag: int) -> float:
-    """ccc = < m / sqrt(g m^2 + (1 - g s^2)^2 / n) >, for noise of any spectrum S, with no fitted constant.
+    """The correlation of a trimmed stack of pure noise with its pilot, for any spectrum S and with no fitted constant::
 
-    `autocorrelation` r runs from lag 0; `window` W and `max_lag` count samples. The normalized correlogram
-    of a trace with the pilot is a Gaussian process of spectrum S^2 and variance
-    s^2 = sum_k (W - |k|) r_k^2 / W^2. Its peak, averaged over the n traces, is m. The stack is m times the
-    pilot filtered by r, of power g m^2, with g = <S^3><S> / <S^2>^2 in a long window. The rest of the noise
-    falls as sqrt(n), less the two shares g s^2 that the peak's height and slope fix. A short reach also
-    stacks up the pilot's curvature, which adds to the power.
+        ccc = < m / sqrt(g m^2 + (1 - g s^2)^2 / n) >
+
+    The normalized correlogram of a trace with the pilot is a Gaussian process of spectrum S^2 and variance
+    s^2 = sum_k (W - abs(k)) r_k^2 / W^2. Its peak, averaged over the n traces, is m. The stack is m times the pilot
+    filtered by r, of power g m^2, with g = <S^3><S> / <S^2>^2 in a long window. The rest of the noise falls as sqrt(n),
+    less the two shares g s^2 that the peak's height and slope fix. A small `max_lag` also stacks up the pilot's
+    curvature, which adds to the power.
+
+    Parameters
+    ----------
+    autocorrelation : array_like (lag,)
+        r, of the noise, from lag 0 and at any scale.
+    fold : int
+        n, the number of traces stacked.
+    window : int
+        W, the length of the correlation window in samples.
+    max_lag : int
+        The largest shift allowed, in samples.
+
+    Returns
+    -------
+    float
+        The expected ccc. It is least accurate where the window is shorter than the wavelet.
     """
     r = np.asarray(autocorrelation, float)
     key = (r / r[0]).tobytes()

@@ -7,15 +7,31 @@ from numpy.typing import NDArray
 
 
 class StackMeasures(NamedTuple):
+    """The three diagnostics that real data give. `stack_measures` defines them."""
+
     ccc: float
     amplitude_ratio: float
     relative_shift: float
 
 
 def stack_measures(stack: NDArray, pilot: NDArray, shifts: NDArray, max_lag: float) -> StackMeasures:
-    """ccc = <stack, pilot> / (|stack| |pilot|), Eq. 3's |stack|^2 / |pilot|^2, and Eq. 4's mean |s| / (max / 2).
+    """The paper's diagnostics of a trimmed stack.
 
-    For the amplitude ratio to mean anything, the stacked traces and the pilot share one rms amplitude.
+    Parameters
+    ----------
+    stack, pilot : array (time,)
+        Over the correlation window. For the amplitude ratio to mean anything, the stacked traces and the pilot must
+        share one rms amplitude.
+    shifts : array (trace,)
+        The picks, in samples.
+    max_lag : float
+        The largest shift allowed, in samples.
+
+    Returns
+    -------
+    StackMeasures
+        `ccc`, the correlation coefficient of the stack with the pilot; `amplitude_ratio`, the stack's power over the
+        pilot's (Eq. 3); and `relative_shift`, the mean absolute shift over half of `max_lag` (Eq. 4).
     """
     stack_power, pilot_power = float(stack @ stack), float(pilot @ pilot)
     relative = float(np.abs(shifts).mean()) / (max_lag / 2) if max_lag else np.nan
@@ -25,10 +41,22 @@ def stack_measures(stack: NDArray, pilot: NDArray, shifts: NDArray, max_lag: flo
 
 
 def realignment(picks: NDArray, truth: NDArray, max_lag: int) -> float:
-    """-1 for perfect picks, 0 for picks no better than none, +1 for random ones.
+    """Whether picks align signal or noise, for synthetics whose statics are known.
 
-    With e = mean |pick - truth|, e0 = mean |truth| and e1 the e of uniformly random picks, it is
+    With e the mean absolute error of the picks, e0 that of no picks and e1 that of uniformly random ones, it is
     e / e0 - 1 up to e0, and (e - e0) / (e1 - e0) beyond. The paper describes it but gives no formula.
+
+    Parameters
+    ----------
+    picks, truth : array (trace,)
+        The shifts found and those that would undo the statics, in samples.
+    max_lag : int
+        The largest shift allowed, in samples.
+
+    Returns
+    -------
+    float
+        -1 for perfect picks, 0 for picks no better than none, and +1 for random ones.
     """
     size = np.abs(truth)
     error, unpicked = np.abs(picks - truth).mean(), size.mean()
@@ -41,11 +69,12 @@ def realignment(picks: NDArray, truth: NDArray, max_lag: int) -> float:
 
 
 def unit_rms(traces: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Each trace scaled to an rms of one, along the last axis. Dead traces stay zero."""
     rms = np.sqrt(np.mean(traces**2, axis=-1, keepdims=True))
     return traces / np.where(rms > 0, rms, 1)
 
 
 def median(values: NDArray) -> float:
-    """On a gather's few values, NumPy's own spends ten times as long in checks."""
+    """As `np.median`, which on a gather's few values spends ten times as long in checks."""
     ordered = np.sort(values)
     return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2

@@ -15,9 +15,15 @@ from seisproof.signals.hum import SWELL, polynomials, spectral_line, tone_basis
 from seisproof.signals.spectra import band_level, mean_power
 from seisproof.trim.windows import LIVE, cut_window
 
-_BIAS_DEGREE, _DRIFT_HZ, _MOST_COSINES, _MOST_LINES = 5, 3.5, 40, 12
-_SIXTH_DIFFERENCE = np.array([-1, 6, -15, 20, -15, 6, -1], np.float32) / 20
-_SPIKE_SIGMAS, _SHARPNESS, _MOST_SPIKED = 5.0, 0.25, 0.4
+# The thresholds are empirical. docs/error_rates.md gives the error rates that they lead to.
+_BIAS_DEGREE = 5  # of the polynomial that takes out a slow drift
+_DRIFT_HZ = 3.5  # Hz up to which energy counts as drift; below the band of most geophones
+_MOST_COSINES = 40  # slow cosines in which drift is sought, which bounds the cost in long windows
+_MOST_LINES = 12  # hum frequencies taken out of one gather
+_SIXTH_DIFFERENCE = np.array([-1, 6, -15, 20, -15, 6, -1], np.float32) / 20  # scaled to give 1 for a unit spike
+_SPIKE_SIGMAS = 5.0  # standard deviations by which a spike exceeds the local roughness of the stack
+_SHARPNESS = 0.25  # least sixth difference of a spike, over its height; see `_spikes`
+_MOST_SPIKED = 0.4  # share of the window above which spikes are taken for the data's own roughness
 
 
 class Nuisance(NamedTuple):
@@ -94,9 +100,9 @@ def project_out(traces: NDArray[np.floating], kept: NDArray[np.bool_], basis: ND
     for row, mask in enumerate(kept if len(basis) else ()):
         masks.setdefault(mask.tobytes(), []).append(row)
     for rows in masks.values():
-        own = basis * kept[rows[0]]
-        normal = own @ own.T + 1e-10 * np.eye(len(own))  # a mute can leave a function undetermined
-        rest[rows] -= np.linalg.solve(normal, own @ rest[rows].T).T @ own
+        masked = basis * kept[rows[0]]
+        normal = masked @ masked.T + 1e-10 * np.eye(len(masked))  # a mute can leave a function undetermined
+        rest[rows] -= np.linalg.solve(normal, masked @ rest[rows].T).T @ masked
     return rest.astype(np.float32)
 
 

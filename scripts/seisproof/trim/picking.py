@@ -6,15 +6,37 @@ from numpy.typing import ArrayLike, NDArray
 from seisproof.signals.kernels import kernel
 
 # `_correlate` makes 4 x 3 lags from seven loads, which keeps the multipliers busy.
-_LEAD, _BLOCK = 8, 12
-_FAST = {"reassoc", "contract", "nsz"}
+_LEAD = 8  # zeros before the pilot, so that it can be read 4 and 8 samples back
+_BLOCK = 12  # lags computed in one pass over the trace
+_FAST = {"reassoc", "contract", "nsz"}  # floating-point liberties that let the loops vectorize and keep NaN detectable
 
 
 def pick_shifts(traces: ArrayLike, pilot: ArrayLike, max_lag: int, subsample: bool = False) -> NDArray:
-    """The shift s of each trace x, in samples, that maximizes sum_k pilot[k] x[max_lag + k - s].
+    """Pick the peak of each trace's crosscorrelation with a pilot, as the paper does.
 
-    `traces` (..., time) are `max_lag` samples longer than the pilot at each end. A positive shift moves
-    the trace later. Shifts are whole unless `subsample` is set. A dead trace or pilot gives zero.
+    The shift s of a trace x maximizes sum_k pilot[k] x[max_lag + k - s].
+
+    Parameters
+    ----------
+    traces : array_like (..., time)
+        `max_lag` samples longer than the pilot at each end.
+    pilot : array_like (time,)
+        The trace to align to.
+    max_lag : int
+        The largest shift allowed, in samples.
+    subsample : bool
+        Whether to refine the shifts to a fraction of a sample.
+
+    Returns
+    -------
+    array (...)
+        The shifts to apply, in samples. A positive shift moves a trace later. A dead trace or pilot gives zero.
+
+    Examples
+    --------
+    >>> pilot = np.array([0.0, 1, 0])
+    >>> pick_shifts([[0, 0, 1, 0, 0, 0, 0], [0, 0, 0, 0, 0, 1, 0]], pilot, max_lag=2).tolist()
+    [1, -2]
     """
     data, reference = np.asarray(traces), np.ascontiguousarray(pilot, float)
     if max_lag < 0 or max_lag != int(max_lag):

@@ -12,17 +12,21 @@ from seisproof.trim.measures import median
 
 FLAGS = ("sound", "reversed", "noise", "skipped", "unpicked")
 SOUND, REVERSED, NOISE, SKIPPED, UNPICKED = range(5)
-_LEAST_SIGMAS, _CLEAR_SIGMAS, _WEAK, _LEAST_ODDS = 2.5, 4.5, 0.55, 1.0
+# The thresholds are empirical. docs/error_rates.md gives the error rates that they lead to.
+_LEAST_SIGMAS = 2.5  # standard deviations of chance under which a trace's best match is noise
+_CLEAR_SIGMAS = 4.5  # standard deviations of chance from which it is signal, however weak beside the others
+_WEAK = 0.55  # share of the gather's median correlation under which a match is weak
+_LEAST_ODDS = 1.0  # log likelihood ratio by which the picked peak must beat the next, or a cycle may be skipped
 
 
-class Picks(NamedTuple):
+class PickQuality(NamedTuple):
     flags: NDArray[np.int8]  # indices into FLAGS
     errors: NDArray[np.float64]  # one standard deviation, in samples
 
 
 def judge_picks(
     aligned: NDArray[np.floating], pilot: NDArray[np.floating] | None, margin: int, quarter: float, memory: float
-) -> Picks:
+) -> PickQuality:
     """Correlate each `aligned` trace with the pilot, or the stack of the others, well beyond the shifts allowed.
 
     noise: the best match is one that chance gives, or is both weak beside the other traces' and near to chance.
@@ -46,7 +50,7 @@ def judge_picks(
     flags[(odds < _LEAST_ODDS) | (miss > max(quarter / 2, 1))] = SKIPPED
     flags[trough > np.maximum(peak, rival)] = REVERSED
     flags[(sigmas < _LEAST_SIGMAS) | ((sigmas < _CLEAR_SIGMAS) & (best < _WEAK * median(best)))] = NOISE
-    return Picks(flags, np.hypot(errors * (1 - less / count), miss))
+    return PickQuality(flags, np.hypot(errors * (1 - less / count), miss))
 
 
 @kernel(fastmath=True)
@@ -66,17 +70,22 @@ def _compare(
     variance = size sum(w^2 |R|^2 |P|^2) / (2 live sum(w^2 Re X P*)^2), over the positive frequencies w.
     """
     for i in range(len(aligned)):
-        trace, own, other, both, samples = aligned[i], 1e-30, 1e-30, 0.0, 1e-30
+        trace, trace_energy, pilot_energy, both, samples = aligned[i], 1e-30, 1e-30, 0.0, 1e-30
         for k in range(len(trace)):
             x, p = trace[k], (stack[k] - less * trace[k]) * (trace[k] != 0)
-            own, other, both, samples = own + x * x, other + p * p, both + x * p, samples + (x != 0)
-        row, total, gain, slope, curvature = spectra[i], spectra[-1], np.float32(both / other), 0.0, 0.0
+            trace_energy, pilot_energy, both, samples = (
+                trace_energy + x * x,
+                pilot_energy + p * p,
+                both + x * p,
+                samples + (x != 0),
+            )
+        row, total, gain, slope, curvature = spectra[i], spectra[-1], np.float32(both / pilot_energy), 0.0, 0.0
         for f in range(len(row)):
             model, squared = total[f] - less * row[f], (2 * math.pi / size * f) ** 2
             rest = (row[f] - gain * model) * model
             row[f] *= model.conjugate()
             slope, curvature = slope + squared * (rest.real**2 + rest.imag**2), curvature + squared * row[f].real
-        norms[i], live[i] = math.sqrt(own * other), samples
+        norms[i], live[i] = math.sqrt(trace_energy * pilot_energy), samples
         errors[i] = min(math.sqrt(size * slope / (2 * samples)) / curvature, size) if curvature > 0 else size
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-_LEAST_TRACES = 6
+_LEAST_TRACES = 6  # with fewer, the scatter about a fit of two coefficients says little
 
 
 def fit_moveout(

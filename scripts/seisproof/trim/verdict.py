@@ -16,9 +16,13 @@ from seisproof.trim.nuisance import Cleaned, Nuisance, clean, project_out
 from seisproof.trim.reliability import SOUND, UNPICKED, judge_picks
 from seisproof.trim.windows import LIVE, cut_window
 
-LEAST_AGREEMENT, LEAST_GAIN = 0.5, -0.5
-_SURROGATES, _CCC_SLACK = 4, 0.1
-_COPY, _OWN_STACK = 0.99999, 0.9  # correlations
+# The thresholds are empirical. docs/error_rates.md gives the error rates that they lead to.
+LEAST_AGREEMENT = 0.5  # share of the traces that the two halves must pick alike
+LEAST_GAIN = -0.5  # dB of held-out stack power under which the picks do harm
+_SURROGATES = 4  # random-phase gathers that are trimmed where one leaves doubt about the ccc of noise
+_CCC_SLACK = 0.1  # least margin by which the ccc must pass theirs to be unlike noise
+_COPY = 0.99999  # correlation from which one trace is a copy of another
+_OWN_STACK = 0.9  # correlation from which a pilot may be the gather's own trimmed stack
 
 
 class Trimmed(NamedTuple):
@@ -26,18 +30,19 @@ class Trimmed(NamedTuple):
 
     shifts: NDArray[np.float64]  # zero for those left out; apply only the `reliable` ones
     status: NDArray[np.int8]  # indices into `windows.STATUS`
-    verdict: str
+    verdict: str  # "signal", "noise" or "unclear"
     measures: StackMeasures
-    ccc_noise: float
+    ccc_noise: float  # the ccc that noise of the same spectrum reaches
     test: HeldOut
-    autocorrelation: NDArray[np.float64]
+    autocorrelation: NDArray[np.float64]  # the mean over the traces, from lag 0
     flags: NDArray[np.int8] = np.zeros(0, np.int8)  # indices into `reliability.FLAGS`
     errors: NDArray[np.float64] = np.zeros(0)  # one standard deviation; NaN for traces left out
     nuisance: Nuisance = Nuisance()
-    copies: int = 0
+    copies: int = 0  # traces that repeat an earlier one
 
     @property
     def reliable(self) -> NDArray[np.bool_]:
+        """The traces whose shifts are safe to apply: sound picks in a gather that holds signal."""
         return (self.flags == SOUND) & (self.verdict == "signal")
 
 
@@ -51,15 +56,42 @@ def trim_gather(
     significance: float = 0.01,
     dt: float | None = None,
 ) -> Trimmed:
-    """Pick the traces of `gather` (trace, time) in `window`, against `pilot` or the stack of the others.
+    """Pick the trim statics of a gather, and judge whether they align signal or noise.
 
-    `window` and `max_lag` count samples, and `pilot` is as long as the window. Drift, hum and spikes are kept out of
-    the picks, and a copied trace counts once. With the sample interval `dt` in s, drift reaches up to 3.5 Hz.
+    Drift, hum and spikes are kept out of the picks, and a copied trace counts once. Picks from one half of the window
+    are then tested on the other. The verdict is one of:
 
-    signal: the held-out half stacks better than chance, the two halves pick most traces alike, and the
-    picks do not harm the held-out stack. noise: it stacks no better than chance, and the ccc is one that
-    noise of the same spectrum reaches. unclear: anything else, such as signal with unstable picks.
+    - "signal": the held-out half stacks better than chance, the two halves pick most traces alike, and the picks do not
+      harm the held-out stack.
+    - "noise": it stacks no better than chance, and the ccc is one that noise of the same spectrum reaches.
+    - "unclear": anything else, such as signal with unstable picks.
 
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+        Draws the noise that the ccc is compared with.
+    gather : array (trace, time)
+        Corrected for moveout, with its traces in their order along the spread. Zeros at either end are mutes.
+    window : slice
+        The samples to correlate.
+    max_lag : float
+        The largest shift allowed, in samples.
+    pilot : array (time,), optional
+        As long as the window. By default each trace is picked against the stack of the others.
+    iterations : int
+        The most passes of picking, with no pilot.
+    significance : float
+        The p-value up to which the held-out half beats chance.
+    dt : float, optional
+        The sample interval in s. With it, drift is sought up to 3.5 Hz; without it, only as a polynomial.
+
+    Returns
+    -------
+    Trimmed
+        The `shifts` and their `errors` in samples, which of them are `reliable`, the `verdict` and its evidence.
+
+    Examples
+    --------
     >>> from seisproof.signals.noise import band_noise
     >>> rng = np.random.default_rng(0)
     >>> gather = band_noise(rng, (1, 600), 0.002, (10, 60)) + band_noise(rng, (12, 600), 0.002, (10, 60))
@@ -78,9 +110,9 @@ def trim_gather(
         return Trimmed(picks, status, "unclear", *nothing, flags, errors, Nuisance(), copies)
     cleaned = clean(traces[originals], live[originals], dt)
     traces, pilot = cleaned.traces, None if pilot is None else _cleaned_pilot(pilot, cleaned, margin)
-    own = align(traces, max_lag, pilot, iterations)
-    aligned, r = aligned_window(traces, own, margin), autocorrelation(traces[:, margin:-margin])
-    measures = _measures(aligned, own, max_lag, pilot)
+    shifts = align(traces, max_lag, pilot, iterations)
+    aligned, r = aligned_window(traces, shifts, margin), autocorrelation(traces[:, margin:-margin])
+    measures = _measures(aligned, shifts, max_lag, pilot)
     # A pilot so like the trimmed stack may have been made from it. It would then carry the picks into both halves.
     judge = None if measures.ccc > _OWN_STACK else pilot
     test = held_out_test(rng, traces, margin, lambda half: align(half, max_lag, judge, iterations, 1), r, cleaned.basis)
@@ -90,7 +122,7 @@ def trim_gather(
     slack = max(4 * float(np.std(chance, ddof=1)) if len(chance) > 1 else 0, _CCC_SLACK)
     verdict = _judge(test, significance, measures.ccc <= fmean(chance) + slack)
     judged, taken = judge_picks(aligned, pilot, margin, quarter_period(r), memory_of(r)), status == LIVE
-    picks[taken], flags[taken], errors[taken] = own[source], judged.flags[source], judged.errors[source]
+    picks[taken], flags[taken], errors[taken] = shifts[source], judged.flags[source], judged.errors[source]
     return Trimmed(picks, status, verdict, measures, fmean(chance), test, r, flags, errors, cleaned.found, copies)
 
 

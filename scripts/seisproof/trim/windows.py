@@ -10,7 +10,7 @@ from seisproof.signals.kernels import kernel
 STATUS = ("live", "muted", "dead", "invalid")
 LIVE, MUTED, DEAD, INVALID = range(4)
 _LEAST_LIVE = 0.03  # of the window, relative to the gather's fullest trace
-_QUIET = 0.03
+_QUIET = 0.03  # share of the gather's mean amplitude at a time, under which a trace's end is still muted
 
 
 class Windowed(NamedTuple):
@@ -20,8 +20,11 @@ class Windowed(NamedTuple):
 
 
 def cut_window(gather: NDArray[np.floating], window: slice, margin: int) -> Windowed:
-    """A trace is invalid if it has NaN or infinite samples, dead if it is constant, and muted if next to
-    nothing of it lies in the window."""
+    """The live traces of `gather` (trace, time) over `window`, with `margin` more samples at each end.
+
+    A trace is invalid if it has NaN or infinite samples, dead if it is constant, and muted if next to nothing of it
+    lies in the window.
+    """
     gather, core = np.ascontiguousarray(gather, float), slice(margin, margin + window.stop - window.start)
     scale, dead = np.zeros(len(gather)), np.zeros(len(gather), bool)
     _mean_sizes(gather, scale, dead)
@@ -100,12 +103,12 @@ def _between_ends(traces: np.ndarray, level: np.ndarray, floor: np.ndarray, live
 def _balance(traces: np.ndarray, live: np.ndarray, margin: int, count: np.ndarray, balanced: np.ndarray) -> None:
     """Less the mean, since a constant bias would correlate at every lag, and at unit rms in the window."""
     for i in range(len(traces)):
-        trace, own, out, total, samples, energy = traces[i], live[i], balanced[i], 0.0, 0.0, 0.0
+        trace, unmuted, out, total, samples, energy = traces[i], live[i], balanced[i], 0.0, 0.0, 0.0
         for k in range(len(trace)):
-            total, samples = total + trace[k] * own[k], samples + own[k]
+            total, samples = total + trace[k] * unmuted[k], samples + unmuted[k]
         mean, core = total / samples, trace[margin : len(trace) - margin]
         for k in range(len(trace)):
-            trace[k] -= mean * own[k]
+            trace[k] -= mean * unmuted[k]
         for k in range(len(core)):
             energy += core[k] * core[k]
         gain = np.sqrt(count[i] / energy) if energy > 0 else 1.0

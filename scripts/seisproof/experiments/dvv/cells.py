@@ -45,12 +45,12 @@ def snr_cell(p: SeriesParams, cell: Cell) -> xr.Dataset:
     data = _joined({"noisy": noisy, "clean": clean, "noise": noise}, float(shared["interval"]))
     data = data.rename({name: f"{name}_trials" for name in _MEASURES})
     for name, label in _MEASURES.items():
-        own = noisy[name].values
-        error = own.std(ddof=1) / np.sqrt(len(own)) if len(own) > 1 else np.nan
+        trials = noisy[name].values
+        error = trials.std(ddof=1) / np.sqrt(len(trials)) if len(trials) > 1 else np.nan
         # By the paper, signal has the lower L-QDV. It has the higher QDV, being less like its surrogates.
         sign = -1 if name == "lqdv" else 1
-        area, area_error = roc_area(sign * own, sign * noise[name].values)
-        data[name] = quantity((), own.mean(), "1", f"mean {label} of the noisy wavelet")
+        area, area_error = roc_area(sign * trials, sign * noise[name].values)
+        data[name] = quantity((), trials.mean(), "1", f"mean {label} of the noisy wavelet")
         data[f"{name}_error"] = quantity((), error, "1", f"standard error of {name}")
         data[f"{name}_auc"] = quantity((), area, "1", f"area under the ROC curve of {label}, against pure noise")
         data[f"{name}_auc_error"] = quantity((), area_error, "1", f"standard error of {name}_auc")
@@ -62,9 +62,9 @@ def _measure(p: SeriesParams, rng: np.random.Generator, rows: Series) -> xr.Data
     dimensions = np.array([cao_dimension(x, lag=p.lag) if p.dimension == "auto" else p.dimension for x in rows])
     curves, options = np.empty((len(_CURVES), len(rows), p.steps)), curve_options(p)
     for dimension in np.unique(dimensions):
-        own = dimensions == dimension
-        curves[:2, own] = dvv_scatter(rows[own], dimension, rng, p.surrogates, **options)
-        curves[2:, own] = ldvv_scatter(rows[own], dimension, **options)
+        chosen = dimensions == dimension
+        curves[:2, chosen] = dvv_scatter(rows[chosen], dimension, rng, p.surrogates, **options)
+        curves[2:, chosen] = ldvv_scatter(rows[chosen], dimension, **options)
     return xr.Dataset(
         {
             "qdv": quantity("repeat", deviation(*curves[:2]), "1", "QDV"),

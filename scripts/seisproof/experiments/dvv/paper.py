@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from seisproof.experiments.claims import Claim, Estimate, with_stand_in
 from seisproof.experiments.dvv.params import SeriesParams
@@ -35,7 +34,7 @@ def value_claim(text: str, published: float, measured: Estimate) -> Claim:
     return Claim(text, published, measured, (0.8 * published, 1.2 * published))
 
 
-def reference(study: Study, *free: str) -> dict[str, Any]:
+def reference(study: Study, *free: str) -> dict[str, float | str]:
     """A value of each swept parameter but `free`: its default if that is in the sweep, else the middle one."""
     defaults = {name: info.default for name, info in SeriesParams.model_fields.items()}
     return {

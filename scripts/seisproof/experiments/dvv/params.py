@@ -7,8 +7,11 @@ from pydantic import Field, create_model
 from seisproof.experiments.declare import Params, Problems, file_setting, setting, too_large
 from seisproof.experiments.field import Box, FieldParams
 
+if TYPE_CHECKING:
+    from seisproof.dvv.scatter import CurveOptions
+
 CAO_DIMENSIONS = 11  # the most that Cao's method embeds in
-DT = 0.001
+DT = 0.001  # s, the sample interval of the paper's record
 
 
 class Embedding(Params):
@@ -26,8 +29,8 @@ def least_samples(p: Embedding) -> int:
     return (CAO_DIMENSIONS if p.dimension == "auto" else p.dimension) * p.lag + p.min_neighbors + 4
 
 
-def curve_options(p: Embedding) -> dict[str, Any]:
-    return {name: getattr(p, name) for name in Embedding.model_fields if name != "dimension"}
+def curve_options(p: Embedding) -> "CurveOptions":
+    return {"lag": p.lag, "span": p.span, "steps": p.steps, "min_neighbors": p.min_neighbors}
 
 
 # A noise file is read with the same options as any other input, but for those of its geometry.

@@ -39,11 +39,11 @@ def migrate_share(
 ) -> xr.Dataset:
     """Jobs take whole batches, so the batches are the same however many jobs there are."""
     grid, count = Grid.of(cell), encoding.records(len(spectra.positions))
-    own, lags, aperture = cell.share(math.ceil(count / BATCH)), lags_of(p, grid), grid.aperture_cells(p)
-    if not own:
+    batches, lags, aperture = cell.share(math.ceil(count / BATCH)), lags_of(p, grid), grid.aperture_cells(p)
+    if not batches:
         return xr.Dataset()
     medium = Medium.of(grid.velocity, grid.dx, grid.dz, p.references, stations)
-    records = range(count)[BATCH * own.start : BATCH * own.stop]
+    records = range(count)[BATCH * batches.start : BATCH * batches.stop]
     gathers = migrate_shots(medium, spectra, encoding, lags, aperture, records, cell.report)
     lit = np.flatnonzero(gathers.any(axis=(0, 2)))
     first, stop = (int(lit[0]), int(lit[-1]) + 1) if len(lit) else (0, 0)

@@ -24,7 +24,7 @@ from seisproof.signals.velocity import faulted_model, resample
 if TYPE_CHECKING:
     from seisproof.experiments.migration.settings import MigrationParams
 
-_MOST_POINTS = 20_000_000
+_MOST_POINTS = 20_000_000  # of the migration grid, which bounds the memory
 _FINEST = 100  # points to a wavelength, where six are enough
 _LONG_AXIS = 5_000  # points: a shorter axis costs little, however fine
 
@@ -37,8 +37,8 @@ def on_image_grid(p: MigrationParams, given: VelocityModel) -> xr.Dataset:
     wavelength = float(np.percentile(given.values, 10)) / p.peak_frequency
     from_file = isinstance(p.velocity, Path)
     dx, dz = (
-        asked or (_fine_enough(own, wavelength) if from_file else own)
-        for asked, own in ((p.image_dx, given.dx), (p.image_dz, given.dz))
+        asked or (_fine_enough(spacing, wavelength) if from_file else spacing)
+        for asked, spacing in ((p.image_dx, given.dx), (p.image_dz, given.dz))
     )
     depths, width = (np.array(given.values.shape) - 1) * [given.dz / dz, given.dx / dx] + 1 + 1e-6
     if min(depths, width) < 2 or depths * width > _MOST_POINTS:

@@ -16,7 +16,7 @@ from seisproof.experiments.drawing import clip_of, extent_of, panels, show_trace
 from seisproof.experiments.migration.model import Grid
 from seisproof.experiments.migration.sections import depth_gain
 
-_MOST_CURVES = 6
+_MOST_CURVES = 6  # events whose moveout is drawn, the strongest
 AMPLITUDE = "Gained amplitude over the clip"
 GAINED = "One gain with depth and one clip serve all panels; the stored images have no gain."
 

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
-_MOST_GAIN = 300.0
+_MOST_GAIN = 300.0  # the most by which a weak depth is scaled up for display
 
 
 def on_own_grid(array: xr.DataArray) -> xr.DataArray:

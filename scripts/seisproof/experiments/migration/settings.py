@@ -23,9 +23,7 @@ MODEL_NAMES = (
 
 def velocity_setting(default: str | None) -> Any:
     files = "A .npy, .npz, NetCDF, SEG-Y, SU, raw float32 or text file that starts at x = 0 and z = 0"
-    return file_setting(
-        default, f"{files}; or `faulted` or `linear`, which are made in code.", MODELS, takes="velocity"
-    )
+    return file_setting(default, f"{files}; or `faulted` or `linear`, which are synthetic.", MODELS, takes="velocity")
 
 
 def group_setting(default: int) -> Any:
@@ -34,7 +32,7 @@ def group_setting(default: int) -> Any:
 
 class MigrationParams(Params):
     velocity: Velocity | None = velocity_setting(None)
-    dx: float | None = setting(None, "m", f"The model's spacing in x; {SPACING} if made in code.", ge=0.05, le=5000)
+    dx: float | None = setting(None, "m", f"The model's spacing in x; {SPACING} for a synthetic one.", ge=0.05, le=5000)
     dz: float | None = setting(None, "m", "The same in depth.", ge=0.05, le=5000)
     velocity_axes: Literal["auto", "zx", "xz"] = setting("auto", "1", "The file's axes; with xz, depth runs fastest.")
     velocity_depths: int | None = setting(None, "1", "Samples in depth, for raw floats or one column of text.", ge=2)
@@ -42,8 +40,8 @@ class MigrationParams(Params):
     velocity_units: Literal["auto", "m/s", "km/s", "ft/s"] = setting(
         "auto", "1", "The file's units. `auto` is m/s, and refuses values that look otherwise."
     )
-    model_width: float = setting(3000.0, "m", "Width of a model made in code.", gt=0, le=1e6)
-    model_depth: float = setting(1200.0, "m", "Depth of a model made in code.", gt=0, le=1e5)
+    model_width: float = setting(3000.0, "m", "Width of a synthetic model.", gt=0, le=1e6)
+    model_depth: float = setting(1200.0, "m", "Depth of a synthetic model.", gt=0, le=1e5)
     surface_velocity: float = setting(1500.0, "m/s", "The `linear` model's velocity at z = 0.", ge=50, le=9000)
     velocity_gradient: float = setting(0.5, "1/s", "Its increase with depth.", ge=0, le=100)
     image_dx: float | None = setting(

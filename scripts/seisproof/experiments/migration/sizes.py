@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Protocol
 
-SPACING = 12.5  # m, of a model made in code
+SPACING = 12.5  # m, of a synthetic model
 JOB_RECORDS = 32  # shots or encoded records in one part of a synthetic survey
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from seisproof.experiments.cell import Cell
 from seisproof.io.labels import quantity
@@ -52,7 +52,7 @@ def _measure(p: NoiseParams, cell: Cell, signal_fraction: float, statics_width: 
 def _dataset(p: NoiseParams, rows: NDArray[np.float64]) -> xr.Dataset:
     means = rows.mean(axis=0)
     errors = rows.std(axis=0, ddof=1) / np.sqrt(len(rows)) if len(rows) > 1 else means * np.nan
-    values: dict[str, tuple[Any, str]] = {}
+    values: dict[str, tuple[ArrayLike, str]] = {}
     for (name, meaning), mean, error in zip(_MEASURES.items(), means, errors, strict=False):
         values |= {name: (mean, meaning), f"{name}_error": (error, f"standard error of {name}")}
     theory = noise_ccc(wavelet_autocorrelation(p.wavelet_duration, p.dt), p.fold, *in_samples(p))

@@ -15,7 +15,7 @@ from seisproof.dvv.drift import without_drift
 from seisproof.dvv.kinds import Kind, Reference, by_surrogates, judge, kinds_of, loudness_for
 from seisproof.dvv.scatter import lqdv
 from seisproof.experiments.cell import Cell
-from seisproof.experiments.dvv.field.scan import Scan
+from seisproof.experiments.dvv.field.scan import ShotScan
 from seisproof.experiments.dvv.params import curve_options
 from seisproof.io.labels import quantity
 from seisproof.survey.mapping import Column, join_gathers, map_gathers
@@ -50,7 +50,7 @@ _COLUMNS = {
 
 
 def scan_part(p: ScanParams, cell: Cell) -> xr.Dataset:
-    scan = Scan(p, cell)
+    scan = ShotScan(p, cell)
     measure, keys = partial(lqdv, dimension=int(scan.setup["embedding"]), **curve_options(p)), scan.panels.keys
     shot, ends = -scan.survey.time[0] / scan.survey.dt, scan.times + scan.windows.length * scan.survey.dt / 2
 
@@ -88,7 +88,7 @@ def scan_part(p: ScanParams, cell: Cell) -> xr.Dataset:
 
 
 def join_parts(p: ScanParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
-    scan = Scan(p, cell)
+    scan = ShotScan(p, cell)
     joined = join_gathers(parts, scan.panels, len(scan.survey), _COLUMNS)
     if p.noise is not None:
         _hold_to_box(joined, scan, scan.windows_of(p.noise))
@@ -104,7 +104,7 @@ def join_parts(p: ScanParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dat
     return data.assign_coords(time=quantity("time", scan.times, "s", "center of the window"))
 
 
-def _hold_to_box(joined: xr.Dataset, scan: Scan, box: tuple[NDArray[np.intp], ...]) -> None:
+def _hold_to_box(joined: xr.Dataset, scan: ShotScan, box: tuple[NDArray[np.intp], ...]) -> None:
     """Raise the thresholds to suit the user's noise, in place. Windows that then fall short are noise."""
     score, eligible, loud, level, kind = (joined[n].values for n in ("score", "eligible", "loud", "level", "kind"))
     threshold, chance, median = (joined[n].values for n in ("threshold", "surrogate_threshold", "noise_median"))
@@ -112,6 +112,6 @@ def _hold_to_box(joined: xr.Dataset, scan: Scan, box: tuple[NDArray[np.intp], ..
     threshold[:] = np.maximum(threshold, raised_by_noise(chance, score[box], eligible[box], median[box[0]], rate))
     least = loudness_for(level[box][live], rate) if loud[box].sum() > rate * live.sum() else -np.inf
     for rows in scan.survey.blocks():
-        coherent, stands_out = (eligible[rows] & (score[rows] > own[rows, None]) for own in (chance, threshold))
+        coherent, stands_out = (eligible[rows] & (score[rows] > limit[rows, None]) for limit in (chance, threshold))
         source = (kind[rows] == Kind.SOURCE) & (stands_out | (loud[rows] & (level[rows] > least)))
         kind[rows] = kinds_of(kind[rows] != Kind.DEAD, coherent, source)

@@ -1,4 +1,4 @@
-"""A made-up shot record of the size of the paper's Figure 6."""
+"""A synthetic shot record of the size of the paper's Figure 6."""
 
 from __future__ import annotations
 
@@ -14,7 +14,10 @@ from seisproof.signals.wavelets import ricker
 from seisproof.survey.gathers import likely_key
 from seisproof.survey.survey import Survey
 
-_TRACES, _SAMPLES, _DT, _SPACING = 168, 6000, 0.001, 30
+_TRACES = 168  # this and the next three are those of the paper's record
+_SAMPLES = 6000  # 6 s
+_DT = 0.001  # s
+_SPACING = 30  # m between geophones
 _UNPLANTED = [103, 108, 109, 113]  # geophones that record noise alone
 
 

@@ -16,23 +16,24 @@ from seisproof.dvv.detector import gain
 from seisproof.dvv.kinds import Kind
 from seisproof.experiments.drawing import clip_of, extent_of, panels, show_traces, spread, wiggles
 from seisproof.experiments.dvv.diagrams import literal, scatter_diagram
-from seisproof.experiments.dvv.field.scanned import INGREDIENTS, Scanned
+from seisproof.experiments.dvv.field.result import INGREDIENTS, ScanResult
 from seisproof.experiments.study import Plot, Study, describe
 from seisproof.survey.shots import box_extent
 
-_CLIP, _ROWS = 2.5, 1200  # rms, and the most samples of a trace that are drawn
+_CLIP = 2.5  # times the local rms
+_ROWS = 1200  # the most samples of a trace that are drawn
 
 
 def plot(study: Study) -> Iterator[Plot]:
-    scanned = Scanned(study, study.recommended)
-    shot = _Shot(scanned)
-    yield _record(scanned, shot)
-    yield _maps(scanned, shot)
-    if scanned.boxes:
-        yield _zooms(scanned)
-        yield _boxes(scanned)
-    if len(scanned.shots) > 1:
-        yield _shots(scanned)
+    result = ScanResult(study, study.recommended)
+    shot = _Shot(result)
+    yield _record(result, shot)
+    yield _maps(result, shot)
+    if result.boxes:
+        yield _zooms(result)
+        yield _boxes(result)
+    if len(result.shots) > 1:
+        yield _shots(result)
     if study.sweep:
         yield _settings(study)
 
@@ -40,21 +41,21 @@ def plot(study: Study) -> Iterator[Plot]:
 class _Shot:
     """The panel that is drawn: that of the first box, or else the fullest."""
 
-    def __init__(self, scanned: Scanned) -> None:
-        p, self.scanned = scanned.p, scanned
-        self.boxes = [*scanned.boxes.items(), *([("noise", p.noise)] if p.noise else [])]
+    def __init__(self, result: ScanResult) -> None:
+        p, self.result = result.p, result
+        self.boxes = [*result.boxes.items(), *([("noise", p.noise)] if p.noise else [])]
         wanted = self.boxes[0][1].traces[0] - 1 if self.boxes else -1
-        rows = scanned.panels.traces
-        panel = max(range(len(scanned.panels)), key=lambda n: (wanted in rows(n), scanned.live[rows(n)].sum()))
-        key, self.rows = scanned.panels.keys[panel], rows(panel)
-        self.name = f"Shot {key}" if len(scanned.shots) > 1 else "The record"
+        rows = result.panels.traces
+        panel = max(range(len(result.panels)), key=lambda n: (wanted in rows(n), result.live[rows(n)].sum()))
+        key, self.rows = result.panels.keys[panel], rows(panel)
+        self.name = f"Shot {key}" if len(result.shots) > 1 else "The record"
         self.in_file_order = (np.diff(self.rows) == 1).all()
         self.across = self.rows + 1 if self.in_file_order else np.arange(len(self.rows)) + 1
-        traces = scanned.survey.read(self.rows)
-        self.gained = gain(traces, scanned.windows.live_samples(traces), 2 * scanned.windows.length)
+        traces = result.survey.read(self.rows)
+        self.gained = gain(traces, result.windows.live_samples(traces), 2 * result.windows.length)
 
     def draw(self, axes: Axes, weights: np.ndarray | float = 1.0) -> AxesImage:
-        step, time = -(-self.gained.shape[1] // _ROWS), self.scanned.survey.time
+        step, time = -(-self.gained.shape[1] // _ROWS), self.result.survey.time
         starts = np.arange(0, len(time), step)
         shown = np.add.reduceat(self.gained * weights, starts, axis=1) / step
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
@@ -64,8 +65,8 @@ class _Shot:
     def overlay(self, axes: Axes, values: np.ndarray, **style: Any) -> AxesImage:
         limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
         extent = (
-            extent_of(self.across, self.scanned.times)
-            if len(self.scanned.times) > 1
+            extent_of(self.across, self.result.times)
+            if len(self.result.times) > 1
             else (*limits["xlim"], *limits["ylim"])
         )
         image = axes.imshow(values.T, extent=extent, aspect="auto", interpolation="nearest", **style)
@@ -81,33 +82,33 @@ class _Shot:
                 axes.annotate(literal(name), corner, (2, 3), textcoords="offset points", color="red", bbox=plate)
 
 
-def _record(scanned: Scanned, shot: _Shot) -> Plot:
+def _record(result: ScanResult, shot: _Shot) -> Plot:
     figure, axes = panels(1, 3, height=5.6, sharex=True, sharey=True)
-    weights = scanned.weights(shot.rows)
+    weights = result.weights(shot.rows)
     parts = np.ones_like(weights), weights, 1 - weights
     for panel, title, part in zip(axes[0], (shot.name, "Extracted", "Left behind"), parts, strict=True):
         image = shot.draw(panel, part)
         panel.set_title(title)
-    kind, colors = scanned.data["kind"].values[shot.rows], ListedColormap(["#0072B2", "#E69F00"])
+    kind, colors = result.data["kind"].values[shot.rows], ListedColormap(["#0072B2", "#E69F00"])
     shown = np.where(kind > Kind.NOISE, kind, np.nan)
     shot.overlay(axes[0, 0], shown, cmap=colors, vmin=Kind.COHERENT_NOISE, vmax=Kind.SOURCE, alpha=0.3)
     shot.outline_boxes(axes[0, 0])
     axes[0, 0].set_ylabel("Time (s)")
     figure.colorbar(image, ax=axes[0], label="Amplitude over the local rms")
     caption = "The source's energy in orange and coherent noise in blue, and what the mask keeps."
-    if scanned.boxes:
+    if result.boxes:
         caption += " The boxes are outlined, as in the paper's Figure 6."
     return Plot("record", figure, f"{caption} The gain is for display only.")
 
 
-def _maps(scanned: Scanned, shot: _Shot) -> Plot:
+def _maps(result: ScanResult, shot: _Shot) -> Plot:
     figure, axes = panels(2, 3, height=4, sharex=True, sharey=True)
     for panel, (name, title) in zip(axes.flat, INGREDIENTS.items(), strict=True):
         values, colors = (
-            scanned.data[name].values[shot.rows],
+            result.data[name].values[shot.rows],
             "viridis_r" if name in ("lqdv", "whitened_lqdv") else "viridis",
         )
-        scale = scanned.data["score" if "score" in name else name].values[shot.rows]
+        scale = result.data["score" if "score" in name else name].values[shot.rows]
         low, high = np.nanpercentile(scale, [1, 99]) if np.isfinite(scale).any() else (0, 1)
         shot.draw(panel)
         figure.colorbar(shot.overlay(panel, values, cmap=colors, vmin=low, vmax=high, alpha=0.75), ax=panel)
@@ -117,13 +118,13 @@ def _maps(scanned: Scanned, shot: _Shot) -> Plot:
     return Plot("maps", figure, caption)
 
 
-def _zooms(scanned: Scanned) -> Plot:
-    boxes = scanned.boxes
+def _zooms(result: ScanResult) -> Plot:
+    boxes = result.boxes
     figure, axes = panels(-(-len(boxes) // 4), min(len(boxes), 4), width=1 + 2.15 * min(len(boxes), 4))
     for panel, (name, box) in zip(axes.flat, boxes.items(), strict=False):
-        indices, span = box_extent(scanned.survey, box.traces, box.time, name)
-        traces = np.nan_to_num(scanned.survey.read(indices[:40])[:, span], posinf=0, neginf=0)
-        wiggles(panel, traces, scanned.survey.time[span], clip_of(traces), box.traces[0])
+        indices, span = box_extent(result.survey, box.traces, box.time, name)
+        traces = np.nan_to_num(result.survey.read(indices[:40])[:, span], posinf=0, neginf=0)
+        wiggles(panel, traces, result.survey.time[span], clip_of(traces), box.traces[0])
         panel.set(title=literal(name), xlabel="Trace")
         panel.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     for panel in axes.flat[len(boxes) :]:
@@ -133,8 +134,8 @@ def _zooms(scanned: Scanned) -> Plot:
     return Plot("box_traces", figure, "The paper's Figure 7: up to 40 traces of each box, at a scale of its own.")
 
 
-def _boxes(scanned: Scanned) -> Plot:
-    boxes = {name: scanned.data[["box_line", "box_curve", "box_lqdv"]].sel(box=name) for name in scanned.boxes}
+def _boxes(result: ScanResult) -> Plot:
+    boxes = {name: result.data[["box_line", "box_curve", "box_lqdv"]].sel(box=name) for name in result.boxes}
     figure, axes = panels(1, 2, height=4.4)
     curves = {name: (box["box_line"], box["box_curve"]) for name, box in boxes.items()}
     scatter_diagram(axes[0, 0], curves, "a straight line", "the traces")
@@ -148,12 +149,12 @@ def _boxes(scanned: Scanned) -> Plot:
     )
 
 
-def _shots(scanned: Scanned) -> Plot:
+def _shots(result: ScanResult) -> Plot:
     figure, axes = panels(1, 1, height=2.6)
-    axes[0, 0].plot(scanned.shots.keys, scanned.shares_by_shot(), "o")
-    axes[0, 0].axhline(scanned.p.false_alarm, color="k", linewidth=0.6)
+    axes[0, 0].plot(result.shots.keys, result.shares_by_shot(), "o")
+    axes[0, 0].axhline(result.p.false_alarm, color="k", linewidth=0.6)
     axes[0, 0].set(
-        xlabel=f"Shot ({(scanned.p.key or 'fldr').rstrip(',')})", ylabel="Share called signal", ylim=(-0.03, 1.03)
+        xlabel=f"Shot ({(result.p.key or 'fldr').rstrip(',')})", ylabel="Share called signal", ylim=(-0.03, 1.03)
     )
     axes[0, 0].ticklabel_format(axis="x", useOffset=False, style="plain")
     axes[0, 0].xaxis.set_major_locator(MaxNLocator(integer=True))

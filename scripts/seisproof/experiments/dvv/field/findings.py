@@ -9,101 +9,101 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisproof.dvv.kinds import Kind, Reference
-from seisproof.experiments.dvv.field.scanned import Scanned
+from seisproof.experiments.dvv.field.result import ScanResult
 
 _COHERENT = 0.25  # the rise of the threshold from which noise is called so
 
 
-def verdict(scanned: Scanned) -> Iterator[str]:
-    p, share, shots = scanned.p, scanned.share(), len(scanned.shots)
+def verdict(result: ScanResult) -> Iterator[str]:
+    p, share, shots = result.p, result.share(), len(result.shots)
     if math.isnan(share):
         yield "No window is live: every trace is dead, constant, padded or NaN. Nothing is extracted."
         return
     yield (
         f"{share:.1%} of the live windows of {shots} shot{'s' * (shots != 1)} are signal, at a false-alarm rate of "
         f"{100 * p.false_alarm:g}%.{' That is no more than noise can give.' * (share <= p.false_alarm)} Windows are "
-        f"{scanned.windows.length * scanned.survey.dt:g} s long, and the dimension is {int(scanned.data['embedding'])}."
+        f"{result.windows.length * result.survey.dt:g} s long, and the dimension is {int(result.data['embedding'])}."
     )
-    yield from _own_noise(scanned)
+    yield from _own_noise(result)
     if p.noise is None:
         return
-    rise = _rise(scanned)
+    rise = _rise(result)
     doubt = " The noise is coherent from trace to trace, or the box reaches into signal." * (rise > _COHERENT)
     yield (
         f"With the noise box, the threshold is {rise:.0%} over that of the surrogates, and "
-        f"{scanned.share(scanned.windows_of(p.noise)):.1%} of the box is called signal.{doubt}"
+        f"{result.share(result.windows_of(p.noise)):.1%} of the box is called signal.{doubt}"
     )
 
 
-def _own_noise(scanned: Scanned) -> Iterator[str]:
-    arrived = np.isfinite(scanned.data["onset"].values)
+def _own_noise(result: ScanResult) -> Iterator[str]:
+    arrived = np.isfinite(result.data["onset"].values)
     if arrived.any():
         yield (
-            f"The source's energy is seen to arrive in {_count(scanned, arrived)}. Signal is what is louder, or more "
+            f"The source's energy is seen to arrive in {_count(result, arrived)}. Signal is what is louder, or more "
             "coherent, than the noise before it."
         )
     coherent = sum(
-        np.count_nonzero(scanned.data["kind"].values[rows] == Kind.COHERENT_NOISE) for rows in scanned.survey.blocks()
+        np.count_nonzero(result.data["kind"].values[rows] == Kind.COHERENT_NOISE) for rows in result.survey.blocks()
     )
-    if (share := coherent / np.count_nonzero(scanned.live)) > scanned.p.false_alarm:
+    if (share := coherent / np.count_nonzero(result.live)) > result.p.false_alarm:
         yield f"{share:.1%} of the live windows are coherent noise, and are left out. `kind` in data.nc marks them."
 
 
-def doubts(scanned: Scanned) -> Iterator[str]:
-    data, p, live = scanned.data, scanned.p, scanned.live.any(axis=1)
+def doubts(result: ScanResult) -> Iterator[str]:
+    data, p, live = result.data, result.p, result.live.any(axis=1)
     reference, arrived = data["noise_reference"].values, np.isfinite(data["onset"].values)
     raised = data["threshold"].values > (1 + _COHERENT) * data["surrogate_threshold"].values
     if (steady := live & (reference == Reference.OPENING) & raised).any():
         yield (
-            f"Warning: in {_count(scanned, steady)} nothing arrives, and the traces are coherent from their first "
+            f"Warning: in {_count(result, steady)} nothing arrives, and the traces are coherent from their first "
             "sample on. That is taken for noise. If it is signal, as in a window cut from a longer record, give a "
             "`noise` box or set `reference: surrogates`."
         )
     unchecked = live & (reference == Reference.SURROGATES)
     if p.noise is None and unchecked.any():
         yield (
-            f"Warning: in {_count(scanned, unchecked)} the score is judged against surrogates alone, so noise that "
+            f"Warning: in {_count(result, unchecked)} the score is judged against surrogates alone, so noise that "
             "is coherent from trace to trace counts as signal. To discount it, give a `noise` box."
         )
     if (gained := live & arrived & data["gained"].values).any():
         yield (
-            f"Warning: an automatic gain seems to have leveled {_count(scanned, gained)}. Ground roll, and events no "
+            f"Warning: an automatic gain seems to have leveled {_count(result, gained)}. Ground roll, and events no "
             "more coherent than the noise, are then left out. Scan the records before gain."
         )
     if (drifting := data["drifting"].values).any():
         yield (
-            f"Warning: the bias drifts along the traces of {_count(scanned, drifting)}. It was taken out to judge "
+            f"Warning: the bias drifts along the traces of {_count(result, drifting)}. It was taken out to judge "
             "them, but stays in the export. Apply a low cut before any gain."
         )
-    early = np.flatnonzero(scanned.times + scanned.windows.length * scanned.survey.dt / 2 <= 0)
-    if (share := scanned.share(np.ix_(scanned.shots.order, early))) > 2 * p.false_alarm:
+    early = np.flatnonzero(result.times + result.windows.length * result.survey.dt / 2 <= 0)
+    if (share := result.share(np.ix_(result.shots.order, early))) > 2 * p.false_alarm:
         cause = "The loudest arrivals lie there, so check the delay in the headers."
         if p.reference == "surrogates":
             cause = "If that is when the source fired, the mask follows coherent ambient noise."
         yield f"Warning: {share:.0%} of the windows before time zero are called signal. {cause}"
 
 
-def _count(scanned: Scanned, traces: NDArray[np.bool_]) -> str:
+def _count(result: ScanResult, traces: NDArray[np.bool_]) -> str:
     """The shots that have one of these traces, in words."""
-    count, shots = len(np.unique(scanned.data["shot"].values[traces])), len(scanned.shots)
+    count, shots = len(np.unique(result.data["shot"].values[traces])), len(result.shots)
     return f"{count} of {shots} shots" if shots > 1 else "the shot"
 
 
-def _rise(scanned: Scanned) -> float:
-    ratios = (scanned.data["threshold"] / scanned.data["surrogate_threshold"]).values
+def _rise(result: ScanResult) -> float:
+    ratios = (result.data["threshold"] / result.data["surrogate_threshold"]).values
     return float(np.nanmedian(ratios)) - 1 if np.isfinite(ratios).any() else 0.0
 
 
-def faults(scanned: Scanned) -> Iterator[str]:
-    windows = len(scanned.shots.order) * len(scanned.times)
-    if dead := windows - np.count_nonzero(scanned.live):
+def faults(result: ScanResult) -> Iterator[str]:
+    windows = len(result.shots.order) * len(result.times)
+    if dead := windows - np.count_nonzero(result.live):
         yield f"{dead:,} of {windows:,} windows are dead, constant, padded or NaN, and never signal."
-    if len(invalid := np.flatnonzero(scanned.data["invalid"].values)):
+    if len(invalid := np.flatnonzero(result.data["invalid"].values)):
         yield (
             f"Traces with NaN or infinite samples: {len(invalid)}, the first being trace {invalid[0] + 1}. "
             "Those samples are exported as zero."
         )
-    if lone := int(np.sum(scanned.shots.folds == 1)):
+    if lone := int(np.sum(result.shots.folds == 1)):
         yield f"Shots of one trace: {lone}. They have an L-QDV, but with no neighbor they are never called signal."
-    if not scanned.shots.keys.any() and len(scanned.shots.order) > 1:
+    if not result.shots.keys.any() and len(result.shots.order) > 1:
         yield "Header word 'fldr' is zero in every trace, so the file is taken as one shot. If it is not, set `key`."

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from seisproof.experiments.field import Box
 
 
-class Scan:
-    """Only a very large shot has several `panels`."""
+class ShotScan:
+    """The survey, its shots and their sliding windows. A shot is scanned as one panel, unless it is very large."""
 
     def __init__(self, p: ScanParams, cell: Cell) -> None:
         self.p, self.survey, self.setup = p, open_survey(p, cell), cell.need("setup")

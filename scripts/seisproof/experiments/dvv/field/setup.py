@@ -25,10 +25,15 @@ from seisproof.survey.survey import Survey
 if TYPE_CHECKING:
     from seisproof.experiments.dvv.field import ScanParams
 
-_WINDOW, _WINDOW_SAMPLES, _DIP = 0.2, (50, 200), 0.03
-_LEAST_WINDOW, _MOST_SAMPLES, _MOST_BOX_TRACES = 16, 20_000, 2000
-_CAO_WINDOWS = 60
-_PANEL_SAMPLES, _LEAST_PANEL = 2_000_000, 32
+_WINDOW = 0.2  # s, the default window: the paper's 200 samples at 1 ms
+_WINDOW_SAMPLES = (50, 200)  # the fewest and the most samples in the default window
+_DIP = 0.03  # s per trace, the default steepest event
+_LEAST_WINDOW = 16  # samples in any window
+_MOST_SAMPLES = 20_000  # in a window or a box; the cost of L-QDV grows as their square
+_MOST_BOX_TRACES = 2000  # a limit on the cost of one box
+_CAO_WINDOWS = 60  # over which `dimension: auto` takes its median
+_PANEL_SAMPLES = 2_000_000  # scanned at once, which bounds the memory
+_LEAST_PANEL = 32  # traces in a panel, however long they are
 
 
 def set_up(p: ScanParams, cell: Cell) -> xr.Dataset:
@@ -143,5 +148,5 @@ def _box(
         )
     blocks = (survey.read(block) for block in survey.blocks(indices))
     series = np.concatenate([np.where(windows.live_samples(x), x, np.nan)[:, span] for x in blocks])
-    line, own = ldvv_scatter(series, dimension, **curve_options(p))
-    return deviation(line, own), line[0], mean_curve(own)
+    line, curves = ldvv_scatter(series, dimension, **curve_options(p))
+    return deviation(line, curves), line[0], mean_curve(curves)

@@ -12,7 +12,7 @@ import xarray as xr
 from seisproof.dvv.roc import roc_area
 from seisproof.experiments.claims import Claim, Estimate, with_stand_in
 from seisproof.experiments.dvv.field.findings import doubts, faults, verdict
-from seisproof.experiments.dvv.field.scanned import INGREDIENTS, Scanned
+from seisproof.experiments.dvv.field.result import INGREDIENTS, ScanResult
 from seisproof.experiments.dvv.paper import TABLE_3, listed
 from seisproof.experiments.field import Box
 from seisproof.experiments.study import Selection, Study, Summary, describe
@@ -24,52 +24,52 @@ def summarize(study: Study) -> Summary:
     live = study.data["score"].count(("trace", "time"))
     share = study.data["signal"].sum(("trace", "time")) / live.where(live > 0)
     chosen = _recommend(study, share.values.ravel())
-    scanned = Scanned(study, chosen)
+    result = ScanResult(study, chosen)
     data = xr.Dataset(
         {"signal_share": quantity(share.dims, share.values, "1", "share of the live windows called signal")},
         {name: study.data[name].variable for name in study.sweep},
     )
-    findings = [*verdict(scanned), *_lqdv_part(scanned)]
+    findings = [*verdict(result), *_lqdv_part(result)]
     if chosen:
         findings.append(
             f"Recommended and exported: {describe(chosen)}. It finds the most at the lowest rate asked for."
         )
     synthetic = str({**study.params, **chosen}.get("input")).startswith("example:")
-    if scanned.boxes:
-        findings.append(_table(scanned, synthetic))
-    if scanned.boxes and scanned.p.noise:
-        data["separation"] = _separation(scanned, scanned.p.noise)
-        findings += [_separated(data["separation"].sel(box=name), name) for name in scanned.boxes]
-    return Summary([*findings, *doubts(scanned), *faults(scanned)], data, [*_claims(scanned, synthetic)], chosen)
+    if result.boxes:
+        findings.append(_table(result, synthetic))
+    if result.boxes and result.p.noise:
+        data["separation"] = _separation(result, result.p.noise)
+        findings += [_separated(data["separation"].sel(box=name), name) for name in result.boxes]
+    return Summary([*findings, *doubts(result), *faults(result)], data, [*_claims(result, synthetic)], chosen)
 
 
 def _recommend(study: Study, shares: np.ndarray) -> Selection:
     return study.best(study.per_cell("false_alarm"), -shares)
 
 
-def _lqdv_part(scanned: Scanned) -> Iterator[str]:
-    score, without = scanned.data["score"].values, scanned.data["score_without_lqdv"].values
-    if scanned.live.any() and (spread := _spread(scanned, lambda rows: score[rows])) > 0:
-        moved = _spread(scanned, lambda rows: score[rows] - without[rows])
+def _lqdv_part(result: ScanResult) -> Iterator[str]:
+    score, without = result.data["score"].values, result.data["score_without_lqdv"].values
+    if result.live.any() and (spread := _spread(result, lambda rows: score[rows])) > 0:
+        moved = _spread(result, lambda rows: score[rows] - without[rows])
         yield (
             f"Whitened L-QDV moves the score by {moved / spread:.0%} "
             "of its standard deviation. The rest is coherence between traces and likeness of spectrum."
         )
 
 
-def _spread(scanned: Scanned, values: Callable[[Indices], np.ndarray]) -> float:
+def _spread(result: ScanResult, values: Callable[[Indices], np.ndarray]) -> float:
     """The standard deviation of a map over its live windows, in blocks so that no map is copied."""
-    blocks = (values(rows)[scanned.live[rows]].astype(float) for rows in scanned.survey.blocks())
+    blocks = (values(rows)[result.live[rows]].astype(float) for rows in result.survey.blocks())
     count, total, squares = np.sum([(len(x), x.sum(), x @ x) for x in blocks], axis=0)
     return math.sqrt(max(squares / count - (total / count) ** 2, 0))
 
 
-def _box_means(scanned: Scanned) -> dict[str, Estimate]:
-    return {name: Estimate.mean(scanned.data["box_lqdv"].sel(box=name)) for name in scanned.boxes}
+def _box_means(result: ScanResult) -> dict[str, Estimate]:
+    return {name: Estimate.mean(result.data["box_lqdv"].sel(box=name)) for name in result.boxes}
 
 
-def _table(scanned: Scanned, synthetic: bool) -> str:
-    means = _box_means(scanned)
+def _table(result: ScanResult, synthetic: bool) -> str:
+    means = _box_means(result)
     text = ", ".join(
         f"{name} {m.value:.3f}" if m.value >= 0 else f"{name} (no live trace)" for name, m in means.items()
     )
@@ -84,14 +84,14 @@ def _table(scanned: Scanned, synthetic: bool) -> str:
     return " ".join([*sentences, "boxes.csv lists each trace."])
 
 
-def _claims(scanned: Scanned, synthetic: bool) -> Iterator[Claim]:
+def _claims(result: ScanResult, synthetic: bool) -> Iterator[Claim]:
     """Boxes named A to D are taken to run from clear signal to pure noise, as the paper's do.
 
     The paper's record was never published. So only the order of Table 3 can be tested, and none of its values.
     """
-    if scanned.boxes.keys() != TABLE_3.keys():
+    if result.boxes.keys() != TABLE_3.keys():
         return
-    means = _box_means(scanned)
+    means = _box_means(result)
     for first, second in pairwise(TABLE_3):
         a, b = means[first], means[second]
         rise, margin = b.value - a.value, math.hypot(a.high - a.value, b.high - b.value)
@@ -100,15 +100,15 @@ def _claims(scanned: Scanned, synthetic: bool) -> Iterator[Claim]:
         yield Claim(text, math.nan, Estimate(rise, rise - margin, rise + margin), (0, math.inf))
 
 
-def _separation(scanned: Scanned, quiet: Box) -> xr.DataArray:
-    noise, areas = scanned.windows_of(quiet), []
+def _separation(result: ScanResult, quiet: Box) -> xr.DataArray:
+    noise, areas = result.windows_of(quiet), []
     for name in INGREDIENTS:
-        values, sign = scanned.data[name].values, -1 if name in ("lqdv", "whitened_lqdv") else 1
-        boxes = map(scanned.windows_of, scanned.boxes.values())
+        values, sign = result.data[name].values, -1 if name in ("lqdv", "whitened_lqdv") else 1
+        boxes = map(result.windows_of, result.boxes.values())
         areas.append([roc_area(sign * values[box], sign * values[noise])[0] for box in boxes])
     coords = {
         "ingredient": quantity("ingredient", list(INGREDIENTS), "1", "the map; a low L-QDV counts as signal"),
-        "box": quantity("box", list(scanned.boxes), "1", "name of the box"),
+        "box": quantity("box", list(result.boxes), "1", "name of the box"),
     }
     return xr.DataArray(quantity(tuple(coords), areas, "1", "area under the ROC curve against the noise box"), coords)
 

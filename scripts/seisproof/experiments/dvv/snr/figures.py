@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from seisproof.dvv.roc import roc_curve
 from seisproof.experiments.drawing import panels, spread
@@ -15,7 +16,7 @@ from seisproof.experiments.dvv.diagrams import both_diagrams, literal, waveforms
 from seisproof.experiments.dvv.paper import LABELS, TABLE_2, TABLE_2_SNRS, noise_name, reference
 from seisproof.experiments.study import Plot, Study
 
-_Z95 = 1.96
+_Z95 = 1.96  # standard errors in half of a 95% interval
 
 
 def plot(study: Study) -> Iterator[Plot]:
@@ -43,7 +44,7 @@ def _shown_snrs(study: Study) -> list[float]:
     return list(TABLE_2_SNRS) if set(TABLE_2_SNRS) <= set(values) else spread(values, 3)[::-1]
 
 
-def _band(axes: Axes, x: Any, data: xr.Dataset, name: str, **style: Any) -> None:
+def _band(axes: Axes, x: ArrayLike, data: xr.Dataset, name: str, **style: Any) -> None:
     """A variable with its 95% interval."""
     axes.errorbar(x, data[name].values, _Z95 * data[f"{name}_error"].values, marker="o", elinewidth=0.8, **style)
 

@@ -14,7 +14,7 @@ from seisproof.experiments.study import Study
 from seisproof.io.files import atomic
 from seisproof.io.writing import segy_bytes
 
-_MOST_SAMPLES = 100_000_000
+_MOST_SAMPLES = 100_000_000  # in the exported shots, which are held in memory
 
 
 def export(study: Study, folder: Path) -> None:
@@ -36,8 +36,8 @@ def export(study: Study, folder: Path) -> None:
         raise InputError(
             f"export_shots: they would pass {_MOST_SAMPLES:,} samples. Use fewer shots or a shorter spread."
         )
-    traces = np.vstack([(spectra.data(shot)[:, own].T @ waves).real for shot, own in enumerate(columns)])
-    shot = np.repeat(np.arange(len(columns)), [len(own) for own in columns])
+    traces = np.vstack([(spectra.data(shot)[:, receivers].T @ waves).real for shot, receivers in enumerate(columns)])
+    shot = np.repeat(np.arange(len(columns)), [len(receivers) for receivers in columns])
     sx, gx = grid.dx * spectra.positions[shot], grid.dx * np.concatenate(columns)
     words = {"fldr": shot + 1, "tracf": np.concatenate(columns) + 1, "offset": gx - sx, "scalco": -100, "counit": 1}
     with atomic(folder / "traces.sgy") as temporary:

@@ -50,10 +50,10 @@ def _images(study: Study, at: Selection) -> Iterator[Plot]:
     yield Plot("reference", sections([reference], position, reference.image), caption)
     images, differences = [], []
     for name in study.values("encoding"):
-        own = data.sel(encoding=name)
-        image, gather = on_own_grid(own["image"]), on_own_grid(own["gather"])
+        encoded = data.sel(encoding=name)
+        image, gather = on_own_grid(encoded["image"]), on_own_grid(encoded["gather"])
         images.append(Row(f"Encoding: {name}", image, gather))
-        title = f"Encoding: {name}. Crosstalk {float(own['crosstalk']):.1%}"
+        title = f"Encoding: {name}. Crosstalk {float(encoded['crosstalk']):.1%}"
         differences.append(Row(title, image - reference.image, gather - reference.gather))
     caption = f"Figures 4 to 6: groups of neighboring shots migrated together.{held}"
     yield Plot("images", sections(images, position, reference.image), caption)
@@ -82,8 +82,8 @@ def _costs(study: Study, at: Selection) -> Plot:
     choices = ("encoding", "group", "realizations")
     data, (figure, axes) = study.plane(*choices, **at), panels(1, 1, 3.8, width=6.5)
     for name in study.values("encoding"):
-        own = data[["cost", "crosstalk"]].sel(encoding=name).stack(cell=choices[1:])
-        _draw(axes[0, 0], own["cost"], own["crosstalk"], name, name, "")
+        cells = data[["cost", "crosstalk"]].sel(encoding=name).stack(cell=choices[1:])
+        _draw(axes[0, 0], cells["cost"], cells["crosstalk"], name, name, "")
     _finish(axes[0, 0], "Records migrated per shot")
     caption = (
         "Cost against error, for each group size and number of realizations. Migrating shot by shot costs 1 and has "

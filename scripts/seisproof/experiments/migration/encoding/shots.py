@@ -49,11 +49,11 @@ def model_shots(p: EncodingParams, cell: Cell) -> xr.Dataset:
     grid, spectra = Grid.of(cell), spectra_of(p, cell)
     if not np.ptp(grid.velocity, axis=0).any():
         raise InputError(f"{p.velocity}: does not change with depth, so nothing reflects. Use a layered model.")
-    own, x = slice(JOB_RECORDS * cell.part, JOB_RECORDS * (cell.part + 1)), np.arange(grid.width)
+    batch, x = slice(JOB_RECORDS * cell.part, JOB_RECORDS * (cell.part + 1)), np.arange(grid.width)
     data = born_shots(
-        grid.velocity, grid.dx, grid.dz, p.references, spectra.frequencies, spectra.wavelet, spectra.positions[own]
+        grid.velocity, grid.dx, grid.dz, p.references, spectra.frequencies, spectra.wavelet, spectra.positions[batch]
     )
-    data *= ((x >= spectra.ends[own, :1]) & (x <= spectra.ends[own, 1:]))[:, None]
+    data *= ((x >= spectra.ends[batch, :1]) & (x <= spectra.ends[batch, 1:]))[:, None]
     return xr.Dataset({"data": (("shot", "frequency", "x"), data)})
 
 

@@ -117,7 +117,7 @@ EXPERIMENT = Experiment(
     ),
     summarize="migration.perm.summary:summarize",
     plot="migration.perm.figures:plot",
-    export="migration.perm.own:export",
+    export="migration.perm.user_gathers:export",
     exports=("areal_shots.nc",),
     source=SOURCE,
     starter_sweep={"encoding": ["none", "random", "gold"]},

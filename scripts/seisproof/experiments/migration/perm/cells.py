@@ -15,7 +15,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from seisproof.experiments.cell import Cell
-from seisproof.experiments.migration.perm import own
+from seisproof.experiments.migration.perm import user_gathers
 from seisproof.experiments.migration.perm.moveout import moveouts
 from seisproof.experiments.migration.perm.scene import gather_column
 from seisproof.experiments.migration.perm.shots import CUBE, SHOT_STEP, areal_frequencies, medium_of
@@ -80,7 +80,7 @@ def alone(p: PermParams, cell: Cell) -> xr.Dataset:
 
 def cell(p: PermParams, cell: Cell) -> xr.Dataset:
     if p.gathers is not None:
-        return own.cell(p, cell)
+        return user_gathers.cell(p, cell)
     shots, apart = cell.need("perm_shots"), cell.need("perm_alone")
     explosion = Explosion.to_encode(p, shots["true"].values.sum(axis=0))
     gather, clean = explosion.pieces.gather, apart["clean"].values

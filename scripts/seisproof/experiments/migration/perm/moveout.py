@@ -16,7 +16,7 @@ from seisproof.migration.perm_moveout import angle_gather, pick_depths, residual
 if TYPE_CHECKING:
     from seisproof.experiments.migration.perm import PermParams
 
-_ANGLES = np.arange(-30.0, 31.0, 5.0)
+_ANGLES = np.arange(-30.0, 31.0, 5.0)  # degrees, at which the moveout is picked
 _LEAST_OFFSETS = 9  # fewer do not resolve angles
 
 

@@ -11,7 +11,9 @@ if TYPE_CHECKING:
 X = TypeVar("X", float, "np.ndarray")
 
 AREAL_BAND = 5.0  # the top of the areal data's band, in peak frequencies of the shots
-_FLAT, _CROSSING, _GATHER = 0.6, 0.62, 0.3  # in shares of the depth and the width
+_FLAT = 0.6  # depth of the flat reflector, as a share of the model's
+_CROSSING = 0.62  # where the dipping one crosses it, as a share of the width
+_GATHER = 0.3  # where the gather on display stands, likewise
 
 
 class Scene(Protocol):

@@ -10,7 +10,7 @@ import xarray as xr
 
 from seisproof.experiments.claims import Claim
 from seisproof.experiments.codes.spans import span
-from seisproof.experiments.migration.perm import own_summary
+from seisproof.experiments.migration.perm import user_summary
 from seisproof.experiments.study import Selection, Study, Summary, describe
 from seisproof.io.labels import quantity
 
@@ -27,7 +27,7 @@ _MISFITS = {
 
 def summarize(study: Study) -> Summary:
     if study.values("gathers") != [None]:
-        return own_summary.summarize(study)
+        return user_summary.summarize(study)
     data, variables = study.data, {}
     for kind in _TYPES:
         unencoded = data[f"unencoded_type{kind}"]
@@ -122,7 +122,7 @@ def _recommend(study: Study) -> Selection:
 
 def _findings(study: Study, summary: xr.Dataset, chosen: Selection) -> Iterator[str]:
     cell, p = study.at(chosen), {**study.params, **chosen}
-    own = summary.isel({name: study.sweep[name].index(value) for name, value in chosen.items()})
+    measures = summary.isel({name: study.sweep[name].index(value) for name, value in chosen.items()})
     first, second = (float(cell[f"crosstalk_type{kind}"]) for kind in _TYPES)
     text = (
         f"{int(cell['areal_shots'])} areal shots stand in for {int(cell['point_shots'])} shots, with type 1 crosstalk "
@@ -131,20 +131,21 @@ def _findings(study: Study, summary: xr.Dataset, chosen: Selection) -> Iterator[
     yield f"Recommended is {describe(chosen)}: {text}" if chosen else text
     if p["encoding"] != "none":
         coherent = np.nan_to_num(
-            [abs(float(cell[f"coherent_type{k}"])) for k in _TYPES if own[f"left_type{k}"].notnull()]
+            [abs(float(cell[f"coherent_type{k}"])) for k in _TYPES if measures[f"left_type{k}"].notnull()]
         )
         yield (
             f"With no encoding they are {float(cell['unencoded_type1']):.2f} and {float(cell['unencoded_type2']):.2f}. "
             f"Those false events keep {coherent.max(initial=0):.0%} of their amplitude at most; the rest is speckle."
         )
-    if own["theory_misfit"].isnull():
+    if measures["theory_misfit"].isnull():
         yield "Moveout was not measured: the shots' own gather cannot be picked at every angle. Use more offsets."
-    elif own["moveout_misfit"].isnull() or own["corrected_misfit"].isnull():
+    elif measures["moveout_misfit"].isnull() or measures["corrected_misfit"].isnull():
         yield "Crosstalk hides the moveout at some angles. Use an encoding, more realizations or a wider spacing."
     else:
         moveout = float(np.ptp(cell["moveout_shots"].values, axis=1).max())
         yield (
             f"At {p['velocity_ratio']:.0%} of the true velocity, the shots' gather has {moveout:.0f} m of residual "
-            f"moveout, and the areal data follow it to {float(own['moveout_misfit']):.1f} m rms. Migrated again at the "
-            f"true velocity, the same areal data put the reflectors within {float(own['corrected_misfit']):.1f} m rms."
+            f"moveout, and the areal data follow it to {float(measures['moveout_misfit']):.1f} m rms. Migrated again "
+            "at the true velocity, the same areal data put the reflectors within "
+            f"{float(measures['corrected_misfit']):.1f} m rms."
         )

@@ -17,7 +17,7 @@ from seisproof.purify.synthetic import Draw, Recipe, draw
 if TYPE_CHECKING:
     from seisproof.experiments.purify.crossfeed import CrossfeedParams
 
-TOLERANCE = 0.05
+TOLERANCE = 0.05  # relative error up to which an estimate counts as right
 
 
 def draws(p: CrossfeedParams, cell: Cell) -> Iterator[Draw]:

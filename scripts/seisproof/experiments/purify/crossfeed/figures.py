@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +14,7 @@ from seisproof.experiments.drawing import log_axis, panels, spread, wiggles
 from seisproof.experiments.purify.crossfeed.cells import draws
 from seisproof.experiments.purify.crossfeed.paper import LENGTHS
 from seisproof.experiments.purify.crossfeed.summary import NAMES
-from seisproof.experiments.study import Plot, Study, describe
+from seisproof.experiments.study import Plot, Selection, Study, describe
 from seisproof.purify.angles import simplicity_curve
 from seisproof.purify.leaks import leak_of
 from seisproof.purify.synthetic import Draw, Recipe
@@ -36,7 +36,8 @@ _AXES = {
     "dt": "Sample interval (s)",
     "repeats": "Draws",
 }
-_CANDIDATES, _MAGNIFIED = 15, 10
+_CANDIDATES = 15  # draws, of which the median one for least squares is shown
+_MAGNIFIED = 10  # times, for the leak that an estimate leaves
 
 
 def plot(study: Study) -> Iterator[Plot]:
@@ -55,7 +56,7 @@ def plot(study: Study) -> Iterator[Plot]:
         yield _map(study, across[0], across[1], at)
 
 
-def _nearest(name: str, values: list[Any]) -> Any:
+def _nearest(name: str, values: list[float]) -> float:
     """The value nearest to the paper's case. A crossfeed of zero would show nothing."""
     if name not in _USUAL:
         return values[-1]
@@ -101,7 +102,7 @@ def _curves(traces: Draw, p: CrossfeedParams, where: str) -> Plot:
     return Plot("figures_2_4", figure, caption + where)
 
 
-def _errors(study: Study, swept: list[str], at: dict[str, Any]) -> Plot:
+def _errors(study: Study, swept: list[str], at: Selection) -> Plot:
     columns = 2 if len(swept) == 4 else min(len(swept), 3)
     figure, axes = panels(-(-len(swept) // columns), columns, 2.9, sharey=True)
     for ax, name in zip(axes.flat, swept, strict=False):
@@ -123,14 +124,14 @@ def _errors(study: Study, swept: list[str], at: dict[str, Any]) -> Plot:
     return Plot("errors", figure, caption + (f" The others are held at {held}." if len(swept) > 1 else ""))
 
 
-def _scale(ax: Axes, values: list[Any]) -> None:
+def _scale(ax: Axes, values: list[float]) -> None:
     if min(values) > 0 and max(values) >= 8 * min(values):
         log_axis(ax)
     ticks = spread(values, 6)
     ax.set_xticks(ticks, [f"{value:g}" for value in ticks])
 
 
-def _map(study: Study, across: str, up: str, at: dict[str, Any]) -> Plot:
+def _map(study: Study, across: str, up: str, at: Selection) -> Plot:
     data = study.plane("measure", up, across, **at)
     figure, axes = panels(1, data.sizes["measure"] + 1, 3.4, sharey=True)
     for ax, measure, errors in zip(axes[0], data["measure"].values, data["relative_error"].values, strict=False):

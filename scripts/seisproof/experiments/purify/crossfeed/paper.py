@@ -12,8 +12,9 @@ from seisproof.experiments.declare import Params
 from seisproof.purify.angles import newton, separate
 from seisproof.purify.synthetic import Recipe, draw
 
-LENGTHS = (5, 9, 17, 33)
-_DRAWS, _HARDER_DRAWS = 100, 15
+LENGTHS = (5, 9, 17, 33)  # samples in the moving averages that are compared
+_DRAWS = 100  # of the paper's case
+_HARDER_DRAWS = 15  # of the slower cases, with several sources or a filter
 
 
 def measure_claims(p: Params, cell: Cell) -> xr.Dataset:

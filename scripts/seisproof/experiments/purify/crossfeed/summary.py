@@ -104,18 +104,18 @@ def _claims(paper: xr.Dataset, medians: dict[str, Estimate]) -> list[Claim]:
 
 def _sweep(study: Study) -> Iterator[str]:
     errors = {measure: _errors(study, measure) for measure in study.values("measure")}
-    for measure, own in errors.items():
-        name, count = NAMES[measure].capitalize(), int(own.count())
+    for measure, error in errors.items():
+        name, count = NAMES[measure].capitalize(), int(error.count())
         if count == 1:
-            yield f"{name}: the median error here is {float(own.max()):.2%}."
+            yield f"{name}: the median error here is {float(error.max()):.2%}."
         elif count:
-            text = f"{name}: the median error is within 5% in {int((own <= TOLERANCE).sum())} of {count} settings"
+            text = f"{name}: the median error is within 5% in {int((error <= TOLERANCE).sum())} of {count} settings"
             if measure != "least_squares" and (plain := errors.get("least_squares")) is not None:
-                wins, losses = int((10 * own <= plain).sum()), int((own > plain).sum())
+                wins, losses = int((10 * error <= plain).sum()), int((error > plain).sum())
                 text += f", a tenth of that of least squares or less in {wins}, and above it in {losses}"
-            worst = zip(own.dims, np.unravel_index(np.nanargmax(own.values), own.shape), strict=True)
-            where = describe({str(dim): own[dim].values[at].item() for dim, at in worst})
-            yield f"{text}. It is worst, {float(own.max()):.1%}, at {where}."
+            worst = zip(error.dims, np.unravel_index(np.nanargmax(error.values), error.shape), strict=True)
+            where = describe({str(dim): error[dim].values[at].item() for dim, at in worst})
+            yield f"{text}. It is worst, {float(error.max()):.1%}, at {where}."
     if 0 in study.values("crossfeed"):
         yield "Where the crossfeed is zero there is no relative error; see `absolute_error`."
 

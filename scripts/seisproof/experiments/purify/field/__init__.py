@@ -9,7 +9,7 @@ from seisproof.experiments.declare import Experiment, Problems, Step, setting
 from seisproof.experiments.field import INDEX, READING, FieldParams, GatherKey, HeaderWord, file_parts, megabytes
 from seisproof.experiments.purify import SOURCE, FilterLength, Measure
 
-_MOST_WEIGHTS = 100
+_MOST_WEIGHTS = 100  # sources times taps for one victim; the cost grows as their square
 
 
 def _distinct(pairs: list[tuple[int, int]]) -> list[tuple[int, int]]:
@@ -86,7 +86,7 @@ def _seconds(p: PurifyParams) -> float:
 
 SHOTS = Step(
     "shots",
-    "purify.field.spread:index_shots",
+    "purify.field.channels:index_shots",
     uses=(*READING, "key", "channel"),
     needs=(INDEX,),
     random=False,

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell
-from seisproof.experiments.purify.field.spread import Spread
+from seisproof.experiments.purify.field.channels import ChannelShots
 from seisproof.io.labels import quantity
 from seisproof.purify.estimate import Leak, estimate_crossfeed
 
@@ -29,17 +29,17 @@ _PER_PAIR = (
 
 
 def estimate_part(p: PurifyParams, cell: Cell) -> xr.Dataset:
-    spread = Spread(p, cell)
+    spread = ChannelShots(p, cell)
     pairs, found = spread.pairs(), dict[int, Leak]()
     victims = sorted({victim for victim, _ in pairs})
     for number in cell.progress(cell.share(len(victims))):
         # In order of channel, so that the order of the list cannot matter.
-        own = sorted((source, row) for row, (victim, source) in enumerate(pairs) if victim == victims[number])
-        traces = spread.pooled([victims[number], *(source for source, _ in own)], p.max_shots)
+        sources = sorted((source, row) for row, (victim, source) in enumerate(pairs) if victim == victims[number])
+        traces = spread.pooled([victims[number], *(source for source, _ in sources)], p.max_shots)
         leaks = estimate_crossfeed(
             traces[0], traces[1:], p.measure, p.average, p.filter_length, p.tolerance, p.whiten, p.max_crossfeed
         )
-        found.update(zip((row for _, row in own), leaks, strict=True))
+        found.update(zip((row for _, row in sources), leaks, strict=True))
     variables = {
         name: quantity("pair", np.array([getattr(leak, field) for leak in found.values()], kind), "1", meaning)
         for name, field, kind, meaning in _PER_PAIR

@@ -1,4 +1,4 @@
-"""Made-up shots with known crossfeed."""
+"""Synthetic shots with known crossfeed."""
 
 from __future__ import annotations
 
@@ -13,7 +13,12 @@ from seisproof.purify.leaks import leak_of
 from seisproof.signals.noise import band_noise
 from seisproof.signals.wavelets import ricker
 
-_SHOTS, _CHANNELS, _SAMPLES, _DT, _EVENTS = 3, 24, 500, 0.004, 40
+_SHOTS = 3  # in the file
+_CHANNELS = 24  # in a shot
+_SAMPLES = 500  # in a trace
+_DT = 0.004  # s
+_EVENTS = 40  # arrivals after the first, at random times
+# The taps of each (victim, source).
 _LEAKS = {(24, 1): [0.15], (23, 1): [-0.06], (23, 4): [0.1], (22, 2): [0, 0, 0, 0.12, 0.06]}
 
 

@@ -14,7 +14,8 @@ from seisproof.purify.angles import simplicity_curve
 from seisproof.purify.leaks import leak_of
 
 _COLORS = {"reliable": "C2", "undetected": "C7", "uncertain": "C1", "varies": "C3", "shared": "C0"}
-_SHOWN, _CURVE_SHOTS = 3, 10
+_SHOWN = 3  # pairs whose traces are drawn
+_CURVE_SHOTS = 10  # pooled for a curve of simplicity
 
 
 def plot(study: Study) -> Iterator[Plot]:
@@ -38,10 +39,10 @@ def _estimates(purified: Purified) -> Plot:
     shown = size[purified.reliable] if purified.reliable.any() else size
     limit = 1.5 * clip_of(shown, percentile=100 if purified.reliable.any() else 80)
     for status, color in _COLORS.items():
-        if (own := data["status"].values == status).any():
-            bars = np.minimum(2 * error[own], np.abs(size[own]) + 2 * limit)
-            ax.errorbar(places[own], size[own], bars, fmt="o", color=color, elinewidth=1, label=status)
-            beyond = own & (np.abs(size) > limit)
+        if (chosen := data["status"].values == status).any():
+            bars = np.minimum(2 * error[chosen], np.abs(size[chosen]) + 2 * limit)
+            ax.errorbar(places[chosen], size[chosen], bars, fmt="o", color=color, elinewidth=1, label=status)
+            beyond = chosen & (np.abs(size) > limit)
             ax.plot(places[beyond], limit * np.sign(size[beyond]), "x", color=color, clip_on=False)
     ax.axhline(0, color="k", linewidth=0.6)
     ticks = spread(places.tolist(), 24)
@@ -69,24 +70,24 @@ def _examples(purified: Purified, rows: list[int]) -> Plot:
 
 
 def _example(purified: Purified, row: int, upper: Axes, lower: Axes) -> None:
-    shots, own, (victim, source) = purified.spread, purified.data.isel(pair=row), purified.pairs[row]
+    shots, pair, (victim, source) = purified.spread, purified.data.isel(pair=row), purified.pairs[row]
     x, y = shots.pooled([victim, source], min(_CURVE_SHOTS, shots.p.max_shots))
     finite = np.nan_to_num([x, y], posinf=0, neginf=0)
     recorded, leaking = finite[:, np.count_nonzero(finite.all(axis=0), axis=1).argmax()]
-    leak = leak_of([leaking], [own["taps"].values])
+    leak = leak_of([leaking], [pair["taps"].values])
     clip = 2 * max(clip_of(leak, percentile=99.5) * leak.any(), 0.2 * clip_of(recorded))
     traces = np.clip([leak, recorded, recorded - leak * (recorded != 0)], -0.48 * clip, 0.48 * clip)
     wiggles(upper, traces, shots.survey.time[shots.window], clip)
     upper.set_xticks([1, 2, 3], ["Leak", "Victim", "Less leak"])
-    upper.set(title=f"{source} into {victim}: {own['status'].item()}", xlim=(0.4, 3.6))
-    size = float(own["crossfeed"])
-    if own.sizes["lag"] > 1 and size:
-        y = leak_of([y], [own["taps"].values / size])
-    reach = max(2 * abs(size), 5 * np.nan_to_num(float(own["crossfeed_error"]), posinf=0))
+    upper.set(title=f"{source} into {victim}: {pair['status'].item()}", xlim=(0.4, 3.6))
+    size = float(pair["crossfeed"])
+    if pair.sizes["lag"] > 1 and size:
+        y = leak_of([y], [pair["taps"].values / size])
+    reach = max(2 * abs(size), 5 * np.nan_to_num(float(pair["crossfeed_error"]), posinf=0))
     weights = size + (reach or 0.05) * np.linspace(-1, 1, 201)
     measure = "envelope" if shots.p.measure == "envelope" else "average"
-    lower.plot(weights, simplicity_curve(x, y, np.arctan(-weights), measure, int(own["average_used"])))
-    lower.axvline(size, color=_COLORS[own["status"].item()], linestyle="--", linewidth=1)
+    lower.plot(weights, simplicity_curve(x, y, np.arctan(-weights), measure, int(pair["average_used"])))
+    lower.axvline(size, color=_COLORS[pair["status"].item()], linestyle="--", linewidth=1)
     lower.set_xlabel("Weight")
     lower.locator_params(axis="x", nbins=3)
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from seisproof.errors import InputError
-from seisproof.experiments.purify.field.spread import Spread
+from seisproof.experiments.purify.field.channels import ChannelShots
 from seisproof.experiments.study import Study
 from seisproof.purify.leaks import remove_leaks
-from seisproof.purify.power import Floats
+from seisproof.signals.arrays import Floats
 from seisproof.survey.survey import Indices
 
 
 class Purified:
     def __init__(self, study: Study) -> None:
         p, self.cell = study.open(study.recommended)
-        self.spread, data = Spread(p, self.cell), study.at(study.recommended)
+        self.spread, data = ChannelShots(p, self.cell), study.at(study.recommended)
         # Other cells of a sweep can have more pairs and more lags.
         lags = np.abs(data["lag"].values) < self.spread.survey.dt * p.filter_length / 2
         self.data = data.isel(pair=data["status"].values != "", lag=lags)

@@ -12,7 +12,7 @@ from seisproof.experiments.purify.field.purified import Purified
 from seisproof.experiments.study import Study, Summary, describe
 from seisproof.io.labels import quantity
 
-_LISTED = 5
+_LISTED = 5  # pairs named in one finding
 _MEANING = {
     "undetected": "The estimate is within two errors of zero, but a crossfeed of about {hidden:.2g} could hide there",
     "uncertain": "The error is too large to act on. The victim must be quiet somewhere while the source is loud, which "

@@ -5,7 +5,7 @@ from typing import Literal
 from seisproof.experiments.declare import Experiment, Params, Problems, Step, file_setting, setting
 from seisproof.experiments.signbit import SCALES, SOURCE, dof_setting
 
-_MOST_RECORDS = 100_000_000
+_MOST_RECORDS = 100_000_000  # drawn for one cell, which bounds its time
 
 
 class RecoveryParams(Params):

@@ -12,9 +12,10 @@ import xarray as xr
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.signbit.noise_record import read_noise
 from seisproof.io.labels import quantity
+from seisproof.signals.arrays import Floats
 from seisproof.signbit.fitting import scale_per_size
 from seisproof.signbit.inversion import best_ratio, cramer_rao, estimate, recover
-from seisproof.signbit.laws import NAMED_LAWS, Empirical, Floats, NoiseLaw, noise_law
+from seisproof.signbit.laws import NAMED_LAWS, Empirical, NoiseLaw, noise_law
 from seisproof.signbit.synthetic import X, damped_sinc, gain, stack_records
 from seisproof.survey.noise import noise_beside
 
@@ -48,7 +49,11 @@ def recovery_cell(p: RecoveryParams, cell: Cell) -> xr.Dataset:
     wrong = np.array([estimate(mean, p.fold, _like(law, name, p.dof)) for name in NAMED_LAWS])
     assumed = {
         "assumed_gain": (gain(wrong.mean(axis=1), damped_sinc(X)) * over_peak, "1", "gain under the assumed law"),
-        "assumed_error": ([_rms(own - signal) for own in wrong], "amplitude", "rms error under the assumed law"),
+        "assumed_error": (
+            [_rms(recovered - signal) for recovered in wrong],
+            "amplitude",
+            "rms error under the assumed law",
+        ),
     }
     tables: dict[tuple[str, ...], dict[str, Any]] = {("x",): traces, (): scalars, ("assumed",): assumed}
     coords = {

@@ -46,8 +46,8 @@ def _by_ratio(study: Study) -> tuple[xr.Dataset, str, str]:
 
 def _curves(axes: Axes, x: xr.DataArray, y: xr.DataArray, style: str = "o-", named: bool = False) -> None:
     for name in y["noise"].values:
-        own = y.sel(noise=name)
-        axes.plot(x, own.where(np.isfinite(own)), style, color=COLORS[name], label=name if named else None)
+        curve = y.sel(noise=name)
+        axes.plot(x, curve.where(np.isfinite(curve)), style, color=COLORS[name], label=name if named else None)
 
 
 def _traces(study: Study) -> Plot:
@@ -55,10 +55,10 @@ def _traces(study: Study) -> Plot:
     shown = spread(list(range(data.sizes[along])), 3)
     figure, (axes,) = panels(1, len(shown), height=2.8, sharex=True)
     for panel, index in zip(axes, shown, strict=True):
-        own = data.isel({along: index}).sel(x=slice(-12, 12))
-        _curves(panel, own["x"], own["recovered"], "-", named=index == 0)
-        panel.plot(own["x"], own["signal"][0], "k:", label="signal" if index == 0 else None)
-        panel.set(xlabel="x", title=f"S/N = {float(own['ratio']):.3g}")
+        cell = data.isel({along: index}).sel(x=slice(-12, 12))
+        _curves(panel, cell["x"], cell["recovered"], "-", named=index == 0)
+        panel.plot(cell["x"], cell["signal"][0], "k:", label="signal" if index == 0 else None)
+        panel.set(xlabel="x", title=f"S/N = {float(cell['ratio']):.3g}")
     axes[0].set_ylabel("Amplitude")
     figure.legend(loc="outside upper center", ncols=6)
     return Plot("recovered", figure, f"The recovered signal, averaged over the repeats. A flat top is clipped.{held}")

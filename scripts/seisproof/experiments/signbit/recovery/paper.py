@@ -11,13 +11,19 @@ from scipy.special import erf
 
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.declare import Params
+from seisproof.signals.arrays import Floats
 from seisproof.signbit.inversion import estimate
-from seisproof.signbit.laws import NAMED_LAWS, Floats, Gaussian, NoiseLaw, Uniform, noise_law
+from seisproof.signbit.laws import NAMED_LAWS, Gaussian, NoiseLaw, Uniform, noise_law
 from seisproof.signbit.synthetic import X, damped_sinc, gain, stack_records
 
-FOLD, SCALES, JITTER = 200, (0.5, 2.0, 3.0), 1.0
-RATIO_FOLD, _RATIOS = 2000, np.arange(2, 51) / 20
-_TRIALS, _BATCHES, _RATIO_TRIALS = 120, 40, 50
+FOLD = 200  # records in a stack, as in the paper
+SCALES = (0.5, 2.0, 3.0)  # of the noise; not 1, where the misprint in Eq. 19 would not show
+JITTER = 1.0  # standard deviation of the time shifts, in units of x
+RATIO_FOLD = 2000  # records in a stack, for finding the best S/N
+_RATIOS = np.arange(2, 51) / 20  # the S/N values that are tried
+_TRIALS = 120  # independent stacks for each claim
+_BATCHES = 40  # groups of stacks, whose scatter gives the interval of the best S/N
+_RATIO_TRIALS = 50  # stacks in each group
 
 
 def paper_tests(p: Params, cell: Cell) -> xr.Dataset:
@@ -68,6 +74,6 @@ def _sawtooth(x: Floats) -> Floats:
 def _squared_errors(rng: np.random.Generator, law: NoiseLaw) -> Floats:
     """The mean squared relative error (batch, ratio) of a constant signal. Every ratio meets the same noise."""
     noise = (np.sort(law.draw(rng, (RATIO_FOLD,))) for _ in range(_BATCHES * _RATIO_TRIALS))
-    negative = np.array([np.searchsorted(own, -_RATIOS) for own in noise])
+    negative = np.array([np.searchsorted(ordered, -_RATIOS) for ordered in noise])
     errors = estimate(1 - 2 * negative / RATIO_FOLD, RATIO_FOLD, law) / _RATIOS - 1
     return np.mean(errors.reshape(_BATCHES, _RATIO_TRIALS, -1) ** 2, axis=1)

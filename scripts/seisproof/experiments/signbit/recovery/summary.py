@@ -16,7 +16,8 @@ from seisproof.signbit.inversion import best_ratio
 from seisproof.signbit.laws import NAMED_LAWS, noise_law
 
 _AT = ", ".join(f"{scale:g}" for scale in SCALES)
-_ONE, _NONE = (0.97, 1.03), math.nan
+_ONE = (0.97, 1.03)  # ratios that count as one
+_NONE = math.nan  # the paper gives no number
 # The trials of each claim: its text, the published value, and the values that bear it out.
 _CLAIMS = {
     "uniform_mean": (f"In uniform noise the mean sign is f / a (Eq. 8): measured over that, at a = {_AT}", 1, _ONE),
@@ -99,8 +100,8 @@ def _wrong_law(grid: xr.Dataset) -> Iterator[str]:
     deepest, ranges = grid.isel(fold=[-1]), []
     biases = deepest["assumed_gain"].sel(assumed="gaussian").where(_sound(deepest)) - 1
     for name in grid["noise"].values:
-        if name != "gaussian" and np.isfinite(own := biases.sel(noise=name)).any():
-            ends = dict.fromkeys(f"{float(end):+.0%}" for end in (own.min(), own.max()))
+        if name != "gaussian" and np.isfinite(bias := biases.sel(noise=name)).any():
+            ends = dict.fromkeys(f"{float(end):+.0%}" for end in (bias.min(), bias.max()))
             ranges.append(f"{' to '.join(ends)} in {name} noise")
     if ranges:
         yield f"Inverting as if the noise were Gaussian of the same rms changes the gain by {', '.join(ranges)}."

@@ -14,7 +14,7 @@ from seisproof.experiments.study import Study, Summary
 from seisproof.experiments.trim.tables import columns
 from seisproof.io.labels import quantity
 
-_ALIGNED = -0.8
+_ALIGNED = -0.8  # realignment under which signal counts as aligned: a fifth of the statics is left
 
 
 def summarize(study: Study) -> Summary:
@@ -87,9 +87,9 @@ def _shortest_window(cells: Values, covered: NDArray[np.bool_]) -> dict[float, f
     """For each signal fraction, the window from which on all that cover the statics align the signal."""
     shortest = {}
     for fraction in np.unique(cells.signal_fraction).tolist():
-        own = covered & (cells.signal_fraction == fraction)
-        failing = cells.window[own & ~(cells.realignment < _ALIGNED)].max(initial=0)
-        longer = cells.window[own & (cells.window > failing)]
+        judged = covered & (cells.signal_fraction == fraction)
+        failing = cells.window[judged & ~(cells.realignment < _ALIGNED)].max(initial=0)
+        longer = cells.window[judged & (cells.window > failing)]
         shortest[fraction] = float(longer.min()) if len(longer) else math.nan
     return shortest
 

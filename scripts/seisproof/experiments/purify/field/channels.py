@@ -12,13 +12,16 @@ from numpy.typing import NDArray
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
-from seisproof.purify.power import Floats
+from seisproof.signals.arrays import Floats
 from seisproof.survey.channels import UNKNOWN, Channels, find_channels
 
 if TYPE_CHECKING:
     from seisproof.experiments.purify.field import PurifyParams
 
-_LEAST_SAMPLES, _MOST_SAMPLES, _MOST_CHANNELS, _SHOTS_FOR_LOUDNESS = 50, 30_000_000, 5000, 5
+_LEAST_SAMPLES = 50  # in the window
+_MOST_SAMPLES = 30_000_000  # held at once for one victim, which bounds the memory
+_MOST_CHANNELS = 5000  # that are each paired with the loudest by default
+_SHOTS_FOR_LOUDNESS = 5  # read to find the loudest channel
 
 
 def index_shots(p: PurifyParams, cell: Cell) -> xr.Dataset:
@@ -30,7 +33,9 @@ def index_shots(p: PurifyParams, cell: Cell) -> xr.Dataset:
     return found.stored()
 
 
-class Spread:
+class ChannelShots:
+    """The survey, indexed by shot and channel, with the time window to measure in."""
+
     def __init__(self, p: PurifyParams, cell: Cell) -> None:
         self.p, self.survey, self.index = p, open_survey(p, cell), Channels.restored(cell.need("shots"))
         self.shots, self.channel = self.index.shots, self.index.number

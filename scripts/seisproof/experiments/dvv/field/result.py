@@ -7,7 +7,7 @@ from types import EllipsisType
 import numpy as np
 from numpy.typing import NDArray
 
-from seisproof.experiments.dvv.field.scan import Scan
+from seisproof.experiments.dvv.field.scan import ShotScan
 from seisproof.experiments.study import Selection, Study
 
 INGREDIENTS = {
@@ -20,7 +20,9 @@ INGREDIENTS = {
 }
 
 
-class Scanned(Scan):
+class ScanResult(ShotScan):
+    """The maps of one cell, with the traces that they mask."""
+
     def __init__(self, study: Study, selection: Selection) -> None:
         super().__init__(*study.open(selection))
         self.data = study.at(selection).isel(trace=slice(len(self.survey)))

@@ -43,7 +43,7 @@ def cell(p: PermParams, cell: Cell) -> xr.Dataset:
         explode(medium, hertz, gathers, p.spacing, partial(cell.rng, label), p.encoding, draws, pieces, p.rotate)
         for label in ("kept", "other")[: 1 + (p.encoding != "none")]
     ]
-    images = [migrate(medium, hertz, *own, offset_lags(gathers.shape[2])) for own in shots]
+    images = [migrate(medium, hertz, *areal, offset_lags(gathers.shape[2])) for areal in shots]
     middle, sides = gathers.shape[2] // 2, dict(zip(("source", "receiver"), shots[0], strict=True))
     column = int(np.square(gathers).sum(axis=(0, 2)).cumsum().searchsorted(np.square(gathers).sum() / 2))
     variables = {
