@@ -20,7 +20,7 @@ _EXTREME = 0.2  # the share of windows, most and least coherent, that stand for 
 _LIKENESS_POWER = 4  # sharpens likeness, which is near one for most pairs of spectra
 _LIKENESS_REACH = 2  # traces on each side
 _POOL = (6, 2)  # traces and windows on each side
-_LEAST_SINGLE = 1.0  # standard deviations by which a window itself must correlate with its neighbors
+_LEAST_OWN = 1.0  # standard deviations by which a window itself must correlate with its neighbors
 _NULL_WINDOWS = 50_000  # windows of surrogates that the threshold should rest on
 _SURROGATES = (5, 30)  # the fewest and the most surrogates of a record
 _CONFIDENCE = 0.95  # share of the records of noise that should stay under the false-alarm rate
@@ -154,7 +154,7 @@ class _Scorer:
         coherent = self.live & (found.local >= np.quantile(found.local[self.live], 1 - _EXTREME))
         typical = np.median(self.amplitudes[coherent], axis=0)
         likeness = self.amplitudes @ typical / max(np.linalg.norm(typical), 1e-30)  # Bhattacharyya's coefficient
-        return found.local, likeness, self.live & (found.single > _LEAST_SINGLE)
+        return found.local, likeness, self.live & (found.own > _LEAST_OWN)
 
     def score(self, coherence: Map, likeness: Map, whitened: Map | None = None) -> Map:
         evidence = coherence * likeness**_LIKENESS_POWER

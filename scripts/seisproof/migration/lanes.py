@@ -42,6 +42,8 @@ class PassKind(NamedTuple):
     add: bool = False
 
 
+Kind = PassKind  # its earlier name
+
 # (before, after, add) of the passes that `transform` uses in each direction.
 _FORWARD = (NONE, NONE), (NONE, TWIDDLE), (FACTOR, TWIDDLE), (NONE, FACTOR), (NONE, FACTOR, True)
 _INVERSE = (NONE, NONE), (TWIDDLE, NONE), (FACTOR, NONE), (TWIDDLE, FACTOR), (TWIDDLE, FACTOR, True)

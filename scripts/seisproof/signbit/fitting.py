@@ -32,6 +32,9 @@ class LawFit(NamedTuple):
     misfit: float  # rms error of the mean sign that it predicts
 
 
+Fit = LawFit  # its earlier name
+
+
 def noise_size(noise: Floats) -> float:
     """The mean of the smallest 90% of |noise|: proof against spikes, and smooth on integer samples."""
     kept = math.ceil(_KEPT * len(noise))
