@@ -18,6 +18,19 @@ studies:
     experiment: line.apply
     params: {input: "study:land_shots", step: mix, options: {width: 3}, nmo: "study:land_speeds"}
 
+  land_half:
+    experiment: proof.split
+    params: {input: "study:land_shots", half: first}
+
+  # The trim paper's Figure 1: pure noise, trimmed until its stack looks like the pilot. The proof rejects it.
+  trimmed_noise:
+    experiment: trim.field
+    params: {input: "example:noise", pilot: "example:pilot", start: 0.2, window: 0.5, max_shift: 0.2, apply: all}
+
+  noise_proof:
+    experiment: proof.halves
+    params: {of: "study:trimmed_noise"}
+
   trim_line:
     experiment: trim.field
     params: {input: "example:line", start: 0.3, window: 0.8, pilot: neighbors}

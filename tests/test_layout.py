@@ -11,7 +11,7 @@ from seisproof.experiments import experiment_names
 from seisproof.pipeline.keys.digests import PACKAGE
 from support.projects import ROOT
 
-METHODS = ("signbit", "purify", "trim", "dvv", "codes", "migration", "line", "audit")
+METHODS = ("signbit", "purify", "trim", "dvv", "codes", "migration", "line", "audit", "proof")
 LAYERS = [
     ("errors", "_released", "_loading"),
     ("signals",),

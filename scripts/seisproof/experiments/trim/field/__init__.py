@@ -68,7 +68,7 @@ EXPERIMENT = Experiment(
     export="trim.field.export:export",
     exports=("statics.csv", "gathers.csv"),
     source=SOURCE,
-    examples={"line": Step("line", "trim.field.example:line", uses=())},
+    examples={name: Step(name, f"trim.field.example:{name}", uses=()) for name in ("line", "noise", "pilot")},
     starter_sweep={"max_shift": [0.008, 0.016, 0.032]},
     learn="trim.field.example:learn",
     offers={"traces": "traces", "stack": "stack"},

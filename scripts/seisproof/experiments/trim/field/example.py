@@ -11,12 +11,18 @@ from seisproof.experiments.cell import Cell
 from seisproof.experiments.declare import Params
 from seisproof.experiments.indexing import example_file
 from seisproof.io.writing import segy_bytes
-from seisproof.signals.noise import band_noise
+from seisproof.signals.noise import band_noise, cubed_noise
 from seisproof.signals.wavelets import ricker
 from seisproof.survey.gathers import likely_key
 from seisproof.survey.survey import Survey
+from seisproof.trim.synthetic import paper_wavelet
 
 _GATHERS, _FOLD, _SAMPLES, _DT = 60, 24, 600, 0.002
+_NOISE_GATHERS = 32
+_NOISE_FOLD = 50  # as in the paper's Figure 1
+_NOISE_SAMPLES = 226  # a window of 0.5 s, and room to shift it by 0.2 s each way
+_NOISE_DT = 0.004  # s
+_WAVELET = 0.08  # s, the duration of the paper's wavelet
 
 
 def line(p: Params, cell: Cell) -> xr.Dataset:
@@ -33,6 +39,20 @@ def line(p: Params, cell: Cell) -> xr.Dataset:
     traces[rng.random(len(cdp)) < 0.01] = 0
     text = ["SYNTHETIC NMO-CORRECTED GATHERS", "CDP 1-30: REFLECTIONS AND NOISE. CDP 31-60: NOISE ALONE"]
     return example_file(segy_bytes(traces, _DT, {"cdp": cdp + 1, "cdpt": channel + 1, "offset": offset}, text))
+
+
+def noise(p: Params, cell: Cell) -> xr.Dataset:
+    """The gathers of the paper's Figure 1: 50 traces each, of noise alone."""
+    cdp, channel = np.divmod(np.arange(_NOISE_GATHERS * _NOISE_FOLD), _NOISE_FOLD)
+    traces = cubed_noise(cell.rng(), (len(cdp), _NOISE_SAMPLES), paper_wavelet(_WAVELET, _NOISE_DT))
+    words = {"cdp": cdp + 1, "cdpt": channel + 1, "offset": 50 * (channel + 1)}
+    return example_file(segy_bytes(traces, _NOISE_DT, words, ["SYNTHETIC GATHERS OF PURE NOISE"]))
+
+
+def pilot(p: Params, cell: Cell) -> xr.Dataset:
+    """One random trace, unrelated to `noise`, to trim all of its gathers to."""
+    trace = cubed_noise(cell.rng(), (1, _NOISE_SAMPLES), paper_wavelet(_WAVELET, _NOISE_DT))
+    return example_file(segy_bytes(trace, _NOISE_DT, {}, ["SYNTHETIC PILOT"]))
 
 
 def learn(survey: Survey) -> dict[str, object]:

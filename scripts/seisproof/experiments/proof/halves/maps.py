@@ -1,0 +1,32 @@
+"""One cell's results, in the same form for a stack and for an image."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from seisproof.experiments.study import Selection, Study
+from seisproof.proof.splitting import Floats
+
+
+class Maps:
+    """`across` and `down` are the axes of the section: CDPs and times, or x and z."""
+
+    def __init__(self, study: Study, selection: Selection) -> None:
+        data = study.at(selection)
+        self.imaged = "image" in data
+        self.name, self.axis = ("image", "wavenumber") if self.imaged else ("stack", "frequency")
+        self.dims = ("x", "z") if self.imaged else ("gather", "time")
+        # A sweep leaves gaps where only other cells have samples.
+        for dim in self.dims:
+            data = data.dropna(dim, how="all", subset=[self.name])
+        self.data = data.dropna(self.axis, subset=["signal_to_noise"])
+        self.across, self.down = (data[dim].values for dim in self.dims)
+        self.word = "x" if self.imaged else str(data["gather"].attrs["long_name"]).replace("cdp", "CDP")
+        self.unit = "m" if self.imaged else "s"
+
+    def __getitem__(self, name: str) -> Floats:
+        """(..., trace, sample)."""
+        return np.asarray(self.data[name].transpose(..., *self.dims).values)
+
+    def number(self, name: str) -> float:
+        return float(self.data[name])

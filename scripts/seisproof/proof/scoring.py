@@ -1,0 +1,96 @@
+"""A score that ranks ways of processing one survey: how much the section tells of the reflections.
+
+It is the integral over frequency of log2(1 + signal / noise), in bits for each second or meter of a trace, averaged
+over the whole section. So:
+
+- A filter in time changes neither signal to noise nor the score, until it cuts signal away.
+- Muted samples score nothing.
+- Signal is what the near offsets of one half share with the far ones of the other, less what a control shares. All
+  else is noise: ground roll, and noise that trimming has lined up within a half.
+- What smoothing across traces takes from the signal counts as noise too.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import ndimage, special
+
+from seisproof.proof.agreement import coverage
+from seisproof.proof.conditioning import TINY, level_gain, peak_of
+from seisproof.proof.halves import Halves
+from seisproof.proof.splitting import Floats
+from seisproof.proof.verdict import comparable
+from seisproof.proof.windows import Windows
+
+BLOCKS = 16  # parts of a section that are scored apart, for the error of a difference
+_WIDTH = 32  # traces in a tile
+_TILES_DOWN = 6  # tiles in the length of a trace, whatever its band, so that all settings have the same tiles
+_LEAST_LENGTH = 32  # samples in a tile
+_FLOOR = 3e-3  # of the spectrum's peak is added to the noise: what is 25 dB down does not show in a section
+_HIGHEST = 0.97  # correlation that counts: 18 dB, above which the noise is measured too poorly
+_POOLED = 5  # frequencies over which the loss by smoothing is measured
+_SURE = 2.0  # standard errors by which signal at a wavenumber must pass zero to count in that loss
+
+
+def block_scores(halves: Halves, step: float, control: Floats | None = None) -> Floats:
+    """The score of each of `BLOCKS` stretches of the line. Their mean is the section's. `step` is in s or m."""
+    scale = np.abs(halves.full).max() or 1.0
+    halves = comparable(halves, scale)[0]
+    traces, samples = halves.full.shape[1:]
+    tiles = Windows((traces, samples), _WIDTH, 2 * (max(samples // _TILES_DOWN, _LEAST_LENGTH) // 2), 2)
+    gain = _smooth_gain(halves.full, tiles)
+    of_noise = np.zeros_like(halves.full) if control is None else comparable(Halves(*[control] * 3), scale)[0].full
+    sections = np.array([halves.full, halves.near, halves.far, of_noise]) * gain
+    signal, power, fidelity = _measure(tiles, sections)
+    live = coverage(tiles, halves.paired)[0]
+    floor = _FLOOR * peak_of(power.sum(axis=(0, 1))) / (live.sum() + TINY) * live[..., None]
+    c = np.clip(signal / (power + floor + TINY), -_HIGHEST, _HIGHEST)
+    # Odd in c, so that chance adds nothing. With no loss it is log2(1 + 2c / (1 - c)).
+    bits = -np.sign(c) * np.log2(1 - fidelity * 2 * abs(c) / (1 + abs(c)))
+    scores = (bits.sum(axis=2) * live).ravel() / (tiles.length * step)
+    area = coverage(tiles, np.ones((traces, samples), bool))[0].ravel()
+    edges = np.linspace(0, area.sum(), BLOCKS + 1)
+    return np.diff(np.interp(edges, np.append(0, area.cumsum()), np.append(0, scores.cumsum()))) * BLOCKS / area.sum()
+
+
+def _smooth_gain(pair: Floats, tiles: Windows) -> Floats:
+    """Smooth along the line as well, or it would scatter the signal over wavenumbers."""
+    level = 1 / level_gain(pair, tiles.length)
+    return np.asarray(1 / ndimage.uniform_filter1d(level, tiles.width // 2 | 1, axis=0), np.float32)
+
+
+def _measure(tiles: Windows, sections: Floats) -> tuple[Floats, Floats, Floats]:
+    """The signal and the power of a half (column, tile, frequency), and the `_fidelity` (frequency)."""
+    signal, power, by_wavenumber = [], [], np.zeros((3, tiles.width, len(tiles.frequency)))
+    for full, near, far, control in tiles.spectra(sections):
+        made = (control[0] * control[1].conj()).real
+        signal.append(np.sum(np.mean(near * far[::-1].conj(), axis=0).real - made, axis=1))
+        power.append(np.mean(abs(full) ** 2, axis=0).sum(axis=1))
+        noise = abs(full[0] - full[1]) ** 2 / 2
+        by_wavenumber += np.sum([(full[0] * full[1].conj()).real - made, noise, noise**2], axis=1)
+    return np.array(signal), np.array(power), _fidelity(*by_wavenumber)
+
+
+def _fidelity(signal: Floats, noise: Floats, squared: Floats) -> Floats:
+    """The squared correlation of the signal with what it was before any smoothing across traces, by frequency.
+
+    Noise comes from the field with all wavenumbers k alike, so its spectrum is the square of the filter F(k) that it
+    has met. The signal's spectrum was then S = `signal` / F^2, and the result is sum(F S)^2 / (sum(S) sum(F^2 S)).
+    """
+    signal, noise, squared = (
+        _POOLED * ndimage.uniform_filter1d(values, _POOLED, mode="constant") for values in (signal, noise, squared)
+    )
+    response = np.maximum(noise, 0) / (noise.max(axis=0) + TINY) + 1e-9
+    before = np.where(signal > _SURE * np.sqrt(np.maximum(squared, 0) / 2), signal, 0) / response
+    kept = np.sum(np.sqrt(response) * before, axis=0) ** 2
+    return np.asarray((kept + TINY) / (before.sum(axis=0) * np.sum(response * before, axis=0) + TINY))
+
+
+def shortfalls(scores: Floats) -> tuple[Floats, Floats]:
+    """How far each row of `scores` (cell, block) falls short of the best, and the half-width of its 95% interval.
+
+    The cells have the same data, so the differences are taken block by block.
+    """
+    differences = scores[scores.mean(axis=1).argmax()] - scores
+    blocks = scores.shape[1]
+    return differences.mean(axis=1), special.stdtrit(blocks - 1, 0.975) * differences.std(axis=1, ddof=1) / blocks**0.5

@@ -1,0 +1,149 @@
+"""Which windows of a section are proved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisproof.proof import frequencies
+from seisproof.proof.agreement import across_offsets, chance_of, chance_of_excess, coverage, likeness
+from seisproof.proof.conditioning import TINY, Band, aligned, level_gain, smooth_shift, windows_for, without_hum
+from seisproof.proof.halves import Halves
+from seisproof.proof.splitting import Floats
+from seisproof.proof.windows import Windows
+from seisproof.signals.hum import find_tones
+from seisproof.signals.interpolation import shift_live
+
+STATUS = ("empty", "low fold", "noise", "made by the processing", "repeatable", "unstable", "proved")
+EMPTY, LOW_FOLD, NOISE, MADE, REPEATABLE, UNSTABLE, PROVED = range(len(STATUS))
+
+_LEAST_COVER = 0.2  # of a window's weight must have a near trace in one half and a far one in the other
+_OFFSET_LENIENCY = 5  # the test across offsets is at this many times the significance: its events are few
+_LEAST_BORNE_OUT = 0.5  # of the power that the halves share, near and far offsets must share too
+_MOST_MADE = 0.5  # of that power may come out of the control as well
+_MOST_TONES = 4  # of hum
+_FAINT = 1e-3  # of the peak of a window's spectrum: what is 30 dB down does not show in it
+_LEAST_LIKE_WHOLE = 0.5  # correlation of the section with the mean of its halves
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The maps are (trace, sample). Frequencies are in cycles for each unit of `step`: Hz, or cycles a meter."""
+
+    status: NDArray[np.int8]  # an index of `STATUS`
+    agreement: Floats  # the correlation of the halves; NaN where the fold is too low
+    bandwidth: Floats  # the highest frequency that is real; NaN where not proved
+    weighted: Floats  # the section, scaled by its correlation with the truth at each place and frequency
+    frequency: Floats
+    signal_to_noise: Floats  # (frequency): the power ratio in the proved windows, or else in all that were tested
+    window: tuple[int, float]  # traces, and length in the unit of `step`
+    shift: Floats  # (trace): how much later the second half was than the first, in the unit of `step`
+
+    @property
+    def proved(self) -> NDArray[np.bool_]:
+        return np.asarray(self.status == PROVED)
+
+
+def prove(
+    halves: Halves,
+    step: float,
+    significance: float = 0.01,
+    section: Floats | None = None,
+    control: Floats | None = None,
+) -> Proof:
+    """Test a `section` (trace, sample), window by window. By default it is the mean of the halves.
+
+    `step` is the sample interval in s or m. `control` is (half, trace, sample): what the same processing made of two
+    halves of noise. A window is proved if it passes four tests, and `status` names the first that it fails.
+
+    1. The halves agree. Noise passes in a share `significance` of the windows.
+    2. They agree better than the control's, and most of what they share does not come out of the control.
+    3. The near offsets of each half agree with the far ones of the other, as ground roll and refractions do not.
+    4. The section looks like its halves.
+    """
+    section = halves.full.mean(axis=0) if section is None else section
+    scale = np.abs(halves.full).max() or 1.0
+    halves, shift = comparable(halves, scale)
+    control = None if control is None else comparable(Halves(control, control, control), scale)[0].full
+    band = Band.of(halves.full)
+    windows = windows_for(band.whitened(halves.full, weighted=True), band.period)
+    status, agreement = _judge(windows, band, halves, (section / scale).astype(np.float32), control, significance)
+    shared, power = _spectra(windows, band, halves.full, control)
+    local, proved = frequencies.local_correlation(shared, power), status == PROVED
+    highest = np.where(proved, frequencies.highest_real(local, windows.frequency / step), np.nan)
+    overall = frequencies.mean_correlation(shared, power, proved if proved.any() else status > LOW_FOLD)
+    on_samples = np.where(section == 0, EMPTY, windows.on_samples(status)).astype(np.int8)
+    return Proof(
+        on_samples,
+        np.where(on_samples > LOW_FOLD, windows.on_samples(agreement), np.nan),
+        np.where(on_samples == PROVED, windows.on_samples(highest), np.nan),
+        windows.filtered(section, frequencies.best_weight(local) * proved[..., None]) * (section != 0),
+        windows.frequency / step,
+        frequencies.signal_to_noise(overall),
+        (windows.width, windows.length * step),
+        shift * step,
+    )
+
+
+def comparable(halves: Halves, scale: float) -> tuple[Halves, Floats]:
+    """The halves over `scale`, without hum and in line, and the shift in samples that lay between them."""
+    tones = find_tones((halves.full.mean(axis=0) / scale).astype(np.float32), _MOST_TONES)
+    halves = halves.map(lambda pair: without_hum(pair / scale, tones))
+    band = Band.of(halves.full)
+    shift = smooth_shift(band.whitened(halves.full, weighted=True), band.period)
+    return halves.map(lambda pair: aligned(pair, shift)), shift
+
+
+def _judge(
+    windows: Windows, band: Band, halves: Halves, section: Floats, control: Floats | None, significance: float
+) -> tuple[NDArray[np.int8], Floats]:
+    """The status and the correlation of each window."""
+    gain = level_gain(band.whitened(halves.full, weighted=True), windows.length)
+    both = (halves.full != 0).all(axis=0)
+
+    def level(sections: Floats) -> Floats:
+        return band.whitened(sections, weighted=True) * gain * both
+
+    leveled, crowding = halves.map(level), coverage(windows, both)[1]
+    found = likeness(windows, leveled.full, crowding)
+    cover, paired_crowding = coverage(windows, halves.paired)
+    borne_out, chance = across_offsets(windows, leveled, paired_crowding)
+    made = np.zeros(windows.counts, bool)
+    if control is not None:
+        of_noise = likeness(windows, level(control), crowding)
+        made = chance_of_excess(found, of_noise) > significance
+        made |= of_noise.shared > _MOST_MADE * found.shared
+    failures = {
+        LOW_FOLD: cover < _LEAST_COVER,
+        NOISE: chance_of(found) > significance,
+        MADE: made,
+        REPEATABLE: (chance > _OFFSET_LENIENCY * significance) | (borne_out < _LEAST_BORNE_OUT * found.shared),
+        UNSTABLE: _like_whole(windows, leveled.full.mean(axis=0), level(section), band.period) < _LEAST_LIKE_WHOLE,
+    }
+    return np.select(list(failures.values()), list(failures), PROVED).astype(np.int8), found.correlation
+
+
+def _like_whole(windows: Windows, mean: Floats, section: Floats, period: float) -> Floats:
+    """The correlation of the section with the `mean` of its halves, whose statics may differ by a smooth shift."""
+    section = shift_live(section, -smooth_shift(np.array([mean, section]), period))
+    sums = [
+        [np.sum(x, axis=(1, 2)) for x in (a * b, a * a, b * b)] for a, b in windows.columns(np.array([mean, section]))
+    ]
+    shared, first, second = np.stack(sums, axis=1)
+    return np.asarray(shared / (np.sqrt(first) * np.sqrt(second) + TINY))
+
+
+def _spectra(windows: Windows, band: Band, pair: Floats, control: Floats | None) -> tuple[Floats, Floats]:
+    """(column, window, frequency): the power that the halves share and a control's do not, and their mean power.
+
+    A frequency that a filter has left too faint to see counts as not shared.
+    """
+    gain = level_gain(band.whitened(pair), windows.length) * (pair != 0).all(axis=0)
+    shared, power = frequencies.window_spectra(windows, band.whitened(pair) * gain)
+    if control is not None:
+        made = frequencies.window_spectra(windows, band.whitened(control) * gain)[0]
+        shared = shared - np.maximum(frequencies.pooled(made), 0)
+    shown = frequencies.pooled(power) * np.interp(windows.frequency, band.frequency, band.power)
+    return shared * shown / (shown + _FAINT * shown.max(axis=2, keepdims=True) + TINY), power
