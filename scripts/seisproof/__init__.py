@@ -24,6 +24,8 @@ def __getattr__(name: str) -> Any:
         return import_module("seisproof.experiments.inputs").read
     if name == "run":
         return import_module("seisproof.pipeline.launch.scripting").run
+    if name == "figures":
+        return import_module("seisproof.report.drawing").figures
     if name == "open_result":
         return import_module("seisproof.io.netcdf").open_result
     if name == "InputError":

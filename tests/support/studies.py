@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import seisproof
+from seisproof.io.files import write_text
 from seisproof.pipeline.config.loading import load_config
 from seisproof.pipeline.config.sources import run_order
+from seisproof.pipeline.keys.plan import PLAN
 from seisproof.pipeline.keys.planner import make_plan
 from seisproof.pipeline.stages.collecting import collect
 from seisproof.pipeline.stages.computing import run_batch
@@ -61,6 +63,7 @@ def run_in_process(folder, experiment, params, sweep, seed, stages):
 
 def run_config(config, stages=tuple(STAGES)):
     plan = make_plan(config).plan
+    write_text(Path(plan.output, PLAN), plan.dumps())
     for name in run_order(config.studies):
         for batch in plan.studies[name].jobs:
             run_batch(JobRun(plan, plan.jobs[batch].stage, batch))

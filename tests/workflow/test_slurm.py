@@ -6,7 +6,8 @@ import subprocess
 import pytest
 import xarray as xr
 
-from support.projects import Project
+from support.manual import blocks
+from support.projects import ROOT, Project
 
 pytestmark = pytest.mark.skipif(
     "SEISPROOF_TEST_SLURM" not in os.environ, reason="needs the cluster that .ci/with-slurm starts"
@@ -68,7 +69,7 @@ def test_slurm_gives_the_numbers_of_a_local_run_and_keeps_what_is_finished(tmp_p
     batches = [*(tmp_path / OUTPUT).glob("logs/run/*"), *(tmp_path / OUTPUT).glob("logs/synthesize/*")]
     # A study's last stages are one job. Publishing is local, and its failures are not tried again.
     assert sorted(job[:2] for job in jobs) == [["COMPLETED", "1"]] * (len(batches) + len(studies))
-    assert not [job for job in jobs if "line" in job[3] or "cost" in job[3]]
+    assert not [job for job in jobs if "shallow" in job[3] or "cost" in job[3]]
 
 
 def test_a_failed_figure_holds_up_no_study_that_waits_for_the_export(tmp_path):
@@ -95,3 +96,11 @@ def test_a_job_killed_for_memory_is_retried_with_more(tmp_path):
 def test_a_working_folder_that_a_shell_would_misread_is_refused(project):
     project.configure({"a": {"experiment": "trim.noise"}})
     assert "a cluster's shell would misread the ' in it" in project.run(*SLURM, succeeds=False)
+
+
+def test_the_manuals_study_recovers_its_law_on_a_cluster(tmp_path):
+    project, page = Project(tmp_path), ROOT / "docs" / "study.md"
+    (tmp_path / "my.py").write_text(blocks(page, "python")[0] + "\nmeasure.seconds = 0.001\n")
+    (tmp_path / "mine.yaml").write_text(blocks(page, "yaml")[0])
+    project.run(*SLURM)
+    assert project.results("gain").summary["fit_value"].sel(coefficient="exponent") == pytest.approx(-0.5, abs=0.02)

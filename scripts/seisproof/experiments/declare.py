@@ -21,6 +21,9 @@ CASE = "case"
 SAMPLE, REPEAT = "sample", "repeat"
 """The dimensions of a study's `sample` and `repeats`."""
 
+FAILURE = "failure"
+"""The variable that lists the failed cells of a study with `on_failure: nan`."""
+
 DATA = "data"
 """What every study offers to a parameter that `takes` it: its data.nc."""
 

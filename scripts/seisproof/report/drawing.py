@@ -1,23 +1,89 @@
-"""The plot stage. A field study's figures open with a picture of its input."""
+"""The plot stage. A field study's figures open with a picture of its input, and any study's with its user's own."""
 
+from __future__ import annotations
+
+import inspect
+import os
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from itertools import chain
+from pathlib import Path
 
+from matplotlib.figure import Figure
+
+from seisproof.errors import InputError, suggest
 from seisproof.experiments.study import Plot
+from seisproof.experiments.usercode import UserFunction, leaving_no_trace
+from seisproof.io.netcdf import open_result
+from seisproof.pipeline.keys.plan import PLAN, Plan
+from seisproof.pipeline.keys.usercode import as_function
 from seisproof.pipeline.stages.computing import Computer, load_function
 from seisproof.pipeline.stages.jobs import JobRun
-from seisproof.pipeline.stages.summaries import open_input, open_views
+from seisproof.pipeline.stages.summaries import law_of, open_data, open_input, open_views
 from seisproof.report.saving import save, styled
 from seisproof.report.survey_picture import survey_picture
 
 
 def plot(job: JobRun) -> None:
-    computer = Computer(job, job.name)
-    with styled(), job.making() as (folder, paths):
-        for number, (case, study) in enumerate(open_views(computer), 1):
-            first = [survey_picture(survey)] if (survey := open_input(computer, study.recommended)) else []
-            del survey  # its index is large, and the experiment loads its own
-            for drawn in chain(first, load_function(computer.tasks.experiment.plot)(study)):
-                if case:
-                    drawn = Plot(f"case{number}_{drawn.name}", drawn.figure, f"{case}: {drawn.caption}")
-                paths.append(folder / f"{drawn.name}.png")
+    formats = job.plan.figures["format"] if job.plan.figures else ["png"]
+    with _styled(job.plan), job.making() as (folder, paths):
+        for drawn in _plots(Computer(job, job.name)):
+            if folder / f"{drawn.name}.png" in paths:
+                raise InputError(f"plot: the study has another figure called '{drawn.name}'. Rename the function.")
+            for kind in formats:
+                paths.append(folder / f"{drawn.name}.{kind}")
                 save(drawn, paths[-1])
+
+
+def figures(folder: str | os.PathLike[str]) -> dict[str, Figure]:
+    """The figures of a finished study as Matplotlib objects, by name, drawn anew from its results.
+
+    `folder` is the study's own, such as "results/gain". It must belong to the last run into that output folder.
+    """
+    study = Path(folder).expanduser().absolute()
+    try:
+        plan = Plan.load(study.parent / PLAN)
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"{study}: no run of this release has written here. Run its config first.") from None
+    if study.name not in plan.shown:
+        raise InputError(f"{study}: the last run has no such study. {suggest(study.name, plan.shown)}")
+    with _styled(plan):
+        return {drawn.name: drawn.figure for drawn in _plots(Computer(JobRun(plan, "plot", study.name), study.name))}
+
+
+def _styled(plan: Plan) -> AbstractContextManager[None]:
+    return styled(plan.figures["style"], plan.figures["dpi"]) if plan.figures else styled()
+
+
+def _plots(computer: Computer) -> Iterator[Plot]:
+    spec = computer.tasks.spec
+    for code in spec.plots:
+        yield _users_plot(as_function(code), computer)
+    if spec.fit:
+        from seisproof.experiments.plain.laws import plot_fit
+
+        yield from plot_fit(law_of(computer), open_result(computer.job.product("summarize") / "summary.nc"))
+    for number, (case, study) in enumerate(open_views(computer), 1):
+        first = [survey_picture(survey)] if (survey := open_input(computer, study.recommended)) else []
+        del survey  # its index is large, and the experiment loads its own
+        for drawn in chain(first, load_function(computer.tasks.experiment.plot)(study)):
+            yield Plot(f"case{number}_{drawn.name}", drawn.figure, f"{case}: {drawn.caption}") if case else drawn
+
+
+def _users_plot(source: UserFunction, computer: Computer) -> Plot:
+    """`draw(data)`, or `draw(data, summary)`. The first paragraph of its docstring is the caption."""
+    import matplotlib
+
+    with leaving_no_trace(), matplotlib.rc_context({"text.parse_math": True}):
+        function, data = source.load(), open_data(computer)
+        wants_summary = "summary" in inspect.signature(function).parameters
+        more = {"summary": open_result(computer.job.product("summarize") / "summary.nc")} if wants_summary else {}
+        try:
+            result = function(data, **more)
+        except (Exception, SystemExit) as error:
+            raise source.failure(error) from None
+    figure = getattr(result, "figure", None) or getattr(result, "fig", None)  # of a Figure, an Axes or a grid of them
+    if not isinstance(figure, Figure):
+        raise InputError(f"{source}: returned {type(result).__name__}. Return the Matplotlib Figure.")
+    caption = " ".join((inspect.getdoc(function) or f"Drawn by {source}.").partition("\n\n")[0].split())
+    return Plot(source.name, figure, caption)

@@ -1,10 +1,11 @@
 """Saving figures in one style. Each PNG carries its own caption, as its Description."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib
+import matplotlib.style
 from matplotlib.ticker import LogFormatterMathtext
 
 from seisproof.experiments.study import Plot
@@ -20,18 +21,30 @@ class _PlainLogLabels(LogFormatterMathtext):
 
 
 @contextmanager
-def styled() -> Iterator[None]:
+def styled(styles: Sequence[str] = (), dpi: int | None = None) -> Iterator[None]:
     with matplotlib.rc_context():
         matplotlib.rcdefaults()  # the user's own settings are in no key
         matplotlib.rcParams.update(STYLE)
+        matplotlib.style.use(list(styles))
+        # Whatever the style, a user's names are no formulas.
+        matplotlib.rcParams.update({"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "seisproof"})
+        matplotlib.rcParams.update({"savefig.dpi": dpi} if dpi else {})
         yield
 
 
 def save(drawn: Plot, path: Path) -> None:
+    """In the format that the suffix names."""
     for axis in (axis for axes in drawn.figure.axes for axis in (axes.xaxis, axes.yaxis)):
         if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
             axis.set_major_formatter(_PlainLogLabels())
         if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
             axis.set_minor_formatter(_PlainLogLabels())
+    # With no date, so that the same figure is the same file.
+    notes = {
+        "png": {"Description": drawn.caption},
+        "pdf": {"Subject": drawn.caption, "CreationDate": None},
+        "svg": {"Description": drawn.caption, "Date": None},
+    }
+    kind = path.suffix.lower().lstrip(".")
     with atomic(path) as temporary:
-        drawn.figure.savefig(temporary, format="png", metadata={"Description": drawn.caption})
+        drawn.figure.savefig(temporary, format=kind, metadata=notes[kind])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, TypedDict, get_args, get_origin
 
@@ -15,6 +15,7 @@ from pydantic_core import to_jsonable_python
 from seisproof.errors import InputError
 from seisproof.experiments.declare import (
     CASE,
+    DATA,
     Experiment,
     Params,
     Step,
@@ -38,14 +39,19 @@ class Described(TypedDict):
     memory_mb: float
 
 
-def describe_function(function: Callable[..., object]) -> Described:
+def describe_function(function: Callable[..., object], from_studies: Collection[str] = ()) -> Described:
+    """The arguments named in `from_studies` are given other studies' data, whatever their type."""
     doc = inspect.getdoc(function) or ""
     parameters, helps = {}, _helps(doc)
     for own, kind in _parameters(function):
         text = helps.get(own.name) or f"The argument `{own.name}`."
         units = re.search(r"\[([^][]{1,12})\]\.?$", text)
         text = text[: units.start()].strip() if units else text
-        parameters[own.name] = text, units[1] if units else "1", Path in (kind, *get_args(kind))
+        parameters[own.name] = (
+            text,
+            units[1] if units else "1",
+            Path in (kind, *get_args(kind)) or own.name in from_studies,
+        )
     title = " ".join(doc.partition("\n\n")[0].split()) or f"The function {getattr(function, '__name__', '')}."
     seconds, memory = float(getattr(function, "seconds", 1.0)), float(getattr(function, "memory_mb", 500))
     return Described(title=title, parameters=parameters, seconds=seconds, memory_mb=memory)
@@ -59,7 +65,10 @@ def function_experiment(described: Described, function: Callable[..., object] | 
         kind, default = typed.get(name, (JsonValue, None))
         default = ... if default is inspect.Parameter.empty else default
         if is_file:
-            fields[name] = str | None, file_setting(str(default) if isinstance(default, Path) else default, text)
+            fields[name] = (
+                str | None,
+                file_setting(str(default) if isinstance(default, Path) else default, text, takes=DATA),
+            )
         else:
             fields[name] = _field(kind, default, units, text)
     fields["depends"] = list[str] | None, depends_setting()
@@ -68,6 +77,12 @@ def function_experiment(described: Described, function: Callable[..., object] | 
     seconds, memory = described["seconds"], described["memory_mb"]
     step = Step("call", "plain.cells:call", seconds=lambda p: seconds, memory_mb=lambda p: memory)
     return Experiment(described["title"], params, step)
+
+
+def takes_dataset(argument: inspect.Parameter, path: Path) -> bool:
+    """Whether a file reaches the function opened: so its type says, or it has none and the file is a study's data."""
+    is_untyped = argument.annotation is argument.empty and not isinstance(argument.default, Path)
+    return "Dataset" in str(argument.annotation) or (is_untyped and path.suffix == ".nc")
 
 
 def _field(kind: object, default: object, units: str, text: str) -> tuple[object, object]:
@@ -92,6 +107,8 @@ def _parameters(function: Callable[..., object]) -> Iterator[tuple[inspect.Param
 
 def _type(own: inspect.Parameter, names: Mapping[str, object]) -> object:
     kind = own.annotation
+    if "Dataset" in str(kind):
+        return Path
     if isinstance(kind, str):  # under `from __future__ import annotations`
         try:
             kind = eval(kind, dict(names))

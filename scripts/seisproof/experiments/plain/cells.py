@@ -16,17 +16,26 @@ from pydantic import PydanticUserError, TypeAdapter
 
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell, Values
+from seisproof.experiments.plain import takes_dataset
+from seisproof.experiments.plain.isolation import isolated
 from seisproof.experiments.study import describe
-from seisproof.experiments.usercode import UserFunction
+from seisproof.experiments.usercode import UserFunction, leaving_no_trace
 
 _NAME = re.compile(r"\w([^/\x00-\x1f]*[^/\s])?")  # what NetCDF takes
 
 
 def call(p: Values, cell: Cell) -> xr.Dataset:
     source: UserFunction = p.experiment
-    function, given = source.load(), {name: _plain(value) for name, value in p.items()}
-    del given["experiment"], given["depends"]
-    about = f"at {describe(given)}" if given else ""
+    given = {name: _plain(value) for name, value in p.items() if name not in ("experiment", "depends")}
+    with leaving_no_trace():
+        function = source.load()
+        return isolated(
+            lambda: _call(source, function, given, cell), f"{source} at {describe(given) or 'its defaults'}"
+        )
+
+
+def _call(source: UserFunction, function: Callable[..., object], given: dict[str, object], cell: Cell) -> xr.Dataset:
+    about = f"at {describe({k: v for k, v in given.items() if '.cache/' not in str(v)})}" if given else ""
     # A function that draws from the global generators gets a stream of its cell too.
     seed = int(cell.rng("global").integers(2**32))
     random.seed(seed)
@@ -38,6 +47,8 @@ def call(p: Values, cell: Cell) -> xr.Dataset:
     arguments.apply_defaults()
     try:
         result = function(*arguments.args, **arguments.kwargs)
+    except MemoryError:
+        raise
     except (Exception, SystemExit) as error:
         raise source.failure(error, about) from None
     try:
@@ -76,7 +87,9 @@ def _typed(function: Callable[..., object], given: dict[str, object]) -> dict[st
         hints = get_type_hints(function)
     typed = dict(given)
     for name, own in inspect.signature(function).parameters.items():
-        if name in hints and isinstance(given.get(name), list | str | dict):
+        if isinstance(path := given.get(name), Path) and takes_dataset(own, path):
+            typed[name] = _open(path)
+        elif name in hints and isinstance(given.get(name), list | str | dict):
             with suppress(PydanticUserError, ValueError):
                 typed[name] = TypeAdapter(hints[name]).validate_python(given[name])
         elif isinstance(own.default, float) and given.get(name, 0) is None and not np.isfinite(own.default):
@@ -86,9 +99,20 @@ def _typed(function: Callable[..., object], given: dict[str, object]) -> dict[st
     return typed
 
 
+def _open(path: Path) -> xr.Dataset:
+    try:
+        return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read as NetCDF ({error}). Give a study, as study:NAME.") from None
+
+
 def _variable(name: str, value: object) -> xr.DataArray | xr.Variable:
     if isinstance(value, xr.DataArray | xr.Variable):
         return value
+    if isinstance(value, np.ma.MaskedArray) or value is np.ma.masked:
+        value = np.where(np.ma.getmaskarray(value), np.nan, np.ma.getdata(value))
+    elif isinstance(value, list | tuple) and any(isinstance(item, np.ma.MaskedArray) for item in value):
+        value = [_variable(name, item).values for item in value]
     values = np.asarray(str(value) if isinstance(value, Path) else value)
     if values.dtype.kind == "O":
         raise TypeError(f"'{name}' is a {type(value).__name__}, which cannot be stored")

@@ -10,11 +10,11 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import yaml
 
-from seisproof.errors import InputError
+from seisproof.errors import InputError, suggest
 from seisproof.experiments.declare import Model, setting
 from seisproof.pipeline.config.checking import read_mapping
 from seisproof.pipeline.config.deriving import derive_studies
@@ -22,9 +22,17 @@ from seisproof.pipeline.config.sources import check_chains
 from seisproof.pipeline.config.studies import place_of, read_study
 from seisproof.pipeline.config.written import written_by_runs
 from seisproof.pipeline.config.yaml_text import Document, parse_yaml, read_yaml
-from seisproof.pipeline.keys.spec import Config, run_order
+from seisproof.pipeline.keys.spec import Config, Figures, run_order
+from seisproof.survey.inputs import existing
 
+Format = Literal["png", "pdf", "svg"]
 _RESERVED = ("logs", "report.html", "claims.csv", "run.json", "readme.md")
+
+
+class FiguresModel(Model):
+    format: Format | list[Format] = setting("png", "", "Of each figure. A PNG is always written too, for the report.")
+    dpi: int = setting(120, "", "Dots per inch.", ge=30, le=1200)
+    style: str | list[str] | None = setting(None, "", "A Matplotlib style or its file, on top of seisproof's own.")
 
 
 class ConfigModel(Model):
@@ -36,6 +44,7 @@ class ConfigModel(Model):
         "Folder for computed cells, from the working folder; projects can share one. By default `<output>/.cache`.",
     )
     studies: dict[str, Any] = setting(..., "", "The studies, each under a name of yours, which names its folder.")
+    figures: FiguresModel | None = setting(None, "", "How every study's figures are saved.")
 
 
 def load_config(path: Path, overrides: Mapping[str, str] | None = None) -> Config:
@@ -79,7 +88,8 @@ def check_config(document: Document, overrides: Mapping[str, str] | None = None)
     cache = cache if top.get("cache") else output / ".cache"
     skip = written_by_runs(output, cache) if not document.problems else lambda path: False
     studies = {
-        name: read_study(data["studies"][name], ("studies", name), document, skip) for name in top.get("studies", {})
+        name: read_study(data["studies"][name], ("studies", name), document, skip, top.get("seed", 0))
+        for name in top.get("studies", {})
     }
 
     def complain_of(study: str, name: str, message: str) -> None:
@@ -87,13 +97,26 @@ def check_config(document: Document, overrides: Mapping[str, str] | None = None)
             document.complain(place_of(name, spec, ("studies", study)), message)
 
     check_chains(studies, complain_of)
+    figures = _read_figures(top.get("figures") or FiguresModel().model_dump(), document)
     document.raise_problems()
     sound = {name: spec for name, spec in studies.items() if spec}
     for name in [name for name in run_order(sound) if sound[name].load().derive]:
         derive_studies(name, sound, document, skip)
         check_chains(sound, lambda _, key, message, at=("studies", name): document.complain(at, f"{key}: {message}"))  # type: ignore[misc]
         document.raise_problems()
-    return Config(document.path, top["seed"], output, cache, sound)
+    return Config(document.path, top["seed"], output, cache, sound, figures)
+
+
+def _read_figures(given: Mapping[str, Any], document: Document) -> Figures:
+    formats, styles = ([own] if isinstance(own, str) else own or [] for own in (given["format"], given["style"]))
+    files = {name: existing(document.path.absolute().parent / os.path.expanduser(name)) for name in styles}  # noqa: PTH111
+    for name in (name for name, file in files.items() if not (file and file.is_file())):
+        from matplotlib.style import available
+
+        files[name] = None
+        if name not in (*available, "default"):
+            document.complain(("figures", "style"), f"'{name}' is no file and no style. {suggest(name, available)}")
+    return Figures(format=sorted({"png", *formats}), dpi=given["dpi"], style=[str(files[own] or own) for own in styles])
 
 
 def _check_names(studies: Mapping[str, Any], document: Document) -> None:

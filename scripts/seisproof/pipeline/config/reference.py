@@ -11,9 +11,10 @@ from pydantic import BaseModel
 from seisproof.experiments import builtin_names, load_experiment
 from seisproof.experiments.declare import MAX_ARRAY
 from seisproof.experiments.field import FieldParams
-from seisproof.pipeline.config.loading import ConfigModel
-from seisproof.pipeline.config.studies import StudyModel
+from seisproof.pipeline.config.loading import ConfigModel, FiguresModel
+from seisproof.pipeline.config.studies import FitModel, StudyModel
 from seisproof.pipeline.config.yaml_text import MAX_BYTES, MAX_DEPTH, MAX_ENTRIES
+from seisproof.pipeline.keys.designs import Design
 from seisproof.pipeline.keys.grids import MAX_CELLS, Range
 from seisproof.pipeline.keys.spec import EXAMPLE
 
@@ -24,6 +25,14 @@ _TYPES = {
     "boolean": "`true`, `false`",
     "string": "text",
     "array": "list",
+}
+_MODELS: dict[str, type[BaseModel]] = {
+    "Top level": ConfigModel,
+    "Figures": FiguresModel,
+    "A study": StudyModel,
+    "A range": Range,
+    "A sample": Design,
+    "A fit": FitModel,
 }
 _INTRODUCTION = f"""\
 # Config reference
@@ -54,7 +63,7 @@ studies:
 
 def markdown() -> str:
     parts = [_INTRODUCTION]
-    for title, model in (("Top level", ConfigModel), ("A study", StudyModel), ("A range", Range)):
+    for title, model in _MODELS.items():
         parts += [f"## {title}\n", _table(model)]
     parts += ["## Reading a file\n", "Every `.field` experiment takes these.\n", _table(FieldParams)]
     for name in builtin_names():
@@ -97,7 +106,10 @@ def _allowed(entry: dict[str, Any], schema: dict[str, Any]) -> str:
 
 def json_schema() -> dict[str, Any]:
     schema, study = ConfigModel.model_json_schema(), StudyModel.model_json_schema()
-    definitions = {"Range": Range.model_json_schema()}
+    definitions = {"Range": Range.model_json_schema(), "Design": Design.model_json_schema()}
+    for part in (schema, study, definitions["Design"]):
+        definitions |= part.pop("$defs", {})
+    study["properties"]["sample"]["anyOf"] = [{"type": "string"}, {"$ref": "#/$defs/Design"}]
     study["properties"]["experiment"]["anyOf"] = [{"enum": builtin_names()}, {"pattern": r"\.py:"}]
     study["allOf"] = []
     for name in builtin_names():

@@ -5,24 +5,33 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
+from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import Any, cast, get_args, get_origin
+from typing import Any, Literal, cast, get_args, get_origin
 
 from pydantic import ValidationError
 
 from seisproof.errors import InputError, suggest
 from seisproof.experiments import load_declared, registered
 from seisproof.experiments.cell import Values, as_values
-from seisproof.experiments.declare import CASE, Experiment, Model, Params, setting
+from seisproof.experiments.declare import CASE, REPEAT, SAMPLE, Experiment, Model, Params, setting
 from seisproof.experiments.plain import FUNCTION, describe_function, function_experiment
+from seisproof.experiments.usercode import leaving_no_trace
 from seisproof.pipeline.config.checking import INVALID, complain, read_field, read_mapping, respell
+from seisproof.pipeline.config.sampling import read_cells, read_design
 from seisproof.pipeline.config.sources import Skip, find_sources
 from seisproof.pipeline.config.yaml_text import Document, Place
 from seisproof.pipeline.keys.grids import MAX_CELLS, Range, cell_count
-from seisproof.pipeline.keys.spec import StudySpec, code_label
-from seisproof.pipeline.keys.usercode import as_function, find_function, installed_function
+from seisproof.pipeline.keys.spec import REPEAT_NUMBER, STUDY, Fitting, StudySpec, Table, code_label, row_label
+from seisproof.pipeline.keys.usercode import Code, as_function, find_function, installed_function
+
+
+class FitModel(Model):
+    variable: str = setting(..., "", "The result to fit.")
+    law: str = setting(..., "", "`my_file.py:name`. Its arguments that are not the study's parameters are fitted.")
 
 
 class StudyModel(Model):
@@ -31,9 +40,14 @@ class StudyModel(Model):
     sweep: dict[str, Any] = setting({}, "", "Parameters to vary: a list of values or a range for each.")
     cases: dict[str, Any] = setting({}, "", "Named sets of parameters: the dimension `case`, crossed with `sweep`.")
     depends: list[str] | None = setting(None, "", "What else your function or step reads: files, globs or packages.")
+    sample: Any = setting(None, "", "A design, or a CSV file with a row for each cell: the dimension `sample`.")
+    repeats: int | None = setting(None, "", "Runs of each cell: the dimension `repeat`.", ge=1, le=MAX_CELLS)
+    fit: FitModel | None = setting(None, "", "A law to fit over the study.")
+    plot: str | list[str] | None = setting(None, "", "`my_file.py:name`, or a list: each draws a figure of the data.")
+    on_failure: Literal["stop", "nan"] = setting("stop", "", "`nan` fills a failed cell with NaN, and lists it.")
 
 
-def find_experiment(typed: str, folder: Path) -> tuple[Experiment, StudySpec]:
+def find_experiment(typed: str, folder: Path, from_studies: Collection[str] = ()) -> tuple[Experiment, StudySpec]:
     """The experiment with its parameters' types, and a study of it with none set. This runs a user's file."""
     if ":" in typed:
         code = find_function(typed, folder)
@@ -42,22 +56,23 @@ def find_experiment(typed: str, folder: Path) -> tuple[Experiment, StudySpec]:
     else:
         module, _, name = registered()[typed].partition(":")
         code = installed_function(module, name)
-    function = as_function(code).load()
+    with leaving_no_trace():
+        function = as_function(code).load()
     try:
-        described = describe_function(function)
+        described = describe_function(function, from_studies)
     except InputError as error:
         raise InputError(f"{typed}: {error}") from None
     spec = StudySpec(typed, {}, {}, {}, code={code_label(FUNCTION, typed): code}, function=described)
     return function_experiment(described, function), spec
 
 
-def read_study(raw: Any, place: Place, document: Document, skip: Skip) -> StudySpec | None:
+def read_study(raw: Any, place: Place, document: Document, skip: Skip, seed: int = 0) -> StudySpec | None:
     before, folder = len(document.problems), document.path.absolute().parent
     top = read_mapping(StudyModel, raw, place, document)
     if "experiment" not in top:
         return None
     try:
-        experiment, spec = find_experiment(top["experiment"], folder)
+        experiment, spec = find_experiment(top["experiment"], folder, _from_studies(top))
     except InputError as error:
         document.complain((*place, "experiment"), str(error))
         return None
@@ -68,7 +83,8 @@ def read_study(raw: Any, place: Place, document: Document, skip: Skip) -> StudyS
     in_all = (
         set.intersection(*(set(own if isinstance(own, dict) else ()) for own in cases.values())) if cases else set()
     )
-    elsewhere = (*swept, *in_all - fixed.keys())
+    sampled = _read_sample(experiment, raw.get("sample"), seed, (*place, "sample"), document)
+    elsewhere = (*swept, *(sampled[0] if sampled else ()), *in_all - fixed.keys())
     spec.params.update(read_mapping(experiment.params, fixed, (*place, "params"), document, elsewhere))
     if cases:
         _read_cases(experiment, spec, cases, (*place, "cases"), document)
@@ -79,12 +95,82 @@ def read_study(raw: Any, place: Place, document: Document, skip: Skip) -> StudyS
         # A parameter of a study upstream is read once that study has been.
         is_upstream = experiment.derive and "." in name and name.partition(".")[0] not in experiment.params.model_fields
         spec.sweep[name] = [] if is_upstream else read_axis(experiment, name, axis, (*place, "sweep", name), document)
+    for name in (name for name in (sampled[0] if sampled else ()) if name in (*fixed, *swept, *spec.columns())):
+        document.complain((*place, "sample"), f"'{name}' is also under params, sweep or cases. Keep one of the two.")
+    repeats = [{REPEAT_NUMBER: number + 1} for number in range(top.get("repeats") or 0)]
+    for axis, rows in ((SAMPLE, sampled), (REPEAT, repeats)):
+        if rows and axis in experiment.params.model_fields:
+            document.complain(place, f"the dimension '{axis}' would hide the parameter of that name. Rename that.")
+        elif rows:
+            spec.sweep[axis] = list(range(1, len(rows) + 1))
+            spec.tables.append(Table(axes=[axis], rows={row_label([n]): row for n, row in enumerate(rows, 1)}))
     _check_sweep(spec, fixed, place, document)
     for name, message in find_sources(experiment, spec, folder, skip):
         document.complain(place_of(name, spec, place), message)
     if len(document.problems) == before:
         _check_cells(experiment, spec, place, document)
-    return spec
+    return _with_own_stages(spec, top, place, document)
+
+
+def _from_studies(top: dict[str, Any]) -> set[str]:
+    """The parameters that are given a study."""
+    given = [top.get("params"), top.get("sweep"), *(top.get("cases") or {}).values()]
+    pairs = [pair for mapping in given if isinstance(mapping, dict) for pair in mapping.items()]
+    return {name for name, value in pairs if re.match(rf"(\[')?{STUDY}", str(value))}
+
+
+def _with_own_stages(spec: StudySpec, top: dict[str, Any], place: Place, document: Document) -> StudySpec:
+    def found(typed: str, *key: str) -> list[Code]:
+        try:
+            code = find_function(typed, document.path.absolute().parent)
+            with leaving_no_trace():
+                as_function(code).load()
+        except InputError as error:
+            document.complain((*place, *key), str(error))
+            return []
+        return [code]
+
+    named = [top["plot"]] if isinstance(top.get("plot"), str) else top.get("plot") or []
+    plots = [code for typed in named for code in found(typed, "plot")]
+    if len({code["text"][0] for code in plots}) < len(plots):
+        document.complain((*place, "plot"), "two functions have one name, which names the figure. Rename one.")
+    laws = found(top["fit"]["law"], "fit", "law") if top.get("fit") else []
+    fit = Fitting(variable=top["fit"]["variable"], law=laws[0]) if laws else None
+    return replace(spec, fit=fit, plots=plots, fills_failures=top.get("on_failure") == "nan")
+
+
+def _read_sample(experiment: Experiment, raw: Any, seed: int, place: Place, document: Document) -> list[dict[str, Any]]:
+    """The parameters of each cell."""
+    cells: list[tuple[str, dict[str, Any]]] = []
+    if isinstance(raw, str):
+        try:
+            path, rows = read_cells(raw, document.path.absolute().parent)
+            cells = [(f"{path}:{line}: ", row) for line, row in rows]
+        except InputError as error:
+            document.complain(place, str(error))
+    elif raw is not None:
+        columns = read_design(raw, seed, place, document)
+        whole = {name for name in columns if _is_whole(experiment, name)}
+        rounded = ([round(own) if name in whole else own for own in column] for name, column in columns.items())
+        cells = [("", dict(zip(columns, row, strict=True))) for row in zip(*rounded, strict=True)]
+    before, read = len(document.problems), []
+    for where, cell in cells:
+        names = [name for name in cell if _is_parameter(experiment, name, place, document)]
+        read.append({name: _read_value(experiment, name, cell[name], (*place, name), document) for name in names})
+        if len(document.problems) > before:  # one row's messages serve them all
+            document.problems[before:] = [(line, where + text) for line, text in document.problems[before:]]
+            return [dict.fromkeys(names)]
+    return read
+
+
+def _is_whole(experiment: Experiment, name: str) -> bool:
+    kinds = _kinds_of(experiment, name)
+    return any(int in (kind, *get_args(kind)) for kind in kinds) and float not in kinds
+
+
+def _kinds_of(experiment: Experiment, name: str) -> tuple[Any, ...]:
+    field = experiment.params.model_fields.get(name.partition(".")[0])
+    return (field.annotation, *get_args(field.annotation)) if field else ()
 
 
 def place_of(name: str, spec: StudySpec, place: Place) -> Place:
@@ -147,7 +233,7 @@ def _refuse_size(count: int, place: Place, document: Document) -> None:
 def _is_parameter(experiment: Experiment, name: str, place: Place, document: Document) -> bool:
     """A parameter, or with a dot an entry of one that is a mapping."""
     fields, (base, dot, entry) = experiment.params.model_fields, name.partition(".")
-    kinds = (fields[base].annotation, *get_args(fields[base].annotation)) if base in fields else ()
+    kinds = _kinds_of(experiment, name)
     is_mapping = any(dict in (kind, get_origin(kind)) for kind in kinds)
     if kinds and base != FUNCTION and (not dot or (is_mapping and re.fullmatch(r"[\w.-]+", entry))):
         return True
@@ -162,7 +248,6 @@ def _read_value(experiment: Experiment, name: str, raw: Any, place: Place, docum
 
 
 def read_axis(experiment: Experiment, name: str, raw: Any, place: Place, document: Document) -> list[Any]:
-    fields, base = experiment.params.model_fields, name.partition(".")[0]
     if not _is_parameter(experiment, name, place, document):
         return []
     if isinstance(raw, dict):
@@ -171,10 +256,9 @@ def read_axis(experiment: Experiment, name: str, raw: Any, place: Place, documen
         except ValidationError as error:
             complain(error, Range, place, document)
             return []
-        kinds = (fields[base].annotation, *get_args(fields[base].annotation))
-        whole = any(int in (kind, *get_args(kind)) for kind in kinds) and float not in kinds
         # Where no type says, a range of whole numbers is taken to count something.
-        whole |= float not in kinds and all(value == round(value) for value in raw)
+        counts = float not in _kinds_of(experiment, name) and all(value == round(value) for value in raw)
+        whole = counts or _is_whole(experiment, name)
         raw = list(dict.fromkeys(map(round, raw) if whole else raw))
     if not isinstance(raw, list) or not raw:
         document.complain(place, "needs a list such as [1, 2], or a range such as {start: 1, stop: 4, num: 4}.")
@@ -195,7 +279,7 @@ def read_axis(experiment: Experiment, name: str, raw: Any, place: Place, documen
 
 def _check_cells(experiment: Experiment, spec: StudySpec, place: Place, document: Document) -> None:
     values: Values = as_values(spec.params)
-    plain = not spec.cases and not any("." in name for name in spec.sweep)
+    plain = not spec.cases and not spec.tables and not any("." in name for name in spec.sweep)
     problems: dict[str, str] = {}
     for combination in product(*spec.sweep.values()):
         selection = zip(spec.sweep, combination, strict=True)

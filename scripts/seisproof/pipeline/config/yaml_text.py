@@ -58,7 +58,7 @@ class Document:
 
 def read_yaml(path: Path) -> Document:
     """Parse the file. A syntax error raises; problems that leave it readable are noted."""
-    return parse_yaml(_decode(path), path)
+    return parse_yaml(decode(path), path)
 
 
 def parse_yaml(text: str, path: Path) -> Document:
@@ -73,7 +73,7 @@ def parse_yaml(text: str, path: Path) -> Document:
     return document
 
 
-def _decode(path: Path) -> str:
+def decode(path: Path) -> str:
     try:
         with open(0 if path == STANDARD_INPUT else path, "rb", closefd=path != STANDARD_INPUT) as file:
             raw = file.read(MAX_BYTES + 1)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from seisproof.experiments.declare import Step
 from seisproof.pipeline.keys.digests import digest
 from seisproof.pipeline.keys.plan import WHOLE, Job
-from seisproof.pipeline.keys.tasks import StudyTasks
+from seisproof.pipeline.keys.tasks import StudyTasks, failure_key
 
 JOB_SECONDS = 10.0  # a job takes a second or two to start
 MAX_JOBS = 500  # per step, so that Snakemake's own bookkeeping stays quick
@@ -73,7 +73,8 @@ def _items(tasks: StudyTasks, step: Step, cell_keys: list[str]) -> tuple[list[_I
             parts += [_Item(cell, part, task.part_key(part), task.key, each, memory) for part in range(task.parts)]
             seconds = 0.1 * task.parts
         if task.joined:
-            wholes.append(_Item(cell, WHOLE, task.key, task.key, seconds, memory))
+            whole = failure_key(task.key) if tasks.spec.fills_failures else task.key
+            wholes.append(_Item(cell, WHOLE, task.key, whole, seconds, memory))
     return parts, wholes
 
 
@@ -85,7 +86,7 @@ def _add_jobs(
     for batch in _batches(items):
         # Named by content, so that studies with the same work share the job.
         kind = "function" if tasks.spec.function else tasks.spec.experiment
-        name = f"{kind}.{step.name}.{digest([item.key for item in batch])[:16]}"
+        name = f"{kind}.{step.name}.{digest([item.key for item in batch], tasks.spec.fills_failures)[:16]}"
         seconds = sum(item.seconds for item in batch)
         memory = BASE_MEMORY_MB + math.ceil(max(item.memory_mb for item in batch))
         members = [(item.cell, item.part) for item in batch]

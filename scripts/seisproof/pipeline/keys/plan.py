@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from seisproof.pipeline.keys.digests import digest
-from seisproof.pipeline.keys.spec import StudySpec
+from seisproof.pipeline.keys.spec import Figures, StudySpec
 from seisproof.pipeline.keys.tasks import Link, StudyTasks
 
 STUDY_STAGES = ("collect", "summarize", "plot", "export")
@@ -49,6 +49,7 @@ class StudyPlan:
     memory_mb: int
     minutes: int
     links: dict[str, Link] = field(default_factory=dict)
+    revised: dict[str, str] = field(default_factory=dict)  # the keys that what a user's code reached has changed
 
 
 @dataclass(frozen=True)
@@ -64,10 +65,12 @@ class Plan:
     jobs: dict[str, Job]
     report_key: str
     fingerprints: dict[str, str] = field(default_factory=dict)  # of each module, data file and library in a key
+    figures: Figures | None = None
 
     def tasks(self, study: str) -> StudyTasks:
         planned = self.studies[study]
-        return StudyTasks(planned.spec, self.seed, self.contents, Path(self.cache), planned.links)
+        given = planned.spec, self.seed, self.contents, Path(self.cache), planned.links
+        return StudyTasks(*given, lambda key, parts: planned.revised.get(key, key))
 
     @property
     def shown(self) -> list[str]:

@@ -24,7 +24,8 @@ from seisproof.pipeline.keys.digests import (
 from seisproof.pipeline.keys.plan import Job, Plan, StudyPlan, product_folder
 from seisproof.pipeline.keys.spec import STUDY, Config, run_order
 from seisproof.pipeline.keys.tasks import Link, StudyTasks, module_of
-from seisproof.pipeline.keys.usercode import module_digest
+from seisproof.pipeline.keys.usercode import Code, module_digest
+from seisproof.pipeline.store.reached import Reached
 
 _STAGE_MODULES = {
     "collect": "seisproof.pipeline.stages.collecting",
@@ -38,6 +39,8 @@ _STAGE_MODULES = {
 class Planned:
     plan: Plan
     shards: dict[str, Shards]
+    unvouched: frozenset[str] = frozenset()  # studies with a user's code of which no record says what it reached
+    consulted: frozenset[str] = frozenset()  # the keys of such records
 
     def entries(self) -> dict[str, list[tuple[str, str]]]:
         """Of each batch: the key of each entry, and that of the whole which makes it needless."""
@@ -46,7 +49,7 @@ class Planned:
     def keys(self) -> set[str]:
         """Every cache entry that the studies use."""
         keys = {key for entries in self.entries().values() for key, _ in entries}
-        return keys | set(self.plan.contents.values())  # an unpacked file goes by its digest
+        return keys | self.consulted | set(self.plan.contents.values())  # an unpacked file goes by its digest
 
 
 def make_plan(config: Config) -> Planned:
@@ -61,13 +64,16 @@ def make_plan(config: Config) -> Planned:
     code: dict[str, str] = {}
     jobs: dict[str, Job] = {}
     exports: dict[str, dict[str, Link]] = {}
+    reached, unvouched = Reached(cache, config.path.absolute()), set[str]()
+    look = [config.figures, [content_digest(Path(own)) for own in config.figures["style"] if Path(own).is_absolute()]]
     for name in run_order(config.studies):
         spec = config.studies[name]
         params = spec.load().params
         links = {
             f"{key} {STUDY}{study}": exports[study][field_extra(params, key)["takes"]] for key, study in spec.chained()
         }
-        tasks = StudyTasks(spec, config.seed, contents, cache, links)
+        revisions = _Revisions(reached)
+        tasks = StudyTasks(spec, config.seed, contents, cache, links, revisions.revise)
         shards = all_shards[name] = shard(name, tasks)
         for job, own in shards.jobs.items():
             # Studies that share a job may each read the same export from another folder afterwards.
@@ -76,7 +82,11 @@ def make_plan(config: Config) -> Planned:
         code |= {module: module_digest(module) for module in _modules(tasks)}
         memory = max(job.memory_mb for job in shards.jobs.values()) + BASE_MEMORY_MB + tasks.count // 100
         minutes = minutes_for(shards.seconds / 10)
-        studies[name] = StudyPlan(spec, list(shards.jobs), _stage_keys(tasks, shards), memory, minutes, links)
+        studies[name] = StudyPlan(
+            spec, list(shards.jobs), _stage_keys(tasks, shards, look), memory, minutes, links, revisions.changed()
+        )
+        if not revisions.is_vouched or any(link["study"] in unvouched for link in links.values()):
+            unvouched.add(name)
         folders = {stage: product_folder(output, stage, name, key) for stage, key in studies[name].keys.items()}
         exports[name] = {DATA: _data(name, tasks, shards, folders["collect"])}
         exports[name] |= _exports(name, tasks, shards, folders["export"]) if "export" in folders else {}
@@ -88,21 +98,32 @@ def make_plan(config: Config) -> Planned:
         templates,
     )
     source = str(config.path.absolute())
-    return Planned(
-        Plan(
-            source,
-            config.seed,
-            str(output),
-            str(cache),
-            contents,
-            signatures,
-            code,
-            studies,
-            jobs,
-            report,
-            fingerprints(),
-        ),
-        all_shards,
+    plan = Plan(source, config.seed, str(output), str(cache), contents, signatures, code, studies, jobs, report)
+    plan = replace(plan, fingerprints=fingerprints(), figures=config.figures)
+    return Planned(plan, all_shards, frozenset(unvouched), frozenset(reached.consulted))
+
+
+class _Revisions:
+    """Of one study's keys."""
+
+    def __init__(self, reached: Reached) -> None:
+        self.reached, self.keys, self.is_vouched = reached, dict[str, str](), True
+
+    def revise(self, key: str, parts: int) -> str:
+        if key not in self.keys:
+            self.keys[key], is_vouched = self.reached.revise(key, parts)
+            self.is_vouched &= is_vouched
+        return self.keys[key]
+
+    def changed(self) -> dict[str, str]:
+        return {key: revised for key, revised in self.keys.items() if key != revised}
+
+
+def _code_key(tasks: StudyTasks, code: Code) -> str:
+    """Of a law or a figure."""
+    paths = [path for path in (*code["files"].values(), *code.get("named", ())) if Path(path).is_file()]
+    return digest(
+        code["text"], code["versions"], [remembered_digest(Path(own), tasks.cache / "digests") for own in paths]
     )
 
 
@@ -144,8 +165,8 @@ def _exports(study: str, tasks: StudyTasks, shards: Shards, product: Path) -> di
     }
 
 
-def _stage_keys(tasks: StudyTasks, shards: Shards) -> dict[str, str]:
-    """Each stage depends on the one before it and on its own code."""
+def _stage_keys(tasks: StudyTasks, shards: Shards, look: object) -> dict[str, str]:
+    """Each stage depends on the one before it and on its own code, and the figures on their `look`."""
     spec, experiment = tasks.spec, tasks.experiment
     contents = [tasks.contents[path] for path in spec.files.values()]
     contents += [link["key"] for link in tasks.links.values()]
@@ -156,13 +177,17 @@ def _stage_keys(tasks: StudyTasks, shards: Shards) -> dict[str, str]:
         spec.sweep,
         spec.cases,
         spec.tables,
+        spec.fills_failures,
         tasks.seed,
         contents,
         shards.cell_keys,
         _declaration(tasks),
     ]
+    law = spec.fit and [spec.fit["variable"], _code_key(tasks, spec.fit["law"])]
+    own_code = {"summarize": law, "plot": [look, [_code_key(tasks, own) for own in spec.plots]], "export": None}
     keys = {"collect": digest(basis, code_digest(_STAGE_MODULES["collect"]))}
     for stage, before in (("summarize", "collect"), ("plot", "summarize"), ("export", "summarize")):
         if (function := getattr(experiment, stage)) and not (spec.owner and stage == "plot"):
-            keys[stage] = digest(keys[before], module_digest(module_of(function)), code_digest(_STAGE_MODULES[stage]))
+            code = module_digest(module_of(function)), code_digest(_STAGE_MODULES[stage])
+            keys[stage] = digest(keys[before], code, own_code[stage])
     return keys

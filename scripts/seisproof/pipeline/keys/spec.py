@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from seisproof.experiments import load_experiment
-from seisproof.experiments.declare import CASE, Experiment, field_extra
+from seisproof.experiments.declare import CASE, REPEAT, SAMPLE, Experiment, field_extra
 from seisproof.experiments.plain import Described, function_experiment
 from seisproof.pipeline.keys.usercode import Code
 
 EXAMPLE, STUDY = "example:", "study:"
+REPEAT_NUMBER = "#repeat"  # among a cell's values, under a name that no parameter can have
 
 
 class Members(TypedDict):
@@ -27,6 +28,17 @@ class Members(TypedDict):
     packed: list[str]
     passed_over: list[str]
     size: int | None
+
+
+class Fitting(TypedDict):
+    variable: str
+    law: Code
+
+
+class Figures(TypedDict):
+    format: list[str]
+    dpi: int
+    style: list[str]  # Matplotlib's names, or absolute paths
 
 
 class Table(TypedDict):
@@ -55,13 +67,28 @@ class StudySpec:
     function: Described | None = None  # if the experiment is a plain function
     tables: list[Table] = field(default_factory=list)
     owner: str = ""  # the study that derived this one, which is then not shown
+    fit: Fitting | None = None
+    plots: list[Code] = field(default_factory=list)
+    fills_failures: bool = False
 
     def hidden_under(self, owner: str) -> StudySpec:
         return replace(self, owner=owner)
 
     def load(self) -> Experiment:
         """It runs none of a user's code."""
-        return _described(json.dumps(self.function)) if self.function else load_experiment(self.experiment)
+        experiment = _described(json.dumps(self.function)) if self.function else load_experiment(self.experiment)
+        return _without_own_stages(experiment) if self.is_designed else experiment
+
+    @property
+    def is_designed(self) -> bool:
+        """Whether it has a sample or repeats."""
+        return any(table["axes"] in ([SAMPLE], [REPEAT]) for table in self.tables)
+
+    def columns(self) -> dict[str, tuple[str, list[Any]]]:
+        """Each parameter that a case or a sample sets, with that dimension and its values along it."""
+        sampled = [row for table in self.tables if table["axes"] == [SAMPLE] for row in table["rows"].values()]
+        rows = {CASE: list(self.cases.values()), SAMPLE: sampled}
+        return {name: (dim, [row[name] for row in own]) for dim, own in rows.items() if own for name in own[0]}
 
     def cell(self, selection: Mapping[str, Any]) -> dict[str, Any]:
         """All parameters of the cell at some swept values. "options.width" sets one entry of `options`."""
@@ -112,6 +139,7 @@ class Config:
     output: Path
     cache: Path
     studies: dict[str, StudySpec]
+    figures: Figures = field(default_factory=lambda: Figures(format=["png"], dpi=120, style=[]))
 
 
 def run_order(studies: Mapping[str, StudySpec]) -> list[str]:
@@ -131,3 +159,9 @@ def code_label(name: str, value: object) -> str:
 @cache
 def _described(text: str) -> Experiment:
     return function_experiment(json.loads(text))
+
+
+@cache
+def _without_own_stages(experiment: Experiment) -> Experiment:
+    """An experiment's own summary, figures and export expect a grid of single runs."""
+    return replace(experiment, summarize=Experiment.summarize, plot=Experiment.plot, export=None, offers={}, exports=())

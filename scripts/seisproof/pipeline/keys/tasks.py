@@ -15,8 +15,8 @@ from seisproof.experiments.declare import Step, field_extra
 from seisproof.experiments.field import EXAMPLE_SUFFIX
 from seisproof.pipeline.keys.digests import PACKAGE, digest
 from seisproof.pipeline.keys.grids import cell_at, cell_count
-from seisproof.pipeline.keys.spec import EXAMPLE, STUDY, StudySpec, code_label
-from seisproof.pipeline.keys.usercode import as_command, as_function, module_digest
+from seisproof.pipeline.keys.spec import EXAMPLE, REPEAT_NUMBER, STUDY, StudySpec, code_label
+from seisproof.pipeline.keys.usercode import Code, as_command, as_function, module_digest
 from seisproof.survey.inputs import FileSet
 
 
@@ -29,6 +29,11 @@ def module_of(function: str) -> str:
 def load_function(name: str) -> Callable[..., Any]:
     function: Callable[..., Any] = resolve_name(f"{module_of(name)}:{name.partition(':')[2]}")
     return function
+
+
+def failure_key(key: str) -> str:
+    """Of the entry that says why a cell failed."""
+    return f"{key}.failed"
 
 
 @cache
@@ -79,8 +84,13 @@ class StudyTasks:
         contents: Mapping[str, str],
         cache: Path,
         links: Mapping[str, Link] | None = None,
+        revise: Callable[[str, int], str] = lambda key, parts: key,
     ) -> None:
-        """`links` is by parameter and value, as in "input study:shots"."""
+        """`links` is by parameter and value, as in "input study:shots".
+
+        `revise` gives the key of a task with a user's code, in view of the files that the code reached.
+        """
+        self.revise = revise
         self.spec, self.seed, self.contents, self.cache, self.links = spec, seed, contents, cache, links or {}
         self.experiment = spec.load()
         names = self.experiment.params.model_fields
@@ -118,13 +128,21 @@ class StudyTasks:
         own = {name: values[name] for name in self._names[step]}
         own |= {name: self.content(name, own[name]) for name in (*self.file_names, *self.code_names) if name in own}
         needs = [self.task(need, values).key for need in step.needs]
-        key = digest(self._step_code(step), self.seed if step.random else None, own, needs)
-        return Task(step, values, key, step.parts(self.arguments(step, values)) if step.parts else 1)
+        seed = ([self.seed, values[REPEAT_NUMBER]] if REPEAT_NUMBER in values else self.seed) if step.random else None
+        key = digest(self._step_code(step), seed, own, needs)
+        parts = step.parts(self.arguments(step, values)) if step.parts else 1
+        return Task(step, values, self.revise(key, parts) if self.user_code(step, values) else key, parts)
+
+    def user_code(self, step: Step, values: Mapping[str, Any]) -> list[Code]:
+        """The functions and commands that a step is given."""
+        names = (name for name in self.code_names if name in self._names[step] and values[name] is not None)
+        return [code for name in names if (code := self.spec.code.get(code_label(name, values[name]))) and code["path"]]
 
     def content(self, name: str, value: Any) -> Any:
         """A value as a key holds it: a file by its content."""
         if name in self.code_names and (code := self.spec.code.get(code_label(name, value))):
             files = {own: self.contents.get(path) for own, path in code["files"].items()}
+            files |= {"": code["essence"]} if "essence" in code else {}
             return {"content": digest(code["text"], files, code["versions"])}
         if name not in self.file_names or not isinstance(value, str):
             return value
@@ -160,6 +178,7 @@ class StudyTasks:
     def arguments(self, step: Step | None, values: Mapping[str, Any]) -> Values:
         """The `p` of a step (of all parameters, for None), with files as paths."""
         arguments = Values({name: as_values(values[name]) for name in (self._names[step] if step else values)})
+        arguments.pop(REPEAT_NUMBER, None)
         for name in (name for name in self.file_names if isinstance(arguments.get(name), str)):
             if (value := arguments[name]) in self._sets:
                 arguments[name] = self._sets[value][1]
@@ -176,7 +195,12 @@ class StudyTasks:
         return arguments
 
     def stream(self, task: Task) -> str | None:
-        """What fixes a task's random numbers. Code and files are left out, so edits compare like with like."""
+        """What fixes a task's random numbers. Code and files are left out, so edits compare like with like.
+
+        So are the values, in a study with repeats: the cells of one repeat are then paired.
+        """
+        if task.step.random and REPEAT_NUMBER in task.values:
+            return json.dumps([self.seed, task.step.name, task.values[REPEAT_NUMBER]])
         arguments = self.arguments(task.step, task.values)
         own = {k: v for k, v in arguments.items() if not isinstance(v, Path | FileSet) and k not in self._unseeded}
         return json.dumps([self.seed, task.step.name, own]) if task.step.random else None

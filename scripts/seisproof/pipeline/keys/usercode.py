@@ -5,20 +5,26 @@ from __future__ import annotations
 import ast
 import glob
 import os
+import re
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, packages_distributions, version
 from importlib.util import find_spec
+from itertools import pairwise
 from pathlib import Path
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from seisproof.errors import InputError
+from seisproof.experiments.reach import is_installed
 from seisproof.experiments.usercode import Command, UserFunction
 from seisproof.pipeline.keys.digests import code_digest, content_digest, digest, module_path
+from seisproof.pipeline.keys.pruning import reachable
 from seisproof.survey.inputs import existing, no_file
+
+_MOST_SCRIPT_BYTES = 1_000_000
 
 
 class Code(TypedDict):
@@ -30,6 +36,9 @@ class Code(TypedDict):
     folder: str
     files: dict[str, str]  # by module name or word
     versions: dict[str, str]
+    essence: NotRequired[str]  # of the part of a function's file that it reaches, which then stands for that file
+    named: NotRequired[list[str]]  # files that its text seems to name; a task's record takes those that it left alone
+    is_opaque: NotRequired[bool]  # a command that may run programs which cannot be seen
 
 
 def as_command(code: Code) -> Command:
@@ -81,11 +90,69 @@ def find_command(words: list[str], folder: Path) -> Code:
     for word in {*words[1:], *(own.partition("=")[2] for own in words[1:])}:
         if os.path.isfile(folder / word):  # noqa: PTH113 (never raises)
             code["files"][word] = str(folder / word)
-    for path in [Path(own) for own in code["files"].values() if own.endswith(".py")]:
-        with suppress(InputError):
-            _follow(code, path, "", path.parent, None)
+    _follow_scripts(code, words, folder)
     code["files"] = dict(sorted(code["files"].items()))
     return code
+
+
+def _follow_scripts(code: Code, words: list[str], folder: Path) -> None:
+    """Python is followed through its imports. Of a shell script, only the words that name files can be."""
+    scripts = {Path(path): _script(Path(path)) for path in code["files"].values()}
+    for module in (after for before, after in pairwise(words) if before == "-m"):
+        _follow_name(code, module, folder, None)
+        _follow_name(code, f"{module}.__main__", folder, None)
+    for path in (path for path, text in scripts.items() if _is_python(path, text)):
+        with suppress(InputError):
+            _follow(code, path, "", path.parent, None)
+    texts = [" ".join(words[1:]), *(text for path, text in scripts.items() if not _is_python(path, text))]
+    guessed = Code(text=[], path="", module="", folder="", files={}, versions={})
+    while texts:
+        for name in named_files(
+            re.findall(r"[^\s\"'`=<>|;&()$]+", texts.pop()), [folder, *(own.parent for own in scripts)]
+        ):
+            if name not in guessed["files"]:
+                guessed["files"][name], text = name, _script(Path(name))
+                if not _is_python(Path(name), text):
+                    texts.append(text)
+                    continue
+                with suppress(InputError):
+                    _follow(guessed, Path(name), "", Path(name).parent, None)
+    code["named"] = sorted({*code.get("named", ()), *guessed.get("named", ()), *guessed["files"].values()})
+    is_shell = Path(words[0]).name in ("sh", "bash", "zsh", "dash", "env", "make")
+    code["is_opaque"] = is_shell or any(text and not _is_python(path, text) for path, text in scripts.items())
+
+
+def _script(path: Path) -> str:
+    """The text of a script, and nothing for any other file."""
+    with suppress(OSError), path.open("rb") as file:
+        if (head := file.read(2)) == b"#!" or path.suffix in (".py", ".sh"):
+            return (head + file.read(_MOST_SCRIPT_BYTES)).decode(errors="replace")
+        if not path.suffix and re.search(rb"^(import|from) \w", text := head + file.read(4096), re.MULTILINE):
+            return "#! python\n" * (b"\0" not in text)
+    return ""
+
+
+def _is_python(path: Path, text: str) -> bool:
+    return path.suffix == ".py" or (text.startswith("#!") and "python" in text.partition("\n")[0])
+
+
+def named_files(words: Iterable[str], folders: Iterable[Path]) -> list[str]:
+    """The files that any of the words names, from any of the folders."""
+    names = {os.path.expanduser(word) for word in words if word and "\0" not in word}  # noqa: PTH111 (never raises)
+    tried = {os.path.abspath(folder / name) for folder in set(folders) for name in names}  # noqa: PTH100
+    return sorted(path for path in tried if os.path.isfile(path) and not is_installed(path))  # noqa: PTH113
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    """Through links too, each folder once."""
+    seen = set()
+    for parent, folders, names in os.walk(folder, followlinks=True):
+        if (real := Path(parent).resolve()) in seen:
+            folders.clear()
+        else:
+            seen.add(real)
+            folders.sort()
+            yield from (Path(parent, name) for name in names)
 
 
 def find_dependencies(entries: list[str], folder: Path, skip: Callable[[Path], bool] = lambda path: False) -> Code:
@@ -95,13 +162,13 @@ def find_dependencies(entries: list[str], folder: Path, skip: Callable[[Path], b
         path = folder / os.path.expanduser(entry)  # noqa: PTH111 (never raises)
         matches = glob.iglob(entry, root_dir=folder, recursive=True)  # noqa: PTH207
         named = [path] if existing(path) else [folder / own for own in matches]
-        files = [own for each in named for own in (each.rglob("*") if each.is_dir() else [each]) if own.is_file()]
+        files = [own for each in named for own in (_files_under(each) if each.is_dir() else [each]) if own.is_file()]
         if files:
             counted = [file for file in files if file == path or not (file.suffix == ".pyc" or skip(file))]
             code["files"] |= {os.path.relpath(file, folder): str(file) for file in sorted(counted)}
             continue
         try:
-            code["versions"][entry] = version(entry or "?")
+            code["versions"][entry] = f"{version(entry or '?')} {_version(entry.replace('-', '_'))}"
         except PackageNotFoundError:
             raise InputError(no_file(path)) from None
     return code
@@ -115,26 +182,36 @@ def _function(path: Path, name: str, module: str) -> Code:
         root = path.parents[module.count(".") + (path.name == "__init__.py")]
         _follow(code, path, module, root, module.partition(".")[0])
     else:
-        _follow(code, path, "", path.parent, None)
+        tree = reachable(_parse(path), name, path.stem)
+        _follow(code, path, "", path.parent, None, tree)
+        if path.stem not in code["files"]:  # or a module that it imports can reach the rest of it
+            code["essence"] = digest(ast.dump(tree))
     return code
 
 
-def _follow(code: Code, path: Path, module: str, root: Path, package: str | None) -> None:
+def _follow(code: Code, path: Path, module: str, root: Path, package: str | None, tree: ast.AST | None = None) -> None:
     """Add what a file imports. Modules under `root` count by content: all of them, or just those of `package`."""
-    for name in _imported(path, module):
-        top = name.partition(".")[0]
-        if name in code["files"] or name in code["versions"]:
-            continue
-        if top == "seisproof":
-            own = "seisproof.experiments.inputs" if name == "seisproof.read" else name
-            code["versions"] |= {own: code_digest(own)} if own != top and module_path(own) else {}
-        elif package in (None, top) and _is_local(root, top):
-            if found := _source(root, name):
-                code["files"][name] = str(found)
-                if found.is_file():
-                    _follow(code, found, name, root, package)
-        elif name == top and top not in sys.stdlib_module_names:
-            code["versions"][top] = _version(top)
+    tree = tree or _parse(path)
+    texts = [node.value for node in ast.walk(tree) if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+    code["named"] = sorted({*code.get("named", ()), *named_files(texts, [path.parent, root, Path.cwd()])})
+    for name in _imported(tree, path, module):
+        _follow_name(code, name, root, package)
+
+
+def _follow_name(code: Code, name: str, root: Path, package: str | None) -> None:
+    top = name.partition(".")[0]
+    if name in code["files"] or name in code["versions"]:
+        return
+    if top == "seisproof":
+        own = "seisproof.experiments.inputs" if name == "seisproof.read" else name
+        code["versions"] |= {own: code_digest(own)} if own != top and module_path(own) else {}
+    elif package in (None, top) and _is_local(root, top):
+        if found := _source(root, name):
+            code["files"][name] = str(found)
+            if found.is_file():
+                _follow(code, found, name, root, package)
+    elif name == top and top not in sys.stdlib_module_names:
+        code["versions"][top] = _version(top)
 
 
 def _is_local(root: Path, top: str) -> bool:
@@ -151,13 +228,16 @@ def _source(root: Path, name: str) -> Path | None:
     return next((path for path in (stem / "__init__.py", stem.with_suffix(".py"), stem) if path.exists()), None)
 
 
-def _imported(path: Path, module: str) -> Iterator[str]:
-    """Every name that may be a module, each after its parents. Imports inside functions count."""
+def _parse(path: Path) -> ast.Module:
     try:
-        tree = ast.parse(path.read_bytes(), path)
+        return ast.parse(path.read_bytes(), path)
     except (SyntaxError, ValueError) as error:
         line = f", line {error.lineno}" if isinstance(error, SyntaxError) and error.lineno else ""
         raise InputError(f"{path}{line}: is not valid Python: {error.args[0]}. Mend it.") from None
+
+
+def _imported(tree: ast.AST, path: Path, module: str) -> Iterator[str]:
+    """Every name that may be a module, each after its parents. Imports inside functions count."""
     package = module.split(".")[: None if path.name == "__init__.py" else -1]
     for node in ast.walk(tree):
         names = []

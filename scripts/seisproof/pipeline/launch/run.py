@@ -63,12 +63,14 @@ class Run:
                 if odd := re.search(r"""[$`\\"'{}\n]""", str(path)):
                     raise InputError(f"{path}: a cluster's shell would misread the {odd[0]} in it. Use another folder.")
             locks.take(state_folder(self.config.output))
+            self._left = self.pending
             record_run(self.planned)
             self.notes.begin_run()
             self.terminal.divert(Path(self.plan.output, SNAKEMAKE_LOG))
             if is_local and self.pending:
                 warm.start()
-        self._left = pending_jobs(self.planned) if self.prepared else self.pending
+        else:
+            self._left = pending_jobs(self.planned, is_first=False)
         settle(self.planned, self._left)
         self.prepared, self.is_local, self._stamps = self.passes, is_local, {}
 

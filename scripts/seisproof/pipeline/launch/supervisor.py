@@ -30,7 +30,7 @@ STAGES = {
 # Read by the libraries as they load. The number of threads can change a sum's last digit, and HDF5 fails where a
 # file system refuses its locks, which files written by rename do not need.
 _THREADS = ("OMP_NUM", "OPENBLAS_NUM", "GOTO_NUM", "MKL_NUM", "NUMEXPR_NUM", "VECLIB_MAXIMUM")
-ENVIRONMENT = {f"{name}_THREADS": "1" for name in _THREADS} | {"HDF5_USE_FILE_LOCKING": "FALSE"}
+ENVIRONMENT = {f"{name}_THREADS": "1" for name in _THREADS} | {"HDF5_USE_FILE_LOCKING": "FALSE", "MPLBACKEND": "agg"}
 
 
 def main(rule: str) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from seisproof.errors import InputError
-from seisproof.experiments.declare import field_extra
+from seisproof.experiments.declare import FAILURE, field_extra
 from seisproof.io.labels import quantity
 from seisproof.io.netcdf import write_result
 from seisproof.pipeline.keys.tasks import StudyTasks
@@ -27,9 +27,18 @@ def collect(job: JobRun) -> None:
 def collected(computer: Computer) -> xr.Dataset:
     tasks = computer.tasks
     shape = {name: len(values) for name, values in tasks.spec.sweep.items()}
-    dataset = join_cells((computer.entry(task) for task in tasks.cells()), shape)
-    dataset = dataset.assign_coords({name: axis_of(tasks, name) for name in shape})
-    return dataset.assign_attrs(provenance(tasks))
+    dataset = join_cells(map(computer.cell_entry, cells := list(tasks.cells())), shape)
+    failures = [computer.failure(task) for task in cells] if tasks.spec.fills_failures else []
+    if failures and all(failures):
+        raise InputError(f"every cell failed. The first: {failures[0]}")
+    if any(failures):
+        causes = np.reshape(failures, list(shape.values()))
+        dataset[FAILURE] = quantity(tuple(shape), causes, "1", "why the cell failed; empty if it did not")
+    coords = {name: axis_of(tasks, name) for name in shape}
+    for name, (dim, values) in tasks.spec.columns().items():
+        if name not in {*dataset.variables, *dataset.dims, *coords}:
+            coords[name] = _labeled(tasks, name, dim, values)
+    return dataset.assign_coords(coords).assign_attrs(provenance(tasks))
 
 
 def provenance(tasks: StudyTasks) -> dict[str, Any]:
@@ -44,32 +53,46 @@ def provenance(tasks: StudyTasks) -> dict[str, Any]:
 
 
 def axis_of(tasks: StudyTasks, name: str) -> xr.Variable:
-    values, params = tasks.spec.sweep[name], tasks.experiment.params
-    mixed = any(isinstance(value, str) for value in values)
-    labels = np.array([str(value) for value in values] if mixed else values)
+    return _labeled(tasks, name, name, tasks.spec.sweep[name])
+
+
+def _labeled(tasks: StudyTasks, name: str, dim: str, values: list[Any]) -> xr.Variable:
+    """The values of a parameter. Numbers that are not set are NaN, and lists and mappings are JSON."""
+    params = tasks.experiment.params
+    if any(isinstance(value, str | list | dict) for value in values):
+        texts = (json.dumps(own) if isinstance(own, list | dict) else "" if own is None else str(own) for own in values)
+        labels = np.array(list(texts))
+    else:
+        labels = np.array([np.nan if value is None else value for value in values])
     if name not in params.model_fields:  # the cases, or an entry of a mapping
-        return quantity(name, labels, "1", name)
-    return quantity(name, labels, field_extra(params, name)["units"], params.model_fields[name].description or name)
+        return quantity(dim, labels, "1", name)
+    return quantity(dim, labels, field_extra(params, name)["units"], params.model_fields[name].description or name)
 
 
-def join_cells(entries: Iterable[Entry], shape: Mapping[str, int]) -> xr.Dataset:
+def join_cells(entries: Iterable[Entry | None], shape: Mapping[str, int]) -> xr.Dataset:
     """Stack the cells, last axis fastest. Where their own axes differ, take the union and leave gaps."""
     columns: dict[str, dict[int, np.ndarray]] = {}
     labels: dict[str, Array] = {}
     coords: set[str] = set()
     attrs: dict[str, Any] | None = None
     for cell, entry in enumerate(entries):
+        if entry is None:
+            continue
         for name, array in entry.arrays.items():
             columns.setdefault(name, {})[cell] = array.values if array.dims else array.values[()]
             if labels.setdefault(name, array).dims != array.dims:
                 raise InputError(
                     f"'{name}' has the axes {labels[name].dims} in one cell, {array.dims} in another. Keep one set."
                 )
+            if (units := labels[name].attrs.get("units")) != array.attrs.get("units"):
+                raise InputError(
+                    f"'{name}' is in {units} in one cell, and in {array.attrs.get('units')} in another. Use one unit."
+                )
         coords.update(entry.coords)
         attrs = entry.attrs if attrs is None else {k: v for k, v in attrs.items() if entry.attrs.get(k) == v}
     if clash := shape.keys() & {*labels, *(dim for array in labels.values() for dim in array.dims)}:
         raise InputError(f"a result is called '{clash.pop()}', as a swept parameter is. Return it under another name.")
-    axes = {name: _union(list(columns[name].values())) for name in coords if labels[name].dims == (name,)}
+    axes = {name: _union(name, list(columns[name].values())) for name in coords if labels[name].dims == (name,)}
     variables = {}
     for name, (dims, _, own) in labels.items():
         column = list(columns[name].values())
@@ -87,8 +110,15 @@ def _same(arrays: Sequence[np.ndarray]) -> bool:
     return all(np.array_equal(array, arrays[0]) for array in arrays[1:])
 
 
-def _union(axes: Sequence[np.ndarray]) -> np.ndarray:
-    return axes[0] if _same(axes) else np.unique(np.concatenate(axes))
+def _union(name: str, axes: Sequence[np.ndarray]) -> np.ndarray:
+    if _same(axes):
+        return axes[0]
+    if any(len(np.unique(axis)) < len(axis) for axis in axes):
+        raise InputError(
+            f"the coordinate '{name}' differs between cells and repeats a value within one, so the cells cannot be "
+            "lined up. Make its values distinct, or return them as a variable."
+        )
+    return np.unique(np.concatenate(axes))
 
 
 def _stack(

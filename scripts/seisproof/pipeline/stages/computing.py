@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -16,10 +18,12 @@ from seisproof.experiments.declare import Step
 from seisproof.io.files import atomic, write_text
 from seisproof.pipeline.keys.digests import digest
 from seisproof.pipeline.keys.plan import WHOLE
-from seisproof.pipeline.keys.tasks import Link, Task, load_function
-from seisproof.pipeline.stages.jobs import JobRun
+from seisproof.pipeline.keys.tasks import Link, Task, failure_key, load_function
+from seisproof.pipeline.keys.usercode import named_files
+from seisproof.pipeline.stages.jobs import JobRun, explain
 from seisproof.pipeline.store.cache import Cache
 from seisproof.pipeline.store.entries import Entry, pack, unpack
+from seisproof.pipeline.store.reached import Reached
 from seisproof.survey.inputs import FileSet
 
 
@@ -42,6 +46,7 @@ class Computer:
     def __init__(self, job: JobRun, study: str) -> None:
         self.job, self.tasks = job, job.plan.tasks(study)
         self.cache = Cache(Path(job.plan.cache))
+        self.reached = Reached(Path(job.plan.cache), Path(job.plan.config))
         self.report: Callable[[float], None] = lambda fraction: None
         self._examples: set[str] = set()
         self._exports: dict[str, Path] = {}
@@ -52,10 +57,44 @@ class Computer:
     def ensure(self, task: Task, part: int) -> str:
         """Have the entry in the cache, and return its key. A part is not needed once its task is joined."""
         key = task.key if part == WHOLE else task.part_key(part)
-        with self.cache.claim(key):
-            if not (self.cache.has(key) or self.cache.has(task.key)):
+        with self.cache.claim(key), self._noting_failure(task):
+            if not (self.cache.has(key) or self.cache.has(task.key) or self.failure(task)):
                 self._compute(task, part, key)
         return key
+
+    def cell_entry(self, task: Task) -> Entry | None:
+        """None for a cell that failed, in a study that goes on without it."""
+        with self._noting_failure(task):
+            return None if not self.cache.has(task.key) and self.failure(task) else self.entry(task)
+        return None
+
+    def failure(self, task: Task) -> str:
+        noted = self.cache.get(failure_key(task.key)) if self.tasks.spec.fills_failures else None
+        return bytes(noted or b"").decode()
+
+    @contextmanager
+    def _noting_failure(self, task: Task) -> Iterator[None]:
+        """A fault of the machine or of the run is not the cell's, and would be gone at the next try."""
+        try:
+            yield
+        except Exception as error:
+            is_cells = not isinstance(error, OSError | MemoryError) and "Run again." not in str(error)
+            if not (self.tasks.spec.fills_failures and task.step is self.tasks.experiment.cells and is_cells):
+                raise
+            self.cache.put(failure_key(task.key), (explain(error) or repr(error)).encode(errors="replace"))
+
+    def _recording(self, task: Task, part: int) -> AbstractContextManager[None]:
+        if not (codes := self.tasks.user_code(task.step, task.values)):
+            return nullcontext()
+        plan, is_known = self.job.plan, set(self.tasks.spec.files.values()).__contains__
+        folders = [Path.cwd(), Path(plan.config).parent, *(Path(code["folder"]) for code in codes)]
+        texts = _texts([value for name, value in task.values.items() if name not in self.tasks.code_names])
+        named = [*named_files(texts, folders), *(path for code in codes for path in code.get("named", ()))]
+        ours = (plan.cache + os.sep, str(Path(plan.output, ".cache")) + os.sep)
+        if part == WHOLE and task.parts > 1:
+            self.reached.gather(task.key, task.parts)
+        number = None if part == WHOLE else part
+        return self.reached.recording(task.key, number, named, lambda path: is_known(path) or path.startswith(ours))
 
     def entry(self, task: Task, part: int = WHOLE) -> Entry:
         key = task.key if part == WHOLE else task.part_key(part)
@@ -123,11 +162,12 @@ class Computer:
         kept: list[str] = []
         cell = replace(self.cell(task, max(part, 0)), checkpoint=partial(self._checkpoint, key, kept))
         p = self.arguments(step, task.values)
-        if part != WHOLE or step.join is None:
-            result = load_function(step.function)(p, cell)
-        else:
-            parts = Parts(self, task) if task.parts > 1 else [load_function(step.function)(p, cell)]
-            result = load_function(step.join)(p, cell, parts)
+        function, join = load_function(step.function), load_function(step.join) if step.join else None
+        with self._recording(task, part):
+            if part != WHOLE or join is None:
+                result = function(p, cell)
+            else:
+                result = join(p, cell, Parts(self, task) if task.parts > 1 else [function(p, cell)])
         self.check_inputs()
         content = pack(result)
         self.cache.put(key, content)
@@ -138,6 +178,12 @@ class Computer:
             for joined in range(task.parts):
                 self.cache.remove(task.part_key(joined))
         return content
+
+
+def _texts(value: object) -> list[str]:
+    if isinstance(value, dict | list):
+        return [text for item in (value.values() if isinstance(value, dict) else value) for text in _texts(item)]
+    return [value] if isinstance(value, str) else []
 
 
 def run_batch(job: JobRun) -> None:

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from seisproof._loading import expect
 from seisproof.errors import InputError
+from seisproof.experiments.usercode import clear_scratch
 from seisproof.pipeline.keys.digests import digest, fingerprint, signature
 from seisproof.pipeline.keys.plan import REPORT, Plan
 from seisproof.pipeline.keys.spec import StudySpec
@@ -114,6 +115,8 @@ def carry_out(job: JobRun, work: Callable[[JobRun], object], log: Path) -> bool:
         job.log(message)
         job.notes.note_failure(*job.noted_as, message)
         return False
+    finally:
+        clear_scratch()
     job.log("done")
     return True
 

@@ -5,25 +5,30 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell, as_values
-from seisproof.experiments.declare import CASE, Experiment
+from seisproof.experiments.declare import CASE, FAILURE, Experiment
 from seisproof.experiments.field import INDEX, FieldParams
 from seisproof.experiments.study import Selection, Study, Summary
 from seisproof.io.labels import quantity
 from seisproof.io.netcdf import open_result, write_result
 from seisproof.pipeline.keys.grids import cell_at
+from seisproof.pipeline.keys.spec import StudySpec
 from seisproof.pipeline.keys.tasks import StudyTasks
+from seisproof.pipeline.keys.usercode import as_function
 from seisproof.pipeline.stages.collecting import axis_of, collected, join_cells, provenance
 from seisproof.pipeline.stages.computing import Computer, load_function
 from seisproof.pipeline.stages.jobs import JobRun
 from seisproof.pipeline.store.entries import pack, unpack
 from seisproof.survey.storing import load_survey
 from seisproof.survey.survey import Survey
+
+if TYPE_CHECKING:
+    from seisproof.experiments.plain.laws import Law
 
 
 def summarize(job: JobRun) -> None:
@@ -32,8 +37,49 @@ def summarize(job: JobRun) -> None:
         summary = _joined({case: _summary(own, _study(own, collected(own))) for case, own in cases.items()}, computer)
     else:
         summary = _summary(computer, open_study(computer))
+    summary = _with_additions(computer, summary)
     with job.making() as (folder, _):
         write_result(folder / "summary.nc", _as_dataset(summary).assign_attrs(provenance(computer.tasks)))
+
+
+def _with_additions(computer: Computer, summary: Summary) -> Summary:
+    """What any study can have: a fitted law, failed cells, and commands that the cache cannot see into."""
+    spec, warnings = computer.tasks.spec, list(_blind_spots(computer.tasks.spec))
+    if spec.fills_failures and FAILURE in (data := open_data(computer)):
+        causes = data[FAILURE].values.ravel()
+        first = next(filter(None, causes.tolist())).splitlines()
+        warnings.append(
+            f"Warning: {np.count_nonzero(causes)} of {len(causes)} cells failed, and are NaN. `failure` in data.nc has "
+            f"each cause. The first: {' '.join(dict.fromkeys([first[0], first[-1]]))}"
+        )
+    if spec.fit:
+        from seisproof.experiments.plain.laws import summarize_fit
+
+        fit = summarize_fit(law_of(computer))
+        data = summary.data.merge(fit.data, join="outer", compat="override", combine_attrs="override")
+        summary = replace(summary, findings=[*fit.findings, *summary.findings], data=data)
+    return replace(summary, findings=[*summary.findings, *warnings])
+
+
+def _blind_spots(spec: StudySpec) -> Iterator[str]:
+    for code in (code for code in spec.code.values() if "is_opaque" in code and not any(spec.given("depends"))):
+        yield (
+            f"{'Warning: the' if code['is_opaque'] else 'The'} cache knows `{code['text'][0]}` by its program and by "
+            "the files that it is seen to name. List whatever else it runs or reads in `depends`, or an edit there "
+            "will go unnoticed."
+        )
+
+
+def law_of(computer: Computer) -> Law:
+    from seisproof.experiments.plain.laws import Law
+
+    fit = computer.tasks.spec.fit
+    assert fit
+    return Law(as_function(fit["law"]), fit["variable"], _study(computer, open_data(computer), is_plain=True))
+
+
+def open_data(computer: Computer) -> xr.Dataset:
+    return open_result(computer.job.product("collect") / "data.nc")
 
 
 def separate_cases(computer: Computer) -> dict[str, Computer]:
@@ -43,7 +89,9 @@ def separate_cases(computer: Computer) -> dict[str, Computer]:
         return {}
     for case in tasks.spec.cases:
         cases[case] = own = Computer(computer.job, computer.job.name)
-        own.tasks = StudyTasks(tasks.spec.of_case(case), tasks.seed, tasks.contents, tasks.cache, tasks.links)
+        own.tasks = StudyTasks(
+            tasks.spec.of_case(case), tasks.seed, tasks.contents, tasks.cache, tasks.links, tasks.revise
+        )
     return cases
 
 
@@ -88,11 +136,15 @@ def open_input(computer: Computer, selection: Selection) -> Survey | None:
 
 
 def open_study(computer: Computer) -> Study:
-    return _study(computer, open_result(computer.job.product("collect") / "data.nc"))
+    return _study(computer, open_data(computer))
 
 
-def _study(computer: Computer, data: xr.Dataset) -> Study:
+def _study(computer: Computer, data: xr.Dataset, is_plain: bool = False) -> Study:
     tasks = computer.tasks
+    if not is_plain and tasks.experiment.summarize != Experiment.summarize:  # it has the cases from `Study.cases`
+        data = data.drop_vars(
+            [name for name in tasks.spec.columns() if name in data.coords and data[name].dims == (CASE,)]
+        )
     sweep = dict(tasks.spec.sweep)
     for name, values in sweep.items():
         if not any(isinstance(value, str) for value in values) and values != sorted(values):

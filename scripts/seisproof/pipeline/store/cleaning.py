@@ -15,6 +15,7 @@ from seisproof.pipeline.keys.digests import digest
 from seisproof.pipeline.keys.plan import Plan, state_folder
 from seisproof.pipeline.keys.planner import Planned
 from seisproof.pipeline.store.locks import is_idle
+from seisproof.pipeline.store.reached import RECORDS
 
 _ENTRY = re.compile(r"([0-9a-f]{32})(\.\w+)*")
 
@@ -43,7 +44,12 @@ def unused_files(planned: Planned) -> Iterator[Path]:
         if (Path(config).exists() or Path(config).name == STANDARD_INPUT.name) and Path(output).exists():
             used.update(keys)
             idle = idle and is_idle(state_folder(Path(output)))
-    for path in [*cache.glob("entries/*/*"), *cache.glob("examples/*"), *cache.glob("unpacked/*")]:
+    for path in [
+        *cache.glob("entries/*/*"),
+        *cache.glob(f"{RECORDS}/entries/*/*"),
+        *cache.glob("examples/*"),
+        *cache.glob("unpacked/*"),
+    ]:
         entry = _ENTRY.fullmatch(path.name)
         # While a run may be going, a partial file may be one that it is writing.
         if path.is_file() and ((entry and entry[1] not in used) or (idle and is_partial(path))):

@@ -13,18 +13,18 @@ from seisproof.pipeline.store.products import Products, remove
 from seisproof.pipeline.store.receipts import Receipts
 
 
-def pending_jobs(planned: Planned) -> set[JobName]:
+def pending_jobs(planned: Planned, is_first: bool = True) -> set[JobName]:
     """Each stage whose results are stale, and each job that must run before they can be published."""
     plan = planned.plan
     receipts, cache = Receipts(plan), Cache(Path(plan.cache))
-    entries = planned.entries()
+    entries, unvouched = planned.entries(), planned.unvouched if is_first else ()
 
     def is_made(stage: str, name: str) -> bool:
         if stage in STUDY_STAGES:
-            return _is_sound(planned.plan, stage, name)
+            return name not in unvouched and _is_sound(planned.plan, stage, name)
         return all(cache.has(key) or cache.has(whole) for key, whole in entries[name])
 
-    stale = {job for job in plan.published_stages() if not receipts.holds(*job)}
+    stale = {job for job in plan.published_stages() if job[1] in unvouched or not receipts.holds(*job)}
     pending, seen, asked = set(stale), set(), list(stale)
     while asked:
         if (job := asked.pop()) not in seen:
@@ -67,6 +67,14 @@ def record_run(planned: Planned) -> None:
     for depth in ("", "*/", "*/figures/"):
         for path in filter(is_partial, output.glob(f"{depth}.*{PARTIAL_SUFFIX}")):
             remove(path)
+    # With its records gone, a result may be stale under its own key.
+    receipts = Receipts(planned.plan)
+    for stage, name in [
+        job for job in planned.plan.every_job() if job[0] in STUDY_STAGES and job[1] in planned.unvouched
+    ]:
+        remove(planned.plan.product(stage, name))
+        if (receipt := receipts.read(stage, name))[0]:
+            receipts.write(stage, name, None, receipt[1])
     if not (output / PLAN).exists() or (output / PLAN).read_bytes() != text.encode():
         write_text(output / PLAN, text)
         write_text(planned.plan.state / "key", planned.plan.report_key)

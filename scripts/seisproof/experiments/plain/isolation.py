@@ -1,0 +1,65 @@
+"""Running each cell in a fork of its own, so that no state of a user's module passes from one cell to the next."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from typing import TypeVar
+
+from seisproof.errors import InputError
+from seisproof.experiments.reach import is_installed
+
+T = TypeVar("T")
+
+
+def isolated(work: Callable[[], T], label: str) -> T:
+    """`work()`, or the exception that it raised. `label` names it, should it crash."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, ValueError):
+            stream.flush()
+    reading, writing = os.pipe()
+    if not (child := os.fork()):
+        os.close(reading)
+        _answer(work, writing)
+    os.close(writing)
+    with os.fdopen(reading, "rb") as pipe, suppress(EOFError, pickle.UnpicklingError):
+        result, error, libraries = pickle.load(pipe)
+        os.waitpid(child, 0)
+        for name in libraries:  # or every cell would pay for a function's own imports again
+            with suppress(Exception):
+                import_module(name)
+        if error:
+            raise error
+        return result
+    status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    if status == -signal.SIGKILL:  # perhaps for memory, which the job's supervisor finds out
+        signal.raise_signal(signal.SIGKILL)
+    ending = f"crashed ({signal.strsignal(-status)})" if status < 0 else f"ended with exit status {status}"
+    raise InputError(f"{label} {ending} before it returned.")
+
+
+def _answer(work: Callable[[], T], pipe: int) -> None:
+    try:
+        before, result, error = set(sys.modules), None, None
+        try:
+            result = work()
+        except Exception as raised:
+            error = raised
+        files = {name: getattr(sys.modules[name], "__file__", None) or "" for name in sys.modules.keys() - before}
+        # seisproof's own are left out, since a job checks each as it loads.
+        libraries = [name for name, file in files.items() if is_installed(file) and not name.startswith("seisproof")]
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError, ValueError):
+                stream.flush()
+        with os.fdopen(pipe, "wb") as file:
+            pickle.dump((result, error, sorted(libraries)), file)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(1)
