@@ -6,6 +6,7 @@ from pathlib import Path
 
 import matplotlib
 import matplotlib.style
+from matplotlib.collections import QuadMesh
 from matplotlib.ticker import LogFormatterMathtext
 
 from seisproof.experiments.study import Plot
@@ -39,6 +40,8 @@ def save(drawn: Plot, path: Path) -> None:
             axis.set_major_formatter(_PlainLogLabels())
         if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
             axis.set_minor_formatter(_PlainLogLabels())
+    for mesh in drawn.figure.findobj(QuadMesh):
+        mesh.set_rasterized(True)  # or a PDF would hold a polygon for each sample
     # With no date, so that the same figure is the same file.
     notes = {
         "png": {"Description": drawn.caption},

@@ -7,6 +7,7 @@ import random
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import get_type_hints
 
@@ -18,6 +19,7 @@ from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell, Values
 from seisproof.experiments.plain import takes_dataset
 from seisproof.experiments.plain.isolation import isolated
+from seisproof.experiments.reach import change_time
 from seisproof.experiments.study import describe
 from seisproof.experiments.usercode import UserFunction, leaving_no_trace
 
@@ -29,13 +31,19 @@ def call(p: Values, cell: Cell) -> xr.Dataset:
     given = {name: _plain(value) for name, value in p.items() if name not in ("experiment", "depends")}
     with leaving_no_trace():
         function = source.load()
-        return isolated(
-            lambda: _call(source, function, given, cell), f"{source} at {describe(given) or 'its defaults'}"
-        )
+        arguments = inspect.signature(function).parameters
+        paths = {name: path for name, path in given.items() if isinstance(path, Path)}
+        given |= {k: _open(v, change_time(str(v))) for k, v in paths.items() if takes_dataset(arguments[k], v)}
+        return isolated(lambda: _call(source, function, given, cell), f"{source} {_about(given)}".strip())
+
+
+def _about(given: Mapping[str, object]) -> str:
+    shown = {name: value for name, value in given.items() if not isinstance(value, xr.Dataset)}
+    return f"at {describe(shown)}" if shown else ""
 
 
 def _call(source: UserFunction, function: Callable[..., object], given: dict[str, object], cell: Cell) -> xr.Dataset:
-    about = f"at {describe({k: v for k, v in given.items() if '.cache/' not in str(v)})}" if given else ""
+    about = _about(given)
     # A function that draws from the global generators gets a stream of its cell too.
     seed = int(cell.rng("global").integers(2**32))
     random.seed(seed)
@@ -87,9 +95,7 @@ def _typed(function: Callable[..., object], given: dict[str, object]) -> dict[st
         hints = get_type_hints(function)
     typed = dict(given)
     for name, own in inspect.signature(function).parameters.items():
-        if isinstance(path := given.get(name), Path) and takes_dataset(own, path):
-            typed[name] = _open(path)
-        elif name in hints and isinstance(given.get(name), list | str | dict):
+        if name in hints and isinstance(given.get(name), list | str | dict):
             with suppress(PydanticUserError, ValueError):
                 typed[name] = TypeAdapter(hints[name]).validate_python(given[name])
         elif isinstance(own.default, float) and given.get(name, 0) is None and not np.isfinite(own.default):
@@ -99,7 +105,9 @@ def _typed(function: Callable[..., object], given: dict[str, object]) -> dict[st
     return typed
 
 
-def _open(path: Path) -> xr.Dataset:
+@lru_cache(maxsize=4)
+def _open(path: Path, changed: int) -> xr.Dataset:
+    """Once for a batch. Each cell's fork has a copy of its own."""
     try:
         return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
     except (OSError, ValueError) as error:

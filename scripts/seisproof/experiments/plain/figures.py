@@ -75,7 +75,7 @@ def _curves(
     """`error` is half of each interval. Cells that are `scattered` differ in other parameters too."""
     panel.set_ylabel(label_of(variable))
     if not variable.ndim:
-        panel.barlabel_of(
+        panel.bar_label(
             panel.bar([str(variable.name)], [float(variable)], 0.4, yerr=None if error is None else float(error)),
             fmt="%.4g",
         )

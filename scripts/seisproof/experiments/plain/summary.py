@@ -41,7 +41,7 @@ def averaged(study: Study) -> tuple[Study, Study]:
             mean, _, high = mean_interval(own.transpose(REPEAT, ...).values.astype(float))
             means[name], halves[name] = means[name].copy(data=mean), means[name].copy(data=high - mean)
         else:
-            halves = halves.drop_vars(name)
+            halves = halves.drop_vars([name])
     sweep = {name: values for name, values in study.sweep.items() if name != REPEAT}
     return replace(study, sweep=sweep, data=means), replace(study, sweep=sweep, data=halves)
 

@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
+from importlib.machinery import ModuleSpec
 from importlib.metadata import PackageNotFoundError, packages_distributions, version
 from importlib.util import find_spec
 from itertools import pairwise
@@ -219,8 +220,13 @@ def _is_local(root: Path, top: str) -> bool:
     found = _source(root, top)
     if found is None or found.is_file():
         return found is not None
-    spec = find_spec(top)
+    spec = _find_module(top)
     return spec is None or spec.origin is None
+
+
+def _find_module(top: str) -> ModuleSpec | None:
+    """As a fresh process would find it, whatever a user's file has imported in this one."""
+    return next(filter(None, (finder.find_spec(top, None) for finder in sys.meta_path)), None)
 
 
 def _source(root: Path, name: str) -> Path | None:
@@ -257,7 +263,7 @@ def _imported(tree: ast.AST, path: Path, module: str) -> Iterator[str]:
 def _version(top: str) -> str:
     """Code that is being worked on has no version to go by, so it counts by its source."""
     with suppress(ValueError, ImportError):
-        spec = find_spec(top)
+        spec = _find_module(top)
         if spec and spec.origin and not {"site-packages", "dist-packages"} & set(Path(spec.origin).parts):
             files = Path(spec.origin).parent.rglob("*.py") if spec.submodule_search_locations else [Path(spec.origin)]
             return digest(sorted(map(content_digest, files)))
