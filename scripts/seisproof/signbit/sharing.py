@@ -50,7 +50,7 @@ class Batches:
     def variance_ratio(self) -> float:
         """The variance of the mean sign over that of independent records: n over the effective number of records.
 
-        With u_j a batch's votes less its share of the stack's, which takes the signal out, it is the largest of
+        With u_j a batch's votes less its share of the stack's, which takes the signal out, it is the largest of::
 
             sum over |j - k| <= L of u_j . u_k  /  what independent records would give
 

@@ -49,7 +49,7 @@ def noise_name(noise: str) -> str:
 
 
 def on_other_noise(text: str, noise: str) -> str:
-    """The text of a claim about the paper's recorded noise, which was never published."""
+    """The text of a claim about the paper's recorded noise, which is not available."""
     return with_stand_in(text, noise_name(noise), "the paper's recorded noise")
 
 

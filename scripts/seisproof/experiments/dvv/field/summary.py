@@ -87,7 +87,7 @@ def _table(result: ScanResult, synthetic: bool) -> str:
 def _claims(result: ScanResult, synthetic: bool) -> Iterator[Claim]:
     """Boxes named A to D are taken to run from clear signal to pure noise, as the paper's do.
 
-    The paper's record was never published. So only the order of Table 3 can be tested, and none of its values.
+    The paper's record is not available. So only the order of Table 3 can be tested, and none of its values.
     """
     if result.boxes.keys() != TABLE_3.keys():
         return
