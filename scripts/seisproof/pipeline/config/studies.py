@@ -24,6 +24,7 @@ from seisproof.pipeline.config.checking import INVALID, complain, read_field, re
 from seisproof.pipeline.config.sampling import read_cells, read_design
 from seisproof.pipeline.config.sources import Skip, find_sources
 from seisproof.pipeline.config.yaml_text import Document, Place
+from seisproof.pipeline.keys.digests import module_path
 from seisproof.pipeline.keys.grids import MAX_CELLS, Range, cell_count
 from seisproof.pipeline.keys.spec import REPEAT_NUMBER, STUDY, Fitting, StudySpec, Table, code_label, row_label
 from seisproof.pipeline.keys.usercode import Code, as_function, find_function, installed_function
@@ -122,7 +123,10 @@ def _from_studies(top: dict[str, Any]) -> set[str]:
 def _with_own_stages(spec: StudySpec, top: dict[str, Any], place: Place, document: Document) -> StudySpec:
     def found(typed: str, *key: str) -> list[Code]:
         try:
-            code = find_function(typed, document.path.absolute().parent)
+            module, _, name = typed.rpartition(":")
+            is_installed = module.startswith("seisproof.") and not module.endswith(".py") and module_path(module)
+            folder = document.path.absolute().parent
+            code = installed_function(module, name) if is_installed else find_function(typed, folder)
             with leaving_no_trace():
                 as_function(code).load()
         except InputError as error:
