@@ -6,13 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, linalg, signal
+from scipy import signal
 
+from seisproof.line.deconvolution import autocorrelations, convolve, error_filters
 from seisproof.signals.gain import agc as agc
+from seisproof.signals.interpolation import live_ends
 from seisproof.signals.interpolation import shift_live as shift_live
 
 Floats = NDArray[np.floating]
-_ORDER, _NOTCH_WIDTH, _PREWHITENING = 4, 2.0, 1e-3
+_ORDER = 4
+_SHORTEST = 8  # samples that a tone can be fitted to
+_NOTCH_WIDTH = 2.0  # Hz
 
 
 def gain(traces: Floats, time: Floats, power: float) -> Floats:
@@ -30,10 +34,18 @@ def band_pass(traces: Floats, dt: float, low_cut: float, high_cut: float) -> Flo
 def remove_hum(traces: Floats, dt: float, frequencies: Sequence[float]) -> Floats:
     """Subtract steady tones, as fitted to the quiet second half of each trace, then notch what is left of them.
 
-    A notch alone would leave the hum standing at both ends of the record.
+    A notch alone would leave the hum standing at both ends of the record. Zeros that pad a short record are no part
+    of it.
     """
     if not len(frequencies):
         return traces
+    cleaned, lengths = traces.astype(float), live_ends(traces != 0)[1][:, 0] + 1
+    for length in np.unique(lengths[lengths >= _SHORTEST]):
+        cleaned[lengths == length, :length] = _without_tones(traces[lengths == length, :length], dt, frequencies)
+    return cleaned
+
+
+def _without_tones(traces: Floats, dt: float, frequencies: Sequence[float]) -> Floats:
     phase = 2 * np.pi * dt * np.outer(frequencies, np.arange(traces.shape[1]))
     tones, half = np.vstack([np.cos(phase), np.sin(phase)]), traces.shape[1] // 2
     traces = traces - (traces[:, half:] @ np.linalg.pinv(tones[:, half:], 1e-3)) @ tones
@@ -50,16 +62,8 @@ def deconvolve(traces: Floats, length: int, gap: int = 1, design: Floats | None 
     >>> bool(np.allclose(deconvolve(ringing, 4)[0, :3], [1, 0, 0], atol=0.01))
     True
     """
-    size = fft.next_fast_len(traces.shape[1] + length + gap, real=True)
-    spectra = fft.rfft(traces if design is None else design, size)
-    correlations = fft.irfft(spectra.real**2 + spectra.imag**2, size)[:, : length + gap]
-    filters = np.zeros(correlations.shape)
-    filters[:, 0] = 1
-    for row in np.flatnonzero(correlations[:, 0] > 0):
-        r = correlations[row] / correlations[row, 0]
-        r[0] += _PREWHITENING
-        filters[row, gap:] = -linalg.solve_toeplitz(r[:length], r[gap:], check_finite=False)
-    return fft.irfft(fft.rfft(traces, size) * fft.rfft(filters, size), size)[:, : traces.shape[1]]
+    correlations = autocorrelations(traces if design is None else design, length + gap)
+    return convolve(traces, error_filters(correlations, gap))
 
 
 def mute_taper(time: Floats, ends: Floats, ramp: float) -> Floats:

@@ -8,11 +8,19 @@ from scipy import fft, ndimage, signal
 from seisproof.line.filters import Floats, band_pass, remove_hum
 from seisproof.signals.gain import agc
 from seisproof.signals.hum import find_tones
+from seisproof.signals.interpolation import live_ends
 
-_HIGH_DB, _LOW_DB, _ABOVE_FLOOR_DB, _USABLE = 30, 3, 6, 0.8
+_HIGH_DB = 30
+_LOW_DB = 3
+_ABOVE_FLOOR_DB = 6
+_USABLE = 0.8  # of Nyquist
 _MAINS = (50.0, 60.0)  # Hz
 _MOST_TONES = 8
+_SHORTEST = 32  # samples
 _LEAST_CYCLES = 5  # in half a record: a slower line is drift, which the low cut takes
+_FADED = 0.4  # of its power, over half of the traces' length
+_WANDER = 0.5  # radians from one quarter to the next: the mains would have to swing by 0.08 Hz within a second
+_SIGMAS = 2.5
 _DRIFT_CYCLES = 6  # in a record
 
 
@@ -54,6 +62,11 @@ def dominant_period(frequency: Floats, power: Floats) -> float:
     return float(1 / max(np.interp(0.5, np.cumsum(power) / power.sum(), frequency), frequency[min(3, len(power) - 1)]))
 
 
+def period_in_band(frequency: Floats, power: Floats, low_cut: float, high_cut: float) -> float:
+    """The dominant period in s that a band-pass leaves."""
+    return dominant_period(frequency, power * ((frequency >= low_cut) & (frequency <= high_cut)) + 1e-30)
+
+
 def find_hum(traces: Floats, dt: float) -> list[float]:
     """Frequencies in Hz of the hum, mainly from the second half of the record, where the shot has died down."""
     late = signal.detrend(traces[:, traces.shape[1] // 2 :])
@@ -76,7 +89,27 @@ def find_hum(traces: Floats, dt: float) -> list[float]:
         tone for tone in find_tones(agc(traces, max(traces.shape[1] // 8, 3)), _MOST_TONES) if _is_mains(tone / dt)
     )
     tones = lasting + [tone for tone in faint if all(abs(tone - own) > 2 * step for own in lasting)]
-    return sorted(round(tone / dt, 2) for tone in tones if _LEAST_CYCLES * step < tone < 0.5 - dt)
+    tones = [tone for tone in tones if _LEAST_CYCLES * step < tone < 0.5 - dt and is_steady(late, tone)]
+    return sorted(round(tone / dt, 2) for tone in tones)
+
+
+def is_steady(traces: Floats, frequency: float) -> bool:
+    """False if a tone, in cycles per sample, clearly fades or wanders in phase over the four quarters of the traces.
+
+    Hum does neither, and a reverberation does one or both. The product of neighboring quarters' amplitudes, summed over
+    the traces, holds the tone's power and its step in phase, and no noise but a scatter that is allowed for.
+    """
+    length = traces.shape[1] // 4
+    turned = traces[:, : 4 * length] * np.exp(-2j * np.pi * frequency * np.arange(4 * length))
+    quarters = turned.reshape(len(traces), 4, length) @ signal.windows.hann(length)
+    products = quarters[:, 1:] * quarters[:, :-1].conj()
+    steps = products.sum(axis=0)
+    size = np.abs(steps) + 1e-300
+    # What lies across the sum's own direction is scatter, however much the traces differ in their hum.
+    scatter = np.sqrt(np.sum((products * steps.conj() / size).imag ** 2, axis=0))
+    fades = size[-1] + _SIGMAS * scatter[-1] < _FADED * size[0]
+    wander = np.abs(np.angle(steps * steps.sum().conj())) - _SIGMAS * scatter / size
+    return not (fades or wander.max() > _WANDER)
 
 
 def _is_mains(frequency: float) -> bool:
@@ -89,7 +122,9 @@ class Sample:
     def __init__(self, traces: Floats, dt: float) -> None:
         live, traces = traces != 0, traces / np.abs(traces).max(axis=1, keepdims=True)
         traces = (traces - np.median(traces, axis=1, keepdims=True)) * live
-        self.dt, self.hum = dt, find_hum(traces, dt)
+        ends = live_ends(live)[1][:, 0]
+        end = int(np.quantile(ends, 0.5, method="higher"))  # hum would seem to stop where a short record does
+        self.dt, self.hum = dt, find_hum(traces[ends >= end, : max(end + 1, min(_SHORTEST, live.shape[1]))], dt)
         self.traces = remove_hum(traces, dt, self.hum) * live
 
     def spectrum(self, window: slice = slice(None)) -> tuple[Floats, Floats]:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +13,26 @@ from numpy.typing import NDArray
 from scipy import signal
 from scipy.interpolate import make_interp_spline
 
+from seisproof.line.events import NOTHING, Codes, Judge
 from seisproof.line.filters import Floats
 from seisproof.line.semblance import Lanes, Singles, Sums, window_times
 from seisproof.signals.gain import agc
 
 STEP = 0.01  # between trial velocities, in their logarithm
-_PER_PERIOD, _AGC_PERIODS, _OFFSET_CLASSES, _CLIP = 12, 12, 256, 4.0
-_TRIANGLE, _SCRAMBLES, _CHANCE = (1, 2, 3, 2, 1), 7, 0.005
-_TRIALS, _REACH, _LEAST_MOVEOUT = 31, (0.3, 0.98), 0.1  # the last in periods
+_PER_PERIOD = 12  # samples, at which linear interpolation loses 3% of an amplitude
+_AGC_PERIODS = 12
+_OFFSET_CLASSES = 256
+_CLIP = 4.0  # rms amplitudes
+_TRIANGLE = (1, 2, 3, 2, 1)  # weights of the half periods in a window
+_SCRAMBLES = 7  # with the gather itself, they fill a vector of eight numbers
+_CHANCE = 0.005
+_TRIALS = 31
+_REACH = (0.3, 0.98)  # least and most, of the guide's 1 / v^2
+_LEAST_MOVEOUT = 0.1  # periods
+_TRACES = 120
+_WIDEST = 11  # CMPs
+_SLOWEST = (100.0, 1300.0)  # m/s: shear waves in soft soil, and under the speed of water
+_PROMINENCE = 0.25  # of its height, by which a peak must stand above the saddle to a higher one
 
 
 @dataclass(frozen=True)
@@ -29,6 +44,7 @@ class Scan:
     velocity_min: float
     velocity_max: float
     stretch_mute: float = 0.5
+    break_speed: float = 0.0  # m/s, of the first breaks; without it, a wave along the surface may have any speed tried
 
     @property
     def resampling(self) -> tuple[int, int]:
@@ -60,6 +76,33 @@ class Panel(NamedTuple):
     semblance: Singles  # (node, velocity)
     score: Singles  # the same less that of noise, and lowered where few traces are live
     chance: float  # the `Sums.ratio` that noise passes, at its best velocity, at one node in 200
+    strength: Singles  # (node, velocity): `Sums.ratio` over `chance`
+
+
+class Peaks(NamedTuple):
+    """The peaks of a panel that stand above chance. Each spans the trial velocities from `first` up to `end`."""
+
+    node: NDArray[np.int64]
+    velocity: Floats
+    first: NDArray[np.int64]
+    end: NDArray[np.int64]
+    strength: Floats
+    event: Codes
+
+    def spans(self, chosen: NDArray[np.bool_], scan: Scan) -> NDArray[np.bool_]:
+        """(node, velocity): what the `chosen` peaks cover."""
+        covered = np.zeros((len(scan.nodes), len(scan.velocities)), bool)
+        for node, first, end in zip(self.node[chosen], self.first[chosen], self.end[chosen], strict=True):
+            covered[node, first:end] = True
+        return covered
+
+    def strongest(self, nodes: int) -> tuple[Codes, Floats]:
+        """The event and the velocity of the strongest named peak at each node."""
+        events, velocity = np.full(nodes, NOTHING, np.int8), np.full(nodes, np.nan)
+        order = np.argsort(self.strength)
+        order = order[self.event[order] != NOTHING]
+        events[self.node[order]], velocity[self.node[order]] = self.event[order], self.velocity[order]
+        return events, velocity
 
 
 class Picks(NamedTuple):
@@ -93,13 +136,34 @@ class Supergather:
         sums = self._sums(stacks, self.scan.velocities)
         best = sums.ratio[..., 1:].max(axis=1)[sums.fold[..., 0].max(axis=1) >= 2]
         chance = float(np.quantile(best, 1 - _CHANCE)) if best.size else np.inf
-        return Panel(sums.semblance[..., 0], _score(sums)[..., 0] / len(self.classes) ** 0.5, chance)
+        score = _score(sums)[..., 0] / len(self.classes) ** 0.5
+        return Panel(sums.semblance[..., 0], score, chance, sums.ratio[..., 0] / max(chance, 1e-9))
 
-    def pick(self, guide: Floats, halves: NDArray[np.bool_]) -> Picks:
+    @cached_property
+    def judge(self) -> Judge:
+        scan, traces = self.scan, self._stacks(np.ones((len(self.traces), 1)))[..., 0]
+        speed = scan.break_speed or scan.velocity_max
+        return Judge(traces, scan.fine_time, self.offsets, scan.period, speed, scan.stretch_mute)
+
+    def peaks(self, panel: Panel) -> Peaks:
+        """Each peak of `panel` above chance, and what it is."""
+        found = [
+            (node, *span)
+            for node in np.flatnonzero(panel.strength.max(axis=1) > 1)
+            for span in _hills(panel.score[node])
+            if panel.strength[node, span[0]] > 1
+        ]
+        node, top, first, end = np.array(found, np.int64).reshape(-1, 4).T
+        velocity = self.scan.velocities[top]
+        event = self.judge.name(self.scan.nodes[node], velocity)
+        return Peaks(node, velocity, first, end, panel.strength[node, top].astype(float), event)
+
+    def pick(self, guide: Floats, halves: NDArray[np.bool_], barred: NDArray[np.bool_] | None = None) -> Picks:
         """The peak near `guide`, in m/s at each node, for all traces and for `halves` (trace, half).
 
         Moveout goes as 1 / v^2, so that is what noise and statics scatter evenly. It is tried within 30% of the
-        guide's, or further if that moves the traces apart by less than half a period.
+        guide's, or further if that moves the traces apart by less than half a period. No pick lies where `barred`
+        (node, velocity) is true.
         """
         scan, moveout = self.scan, self._moveout(guide)
         reach = np.clip(0.5 * scan.period / np.maximum(moveout, 1e-9), *_REACH)
@@ -110,12 +174,15 @@ class Supergather:
         stacks = self._stacks(np.column_stack([np.ones(len(halves)), halves]))
         sums = self._sums(stacks, by_window**-0.5)
         flat = self._sums(stacks[..., :1].copy(), np.array([np.inf])).ratio[:, 0, 0]
-        top, place = _peaks(_score(sums))
+        columns = np.searchsorted(scan.velocities, trials**-0.5).clip(max=len(scan.velocities) - 1)
+        closed = np.zeros(trials.shape, bool) if barred is None else np.take_along_axis(barred, columns, axis=1)
+        top, place = _peaks(_score(sums), closed)
+        inside = ~np.take_along_axis(closed, (top[:, :1] + [-1, 0, 1]).clip(0, _TRIALS - 1), axis=1).any(axis=1)
         found = trials[:, :1] + (trials[:, 1:2] - trials[:, :1]) * place
         # Picks that scatter widely must be kept on both sides of the truth, or their mean is too slow.
         least = scan.velocity_max**-2 - (reach - _REACH[0]) / guide**2
         counts = (top[:, 0] > 0) & (top[:, 0] < _TRIALS - 1) & (moveout > _LEAST_MOVEOUT * scan.period)
-        counts &= (found[:, 0] > least) & (found[:, 0] < scan.velocity_min**-2)
+        counts &= inside & (found[:, 0] > least) & (found[:, 0] < scan.velocity_min**-2)
         strength = sums.ratio[np.arange(len(guide)), top[:, 0], 0] * counts
         return Picks(found[:, 0], found[:, 1:] - found[:, :1], strength, flat, moveout * guide**2)
 
@@ -137,9 +204,27 @@ class Supergather:
         return Sums(*(own[::2] for own in lanes.scan(velocities, self.scan.stretch_mute).smoothed(_TRIANGLE)))
 
 
-def _peaks(score: Singles) -> tuple[NDArray[np.intp], Floats]:
-    """Along axis 1: the index of the highest score, and the place of the parabola's peak there."""
-    top = score.argmax(axis=1)
+def supergather_width(folds: NDArray[np.integer]) -> int:
+    """In CMPs: enough for 120 traces, and at most 11."""
+    return min(math.ceil(_TRACES / np.median(folds)), _WIDEST)
+
+
+def slowest_velocity(distance: Floats, time: Floats) -> float:
+    """In m/s: what just reaches the far offset within the record, held to 100 to 1,300 m/s."""
+    return float(np.clip(distance.max() / max(time[-1], time[1] - time[0]), *_SLOWEST))
+
+
+def _hills(score: Singles) -> list[tuple[int, int, int]]:
+    """The top of each peak of a row, and the valleys on its two sides."""
+    tops, shape = signal.find_peaks(np.pad(score, 1, constant_values=min(score.min(), 0) - 1e-6), prominence=0)
+    tops = tops[shape["prominences"] > _PROMINENCE * score[tops - 1]] - 1
+    valleys = [0, *(left + int(score[left:right].argmin()) for left, right in pairwise(tops)), len(score)]
+    return list(zip(tops.tolist(), valleys, valleys[1:], strict=False))
+
+
+def _peaks(score: Singles, closed: NDArray[np.bool_]) -> tuple[NDArray[np.intp], Floats]:
+    """Along axis 1: the index of the highest score that is not `closed`, and the place of the parabola's peak there."""
+    top = np.where(closed[..., None], -np.inf, score).argmax(axis=1)
     inner = np.clip(top, 1, score.shape[1] - 2)
     before, peak, after = (np.take_along_axis(score, inner[:, None] + k, axis=1)[:, 0] for k in (-1, 0, 1))
     return top, inner + np.clip(0.5 * (before - after) / np.minimum(before - 2 * peak + after, -1e-12), -1, 1)

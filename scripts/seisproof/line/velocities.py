@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage, sparse
+from scipy import ndimage, sparse, special
 from scipy.sparse.linalg import splu
 
 from seisproof.line.filters import Floats
@@ -17,6 +17,9 @@ _REACH, _RISE_COST, _FALL_COST = 6, 0.015, 0.06
 # What is expected of ln v before any data, with the record as the unit of time and the spread as that of distance.
 _BEND, _SLOPE, _DRIFT, _MEMORY = 10.0, 1.0, 0.02, 0.1
 _BIAS = 0.002  # that no resample shows: a pick is of a whole wavelet, and not of its center
+_STEEPEST = 3.0  # gradient times the last time: the velocity grows at most 4.5 times
+_MANY = 0.04  # share of the picks: eight times what noise gives
+_STRONG = 1.6  # times what noise reaches
 _LEAST_ERROR, _DRAWS, _SLOWEST_LAYER = 5e-4, 48, 0.7
 
 
@@ -58,13 +61,14 @@ def _best_path(score: NDArray[np.floating]) -> NDArray[np.int64]:
     return np.array(path[::-1])
 
 
-def above_chance(picks: Picks, chance: Floats) -> NDArray[np.bool_]:
-    """Which picks (location, node) count. Noise passes one in 200, so a line with few and faint ones has none.
+def above_chance(picks: Picks, chance: Floats, reflected: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Which `reflected` picks (location, node) count. Noise passes one in 200, so a line with few, faint ones has none.
 
     Nor has a line that stacks as well with no moveout, as the noise does that a shot's traces share.
     """
-    curved = (picks.strength - (picks.flat - 1).clip(0)) / chance[:, None]
-    return np.asarray((picks.strength > chance[:, None]) & (np.mean(curved > 1) > 0.04 or curved.max() > 1.6))
+    curved = reflected * (picks.strength - (picks.flat - 1).clip(0)) / chance[:, None]
+    proven = np.mean(curved > 1) > _MANY or curved.max() > _STRONG
+    return np.asarray(reflected & (picks.strength > chance[:, None]) & proven)
 
 
 def fit_field(
@@ -123,6 +127,22 @@ def interval_velocities(velocity: Floats, time: Floats) -> Floats:
     """
     with np.errstate(invalid="ignore"):
         return np.sqrt(np.diff(velocity**2 * time) / np.diff(time))
+
+
+def linear_trend(time: Floats, velocity: Floats, weights: Floats) -> tuple[float, float]:
+    """v0 in m/s and g in 1/s of v = v0 + g z, by least absolute misfit to rms velocities at two-way `time`s in s.
+
+    Such ground has the rms velocity v0 sqrt((exp(g t) - 1) / (g t)).
+
+    >>> surface, gradient = linear_trend(np.array([0.5, 1, 2]), np.array([2160, 2341, 2781.0]), np.ones(3))
+    >>> round(surface, -1), round(gradient, 1)
+    (2000.0, 0.6)
+    """
+    gradients = np.linspace(0, _STEEPEST / time.max(), 101)
+    at_surface = np.log(velocity) - 0.5 * np.log(special.exprel(np.outer(gradients, time)))
+    levels = np.array([np.median(row.repeat(np.ceil(weights).astype(int))) for row in at_surface])
+    best = int(np.argmin(np.abs(at_surface - levels[:, None]) @ weights))
+    return float(np.exp(levels[best])), float(gradients[best])
 
 
 def physical(velocity: Floats, time: Floats, least: float, most: float) -> Floats:

@@ -55,16 +55,22 @@ else:
 class PrepareParams(FieldParams):
     kill: Traces = setting(AUTO, "1", "`auto` kills bad traces, and `none` only empty ones. A list names more.")
     gain_power: Power = setting(AUTO, "1", "Gain by time to this power; `auto` is 2. 0 or `none` turns any step off.")
-    low_cut: Amount = setting(AUTO, "Hz", "Low cut of the band-pass; `auto` reads it from the spectrum.")
+    low_cut: Amount = setting(AUTO, "Hz", "Low cut of the band-pass; `auto` finds where reflections stack.")
     high_cut: Amount = setting(AUTO, "Hz", "Its high cut.")
     notch: Tones = setting(AUTO, "Hz", "A frequency of hum to remove, or a list; `auto` finds them.")
+    ground_roll: Amount = setting(
+        AUTO, "m/s", "Attenuate loud waves that are slower than this, and bursts; `auto` finds their cone."
+    )
     decon_length: Seconds = setting(AUTO, "s", "Length of the deconvolution filter; `auto` is 4 periods of the data.")
     decon_gap: float = setting(0.0, "s", "Its prediction gap; 0 is spiking deconvolution.", ge=0, le=2)
     agc: Seconds = setting(AUTO, "s", "Window of the automatic gain control; `auto` is 12 periods.")
     mute_velocity: Amount = setting(
         AUTO, "m/s", "Mute above offset / this + `mute_delay`; `auto` is the first breaks'."
     )
-    mute_delay: Seconds = setting(AUTO, "s", "The mute's time at zero offset; `auto` is 2 periods.")
+    mute_delay: Seconds = setting(AUTO, "s", "The mute's time at zero offset; `auto` follows the first breaks.")
+    inner_mute: Amount = setting(
+        AUTO, "m/s", "Mute below offset / this; `auto` cuts the cone if far more reflections then stack."
+    )
     datum: Elevation = setting(AUTO, "m", "Elevation to correct to, or `none`; `auto` makes the mean shift zero.")
     replacement_velocity: Speed = setting(AUTO, "m/s", "Velocity down to the datum; `auto` is the first breaks'.")
 
@@ -72,8 +78,9 @@ class PrepareParams(FieldParams):
         low, high = self.low_cut, self.high_cut
         if not isinstance(low, str) and not isinstance(high, str) and 0 < high <= low:
             yield "high_cut", f"{high:g} Hz is not above `low_cut`, {low:g} Hz. Raise it."
-        if not isinstance(self.mute_velocity, str) and 0 < self.mute_velocity < 50:
-            yield "mute_velocity", f"{self.mute_velocity:g} is not a velocity in m/s. Convert it."
+        for name in ("mute_velocity", "ground_roll", "inner_mute"):
+            if not isinstance(speed := getattr(self, name), str) and 0 < speed < 50:
+                yield name, f"{speed:g} is not a velocity in m/s. Convert it."
         if self.replacement_velocity == NONE and self.datum != NONE:
             yield "replacement_velocity", "a datum needs one. Give it in m/s, or set `datum: none`."
 
@@ -89,14 +96,25 @@ LEVELS = Step(
     seconds=lambda p: 0.02 * megabytes(p.input),
     memory_mb=lambda p: 200 + 0.1 * megabytes(p.input),
 )
+RECIPE = Step(
+    "recipe",
+    "line.prepare.cells:choose",
+    needs=(INDEX, LEVELS),
+    random=False,
+    seconds=lambda p: 3.0,
+    memory_mb=lambda p: 400 + 0.1 * megabytes(p.input),
+)
 EXPERIMENT = Experiment(
-    title="Raw shots made ready to stack: bad traces, gain, filters, deconvolution, mute and datum.",
+    title="Raw shots made ready to stack: bad traces, ground roll, gain, filters, deconvolution, mute and datum.",
     params=PrepareParams,
     cells=Step(
-        "recipe",
-        "line.prepare.cells:choose",
-        needs=(INDEX, LEVELS),
+        "design",
+        "line.prepare.design:correlate",
+        needs=(INDEX, RECIPE),
         random=False,
+        parts=lambda p: file_parts(p.input, 300),
+        join="line.prepare.design:join_filters",
+        seconds=lambda p: 0.05 * megabytes(p.input),
         memory_mb=lambda p: 300 + 0.1 * megabytes(p.input),
     ),
     summarize="line.prepare.summary:summarize",

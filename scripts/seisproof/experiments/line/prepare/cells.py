@@ -14,7 +14,8 @@ from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
 from seisproof.experiments.line.cmps import copies
 from seisproof.experiments.line.prepare import AUTO, NONE
-from seisproof.experiments.line.prepare.choices import SETTINGS, choose_settings
+from seisproof.experiments.line.prepare.choices import choose_settings
+from seisproof.experiments.line.prepare.design import ENDS, trace_stations
 from seisproof.io.labels import quantity
 from seisproof.line import editing
 from seisproof.survey.mapping import trace_coords
@@ -49,15 +50,15 @@ def choose(p: PrepareParams, cell: Cell) -> xr.Dataset:
     status = _status(p, survey, found["status"].values.copy())
     if not (status == editing.LIVE).any():
         raise InputError(f"{survey.name}: every trace is zero, NaN or killed. Check the file, and `kill`.")
-    settings, tones = choose_settings(p, survey, np.flatnonzero(status == editing.LIVE))
+    live = np.flatnonzero(status == editing.LIVE)
     flags = ", ".join(f"{code} {name}" for code, name in enumerate(editing.STATUS))
     variables = {
         "status": quantity("trace", status, "1", f"{flags}; 1 to 6 are killed"),
         "excess_level": quantity("trace", found["excess"].values, "dB", "late rms over that of like traces"),
-        "used_notch": quantity((), ",".join(f"{tone:g}" for tone in tones), "Hz", "frequencies removed as hum"),
-        **{f"used_{name}": quantity((), value, *SETTINGS[name]) for name, value in settings.items()},
     }
-    return xr.Dataset(variables, trace_coords(len(survey)))
+    for end, station in zip(ENDS, trace_stations(survey, live), strict=True):
+        variables[f"trace_{end}"] = quantity("trace", station, "1", f"its {end}'s filter; 0 for a killed trace")
+    return choose_settings(p, survey, live).assign(variables).assign_coords(trace_coords(len(survey)))
 
 
 def _status(p: PrepareParams, survey: Survey, status: NDArray[np.int8]) -> NDArray[np.int8]:

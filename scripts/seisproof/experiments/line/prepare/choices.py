@@ -2,62 +2,132 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+import xarray as xr
 
 from seisproof.errors import InputError
-from seisproof.experiments.line.cmps import sample_of
+from seisproof.experiments.line.cmps import finite, sample_of
+from seisproof.experiments.line.fronts import Front, front_of
 from seisproof.experiments.line.prepare import AUTO, NONE
-from seisproof.line.breaks import break_speed
-from seisproof.line.spectra import dominant_period, signal_band
+from seisproof.experiments.line.prepare.recipes import stored
+from seisproof.line.evidence import Trials
+from seisproof.line.filters import Floats
+from seisproof.line.ground_roll import Levels, attenuate, find_levels, has_bursts
+from seisproof.line.preparation import Recipe
+from seisproof.line.spectra import Sample, dominant_period, period_in_band, signal_band
+from seisproof.line.supergather import Scan, slowest_velocity, supergather_width
+from seisproof.survey.gathers import Gathers
 from seisproof.survey.survey import Indices, Survey
 
 if TYPE_CHECKING:
     from seisproof.experiments.line.prepare import PrepareParams
 
-SETTINGS = {
-    "period": ("s", "dominant period of the input"),
-    "break_velocity": ("m/s", "speed of the first breaks; 0 if none were found"),
-    "gain_power": ("1", "power of time in the gain"),
-    "low_cut": ("Hz", "low cut; 0 for none"),
-    "high_cut": ("Hz", "high cut; 0 for none"),
-    "decon_length": ("s", "length of the deconvolution filter; 0 for none"),
-    "decon_gap": ("s", "prediction gap; 0 for spiking deconvolution"),
-    "agc": ("s", "AGC window; 0 for none"),
-    "mute_velocity": ("m/s", "velocity of the mute; 0 for none"),
-    "mute_delay": ("s", "time of the mute at zero offset"),
-    "datum": ("m", "elevation of the datum; NaN for none"),
-    "replacement_velocity": ("m/s", "velocity between the stations and the datum"),
-}
 USUAL_ROCK = 2000.0  # m/s
+_FASTEST = 7000.0  # m/s, of the velocities tried
 _LEAST_CYCLES = 0.05  # in the record: a filter can tell no slower frequency from zero
+_LEAST_PERIODS = 8  # in a record that can be scanned
+_TRIED_AT = (0.3, 0.5, 0.7)  # of the way through the traces, by CMP
+_MOST_TRACES = 400  # in a supergather that is tried
 _STEP_OF = {"gain_power": "gain", "low_cut": "filter", "high_cut": "filter", "decon_length": "decon", "agc": "agc"}
+_BALANCING = {"ground_roll", "decon", "agc", "nmo"}  # steps after which loudness no longer marks ground roll
 
 
-def choose_settings(p: PrepareParams, survey: Survey, live: Indices) -> tuple[dict[str, float], list[float]]:
-    """The value of each of `SETTINGS`, and the frequencies of hum. `auto` repeats no step of the input's history."""
-    (sampled, sample), done = sample_of(survey, live), survey.history.steps
-    spectrum, offsets = sample.spectrum(), survey.geometry.offset[sampled]
-    period, (low, high) = dominant_period(*spectrum), signal_band(*spectrum)
-    speed = 0.0 if {"mute", "nmo"} & done.keys() else break_speed(sample.traces, survey.time, offsets, period) or 0.0
-    found = {
+def choose_settings(p: PrepareParams, survey: Survey, live: Indices) -> xr.Dataset:
+    """The recipe and the datum, as `recipes.stored` has them."""
+    front = front_of(survey, live)
+    recipe, trials = choose_recipe(p, survey, live, front)
+    rock = _given(p.replacement_velocity, front.velocity or USUAL_ROCK)
+    others = {"break_velocity": front.velocity, "datum": _datum(p, survey, live), "replacement_velocity": rock}
+    return stored(recipe, others, trials.tried if trials else [])
+
+
+def choose_recipe(p: PrepareParams, survey: Survey, live: Indices, front: Front) -> tuple[Recipe, Trials | None]:
+    """And the trials that chose it, if any could. `auto` repeats no step of the input's history."""
+    sampled, sample = sample_of(survey, live)
+    offsets = survey.geometry.offset[sampled]
+    levels = _levels(p, survey, sample, offsets, front)
+    cone = levels.speed if levels else 0.0
+    if levels and p.ground_roll not in (NONE, 0):
+        sample.traces = attenuate(sample.traces, survey.time, offsets, levels)
+    else:
+        levels = None
+    tones = sample.hum if p.notch == AUTO else [] if p.notch == NONE else [float(tone) for tone in p.notch.split(",")]
+    spectrum = sample.spectrum()
+
+    def recipe_for(low: float, high: float, period: float) -> Recipe:
+        settings = _settings(p, survey, front, low, high, period)
+        return Recipe(period, notch=tuple(tones), ground_roll=levels, decon_gap=p.decon_gap, **settings)
+
+    recipe = recipe_for(*signal_band(*spectrum), dominant_period(*spectrum))
+    _check(survey, recipe)
+
+    def in_band(low: float, high: float) -> Recipe:
+        return recipe_for(low, high, period_in_band(*spectrum, low, high))
+
+    band_open, cone = p.low_cut == p.high_cut == AUTO and recipe.low_cut > 0, cone * (p.inner_mute == AUTO)
+    if not (band_open or cone) or (trials := _trials(survey, live, recipe, front)) is None:
+        return recipe, None
+    return trials.best(recipe, in_band if band_open else None, cone), trials
+
+
+def _given(value: float | str, automatic: float) -> float:
+    return float(f"{automatic:.3g}") if value == AUTO else 0.0 if value == NONE else float(value)
+
+
+def _settings(
+    p: PrepareParams, survey: Survey, front: Front, low: float, high: float, period: float
+) -> dict[str, float]:
+    done = survey.history.steps
+    automatic = {
         "gain_power": 0 if "agc" in done else 2,
         "low_cut": low,
         "high_cut": high,
         "decon_length": min(4 * period, survey.samples * survey.dt / 8),
         "agc": 12 * period,
-        "mute_velocity": speed,
-        "mute_delay": 2 * period,
-        "replacement_velocity": speed or USUAL_ROCK,
+        "mute_velocity": front.velocity,
+        "mute_delay": max(front.intercept * (p.mute_velocity == AUTO) + period, 2 * period),
+        "inner_mute": 0,
     }
-    settings = {"period": period, "break_velocity": speed, "decon_gap": p.decon_gap, "datum": _datum(p, survey, live)}
-    for name, value in found.items():
-        given, own = getattr(p, name), 0.0 if _STEP_OF.get(name) in done else float(f"{value:.3g}")
-        settings[name] = own if given == AUTO else 0.0 if given == NONE else float(given)
-    tones = sample.hum if p.notch == AUTO else [] if p.notch == NONE else [float(tone) for tone in p.notch.split(",")]
-    _check(survey, settings, tones)
-    return settings, tones
+    return {
+        name: _given(getattr(p, name), value * (_STEP_OF.get(name) not in done)) for name, value in automatic.items()
+    }
+
+
+def _levels(p: PrepareParams, survey: Survey, sample: Sample, offsets: Floats, front: Front) -> Levels | None:
+    """None if there is neither a cone nor a burst."""
+    given = p.ground_roll if isinstance(p.ground_roll, float) else 0.0
+    if not given and _BALANCING & survey.history.steps.keys():
+        return None
+    levels = find_levels(sample.traces, survey.time, offsets, dominant_period(*sample.spectrum()), front.velocity)
+    if not given:
+        return levels if levels and (levels.speed or has_bursts(sample.traces, survey.time, levels)) else None
+    survey.offsets(", or set `ground_roll: none`")
+    if levels is None:
+        raise InputError(
+            f"{survey.name}: `ground_roll` needs 25 live traces of several offsets, to learn their usual level. Give "
+            "more shots, or set `ground_roll: none`."
+        )
+    return replace(levels, speed=given)
+
+
+def _trials(survey: Survey, live: Indices, recipe: Recipe, front: Front) -> Trials | None:
+    """On three supergathers; None if the line has none with several offsets."""
+    distance, members = np.abs(survey.geometry.offset[live]), np.isin(np.arange(len(survey)), live)
+    if "cdp" in survey.faults or "nmo" in survey.history.steps or not survey.cdp[live].any() or not np.ptp(distance):
+        return None
+    gathers = Gathers.of(survey.cdp, members)
+    if gathers.folds.max() < 2 or survey.time[-1] - max(survey.time[0], 0) < _LEAST_PERIODS * recipe.period:
+        return None
+    width, found = supergather_width(gathers.folds), []
+    for center in np.unique(np.searchsorted(gathers.edges, len(live) * np.array(_TRIED_AT), side="right") - 1):
+        first = max(center - width // 2, 0)
+        rows = gathers.order[gathers.edges[first] : gathers.edges[min(first + width, len(gathers))]][:_MOST_TRACES]
+        found.append((finite(survey.read(rows)), survey.geometry.offset[rows]))
+    slowest = slowest_velocity(distance, survey.time)
+    return Trials(found, Scan(survey.time, recipe.period, slowest, _FASTEST, break_speed=front.velocity), recipe)
 
 
 def _datum(p: PrepareParams, survey: Survey, live: Indices) -> float:
@@ -78,7 +148,8 @@ def _datum(p: PrepareParams, survey: Survey, live: Indices) -> float:
     return float(p.datum)
 
 
-def _check(survey: Survey, settings: dict[str, float], tones: list[float]) -> None:
+def _check(survey: Survey, recipe: Recipe) -> None:
+    settings, tones = vars(recipe), recipe.notch
     nyquist, length = 0.5 / survey.dt, survey.samples * survey.dt
     for name, value in {"notch": max(tones, default=0), **{k: settings[k] for k in ("low_cut", "high_cut")}}.items():
         if value >= nyquist:
@@ -103,3 +174,8 @@ def _check(survey: Survey, settings: dict[str, float], tones: list[float]) -> No
         nearest = np.abs(survey.offsets(", or set `mute_velocity: none`")[survey.live]).min()
         if nearest / settings["mute_velocity"] + settings["mute_delay"] >= survey.time[-1]:
             raise InputError(f"{survey.name}: the mute leaves nothing. Raise `mute_velocity`, or lower `mute_delay`.")
+    if recipe.inner_mute:
+        farthest = np.abs(survey.offsets(", or set `inner_mute: none`")[survey.live]).max()
+        top = farthest / recipe.mute_velocity + recipe.mute_delay if recipe.mute_velocity else survey.time[0]
+        if farthest / recipe.inner_mute <= top:
+            raise InputError(f"{survey.name}: the inner mute leaves nothing. Lower `inner_mute`, which is in m/s.")

@@ -19,7 +19,7 @@ def export(study: Study, folder: Path) -> None:
         shots.survey,
         folder / "traces",
         shots.read,
-        shots.steps,
+        shots.history,
         statics=np.array([shots.source_statics, shots.receiver_statics]),
         killed=~shots.live,
         progress=shots.progress,

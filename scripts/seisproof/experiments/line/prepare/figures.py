@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import signal
@@ -10,7 +11,8 @@ from scipy import signal
 from seisproof.experiments.drawing import clip_of, panels, show_traces, spread
 from seisproof.experiments.line.prepare.prepared import Prepared
 from seisproof.experiments.study import Plot, Study, describe
-from seisproof.line.filters import Floats
+from seisproof.line.filters import Floats, gain
+from seisproof.line.preparation import without_noise
 from seisproof.survey.shots import field_records
 from seisproof.survey.survey import Indices
 
@@ -20,6 +22,8 @@ _MOST_TRACES, _LEAST_TRACES, _MOST_SETTINGS = 300, 12, 4
 def plot(study: Study) -> Iterator[Plot]:
     shots = Prepared(study, study.recommended)
     yield _shot(shots)
+    if shots.recipe.ground_roll:
+        yield _ground_roll(shots)
     if study.sweep:
         yield _settings(study)
 
@@ -53,6 +57,26 @@ def _shot(shots: Prepared) -> Plot:
     axes[0, 2].legend()
     caption = f"The shot that starts at trace {rows[0] + 1}, and the spectrum of its last two thirds."
     return Plot("shot", figure, caption)
+
+
+def _ground_roll(shots: Prepared) -> Plot:
+    survey, rows, recipe = shots.survey, _middle_shot(shots), shots.recipe
+    offsets = survey.geometry.offset[rows]
+    before, after = (
+        gain(without_noise(shots.raw(rows), survey.time, offsets, steps), survey.time, recipe.gain_power)
+        for steps in (replace(recipe, ground_roll=None), recipe)
+    )
+    figure, axes = panels(1, 3, height=4.4, sharey=True)
+    versions, clip = {"Before": before, "After": after, "Removed": before - after}, clip_of(after)
+    for panel, (title, traces) in zip(axes[0], versions.items(), strict=True):
+        image = show_traces(panel, traces / clip, survey.time, 1)
+        if speed := shots.used["ground_roll"]:
+            panel.plot(np.arange(1, len(rows) + 1), np.abs(offsets) / speed, color="C1", linewidth=0.8)
+        panel.set(title=title, xlabel="Trace of the shot", ylim=(survey.time[-1], survey.time[0]))
+    axes[0, 0].set_ylabel("Time (s)")
+    figure.colorbar(image, ax=axes[0], label="Amplitude over the 99th percentile after")
+    caption = "What `ground_roll` takes from that shot, with gain alone and on one scale. The line bounds the cone."
+    return Plot("ground_roll", figure, caption)
 
 
 def _settings(study: Study) -> Plot:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
-
 import numpy as np
 
 from seisproof.experiments.indexing import open_survey
-from seisproof.experiments.line.prepare.choices import SETTINGS
+from seisproof.experiments.line.fronts import BREAKS
+from seisproof.experiments.line.prepare.recipes import SETTINGS, recipe_of
 from seisproof.experiments.study import Selection, Study
+from seisproof.line.deconvolution import combined
 from seisproof.line.editing import LIVE
 from seisproof.line.filters import Floats
-from seisproof.line.preparation import Recipe, datum_statics, prepare
+from seisproof.line.preparation import datum_statics, prepare
 from seisproof.signals.interpolation import shift_live
 from seisproof.survey.survey import Indices
 
@@ -24,8 +24,7 @@ class Prepared:
         self.survey, self.progress = open_survey(self.p, cell), cell.progress
         self.data = study.at(selection).isel(trace=slice(len(self.survey)))
         self.used = used = {name: float(self.data[f"used_{name}"]) for name in SETTINGS}
-        tones = tuple(float(tone) for tone in str(self.data["used_notch"].values).split(",") if tone)
-        self.recipe = Recipe(notch=tones, **{key.name: used[key.name] for key in fields(Recipe) if key.name in used})
+        self.recipe = recipe_of(self.data)
         self.status = self.data["status"].values.astype(int)
         self.live, geometry = self.status == LIVE, self.survey.geometry
         self.source_statics, self.receiver_statics = (
@@ -38,21 +37,38 @@ class Prepared:
         return np.where(self.live[indices, None], self.survey.read(indices), 0.0)
 
     def read(self, indices: Indices) -> Floats:
-        traces = prepare(self.raw(indices), self.survey.time, self.survey.geometry.offset[indices], self.recipe)
+        offsets = self.survey.geometry.offset[indices]
+        traces = prepare(self.raw(indices), self.survey.time, offsets, self.recipe, self._operators(indices))
         return shift_live(traces, self.statics[indices] / self.survey.dt) if self.statics.any() else traces
+
+    def _operators(self, indices: Indices) -> Floats:
+        lags = int(self.data["line_filter"].count())
+        source, receiver = (
+            self.data[f"{end}_filter"].values[np.maximum(self.data[f"trace_{end}"].values[indices], 1).astype(int) - 1]
+            for end in ("source", "receiver")
+        )
+        return combined(source[:, :lags], receiver[:, :lags], self.data["line_filter"].values[:lags])
+
+    @property
+    def history(self) -> dict[str, str]:
+        """The steps, and what later studies can no longer read from the traces."""
+        speed = self.used["break_velocity"]
+        return self.steps | ({BREAKS: f"{speed:.0f} m/s"} if speed else {})
 
     @property
     def steps(self) -> dict[str, str]:
-        """For the history of the export."""
         r, used = self.recipe, self.used
         cuts = {"low cut": r.low_cut, "high cut": r.high_cut}
         filters = [f"{name} {cut:g} Hz" for name, cut in cuts.items() if cut] + [f"notch {f:g} Hz" for f in r.notch]
         kind = f"gap {r.decon_gap:g} s" if r.decon_gap > 1.5 * self.survey.dt else "spiking"
+        cone = f"under {used['ground_roll']:g} m/s, and bursts" if used["ground_roll"] else "bursts alone"
         steps = {
+            "ground_roll": cone * bool(r.ground_roll),
             "gain": f"time to the power {r.gain_power:g}" * bool(r.gain_power),
-            "decon": f"{kind}, length {r.decon_length:g} s" * bool(r.decon_length),
+            "decon": f"{kind}, length {r.decon_length:g} s, by source and receiver" * bool(r.decon_length),
             "filter": ", ".join(filters),
             "mute": f"offset / {r.mute_velocity:g} m/s + {r.mute_delay:g} s" * bool(r.mute_velocity),
+            "inner_mute": f"below offset / {r.inner_mute:g} m/s" * bool(r.inner_mute),
             "agc": f"window {r.agc:g} s" * bool(r.agc),
             "datum": f"{used['datum']:g} m at {used['replacement_velocity']:g} m/s" * bool(np.isfinite(used["datum"])),
         }

@@ -9,8 +9,10 @@ import numpy as np
 from seisproof.errors import first_few
 from seisproof.experiments.line.prepare import AUTO
 from seisproof.experiments.line.prepare.prepared import Prepared
+from seisproof.experiments.line.prepare.recipes import trials_of
 from seisproof.experiments.study import Study, Summary, describe
 from seisproof.line.editing import LIVE, NOT_SEISMIC, STATUS
+from seisproof.line.evidence import LEAST_EVIDENCE
 
 _MANY_KILLED = 0.1
 
@@ -18,7 +20,7 @@ _MANY_KILLED = 0.1
 def summarize(study: Study) -> Summary:
     chosen = {name: values[len(values) // 2] for name, values in study.sweep.items()}
     shots = Prepared(study, chosen)
-    findings = [_killed(shots), *_choices(shots), *_warnings(shots)]
+    findings = [_killed(shots), *_choices(shots), *_evidence(shots), *_warnings(shots)]
     if chosen:
         findings.append(
             f"Exported is the middle of the sweep: {describe(chosen)}. Shots alone cannot rank these settings; "
@@ -48,6 +50,22 @@ def _choices(shots: Prepared) -> Iterator[str]:
     if "datum" in steps:
         moved = 1e3 * shots.statics[shots.live]
         yield f"The datum moves traces by {moved.min():+.0f} to {moved.max():+.0f} ms, which is added to `tstat`."
+
+
+def _evidence(shots: Prepared) -> Iterator[str]:
+    """Why `auto` chose its band and its inner mute."""
+    if not (trials := trials_of(shots.data)):
+        return
+    recipe, usual = shots.recipe, trials[0]
+    chosen = next(t for t in trials if (t.low_cut, t.inner_mute) == (recipe.low_cut, recipe.inner_mute))
+    tried = "; ".join(f"{trial.label}: {trial.evidence:.1f}" for trial in trials)
+    if chosen.evidence < LEAST_EVIDENCE:
+        verdict = "No choice shows clear reflections, so the spectrum's own band is kept"
+    elif chosen == usual:
+        verdict = "The spectrum's own band is kept, since no other choice is half as good again"
+    else:
+        verdict = f"More reflections stack in {chosen.label} than in the band of the loudest energy"
+    yield f"{verdict}. The evidence of reflections, on three supergathers: {tried}."
 
 
 def _warnings(shots: Prepared) -> Iterator[str]:

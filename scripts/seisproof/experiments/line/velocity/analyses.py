@@ -12,17 +12,25 @@ from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
 from seisproof.experiments.line.cmps import cmp_gathers, read_without_hum, refuse_one_shot, sample_of
+from seisproof.experiments.line.fronts import break_velocity
+from seisproof.io.words import scale_factor
+from seisproof.line.filters import Floats
 from seisproof.line.spectra import dominant_period
-from seisproof.line.supergather import Scan, Supergather
+from seisproof.line.supergather import Scan, Supergather, slowest_velocity, supergather_width
 from seisproof.survey.gathers import Gathers
+from seisproof.survey.opening import unit_of
 from seisproof.survey.places import stations_of
+from seisproof.survey.reading import Reading
 from seisproof.survey.storing import load_gathers, store_gathers
 from seisproof.survey.survey import Indices, Survey
 
 if TYPE_CHECKING:
     from seisproof.experiments.line.velocity import VelocityParams
 
-_TRACES, _WIDEST, _ANALYSES, _MOST_ANALYSES, _MOST_TRACES, _LEAST_NODES = 120, 11, 200, 2000, 5000, 5
+_ANALYSES = 200
+_MOST_ANALYSES = 2000
+_MOST_TRACES = 5000
+_LEAST_NODES = 5
 
 
 def lay_out(p: VelocityParams, cell: Cell) -> xr.Dataset:
@@ -33,10 +41,8 @@ def lay_out(p: VelocityParams, cell: Cell) -> xr.Dataset:
     gathers = cmp_gathers(survey, "velocities")
     if not np.ptp(distance):
         raise InputError(f"{survey.name}: every trace has the offset {distance[0]:g} m. Give gathers of many offsets.")
-    width = p.supergather or min(math.ceil(_TRACES / np.median(gathers.folds)), _WIDEST)
-    slowest = p.velocity_min or min(
-        max(distance.max() / max(survey.time[-1], survey.dt), 100), 1300, p.velocity_max / 2
-    )
+    width = p.supergather or supergather_width(gathers.folds)
+    slowest = p.velocity_min or min(slowest_velocity(distance, survey.time), p.velocity_max / 2)
     sample = sample_of(survey, gathers.order)[1]
     scan = Scan(survey.time, dominant_period(*sample.spectrum()), slowest, p.velocity_max)
     if survey.samples < 4 * _LEAST_NODES or np.sum(scan.nodes > 0) < _LEAST_NODES:
@@ -49,7 +55,20 @@ def lay_out(p: VelocityParams, cell: Cell) -> xr.Dataset:
         )
     layout = store_gathers(gathers).assign(center=("analysis", centers), station=(("trace", "kind"), _stations(survey)))
     layout["hum"] = "tone", np.array(sample.hum, float)
-    return layout.assign_attrs(width=width, period=scan.period, velocity_min=float(slowest))
+    layout["water_depth"] = "analysis", _water_depths(survey, gathers, centers)
+    speed = break_velocity(survey, gathers.order)
+    return layout.assign_attrs(width=width, period=scan.period, velocity_min=float(slowest), break_speed=speed)
+
+
+def _water_depths(survey: Survey, gathers: Gathers, centers: Indices) -> Floats:
+    """In m under each analysis, from the header words `swdep` and `gwdep`; 0 where they are blank."""
+    words, unit = (
+        survey.words(["swdep", "gwdep", "scalel"]),
+        unit_of(survey.traces, Reading().after(survey.history.reading)),
+    )
+    ends = np.array([words["swdep"], words["gwdep"]]) * scale_factor(words["scalel"]) * unit
+    depth = ends.sum(axis=0) / np.maximum((ends != 0).sum(axis=0), 1)
+    return np.array([np.median(depth[gathers.traces(center)]) for center in centers])
 
 
 def _centers(gathers: Gathers, spacing: int) -> Indices:
@@ -80,7 +99,10 @@ class Analyses:
         self.width, self.cdps = int(layout.attrs["width"]), self.gathers.keys[self.centers]
         self.hum = layout["hum"].values.tolist()
         period, slowest = float(layout.attrs["period"]), float(layout.attrs["velocity_min"])
-        self.scan = Scan(self.survey.time, period, slowest, p.velocity_max, p.stretch_mute)
+        self.scan = Scan(
+            self.survey.time, period, slowest, p.velocity_max, p.stretch_mute, float(layout.attrs["break_speed"])
+        )
+        self.water_depth = layout["water_depth"].values
 
     def __len__(self) -> int:
         return len(self.centers)

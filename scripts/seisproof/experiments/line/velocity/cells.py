@@ -11,30 +11,59 @@ import xarray as xr
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.line.velocity.analyses import Analyses
 from seisproof.io.labels import quantity
+from seisproof.line.events import EVENTS, REFLECTION
 from seisproof.line.filters import Floats
-from seisproof.line.supergather import Picks
+from seisproof.line.screening import on_reflections, primary_score, sea_floor, strongest_events, vote, with_multiples
+from seisproof.line.supergather import Peaks, Picks
 from seisproof.line.velocities import above_chance, fit_field, guides
 
 if TYPE_CHECKING:
     from seisproof.experiments.line.velocity import VelocityParams
 
-_GRID, _HALVES = ("gather", "time"), 320
+_GRID = ("gather", "time")
+_PANEL = (*_GRID, "velocity")
+_HALVES = 320  # resamples of each kind, shared out over the analyses
 # A filter made for each trace turns the phase of those with ground roll, and statics take up some of a wrong moveout.
 _WARPING, _WARP = {"decon", "statics"}, 0.1  # periods
 
 
 def scan_part(p: VelocityParams, cell: Cell) -> xr.Dataset:
-    line = Analyses(p, cell)
-    panels = [line.supergather(n).panel(cell.rng(int(line.cdps[n]))) for n in cell.progress(cell.share(len(line)))]
-    if not panels:
+    line, scores, chances, found = Analyses(p, cell), [], [], []
+    for number in cell.progress(cell.share(len(line))):
+        gather = line.supergather(number)
+        panel = gather.panel(cell.rng(int(line.cdps[number])))
+        scores.append(panel.score)
+        chances.append(panel.chance)
+        found.append(gather.peaks(panel))
+    if not scores:
         return xr.Dataset()
-    scores, chances = np.array([own.score for own in panels]), [own.chance for own in panels]
-    return xr.Dataset({"score": ((*_GRID, "velocity"), scores), "chance": ("gather", chances)})
+    return xr.Dataset({"score": (_PANEL, np.array(scores)), "chance": ("gather", chances), **_stored(found)})
 
 
 def join_panels(p: VelocityParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
-    score, chance = _joined(parts, "score", "chance")
-    return xr.Dataset({"guide": (_GRID, guides(score, Analyses(p, cell).scan)), "chance": ("gather", chance)})
+    line, (score, chance) = Analyses(p, cell), _joined(parts, "score", "chance")
+    scan, found = line.scan, vote(peaks_of(parts), line.scan)
+    floor = sea_floor(found, scan, line.water_depth)
+    found = with_multiples(found, scan, floor)
+    guide = guides(np.array([primary_score(*pair, scan) for pair in zip(score, found, strict=True)]), scan)
+    along = {"chance": ("gather", chance), "sea_floor": ("gather", floor)}
+    return xr.Dataset({"guide": (_GRID, guide), **along, **_stored(found)})
+
+
+def _stored(line: Sequence[Peaks]) -> dict[str, tuple[str, np.ndarray]]:
+    # A spare row keeps the dimension from being empty.
+    columns = zip(Peaks._fields, zip(*line, strict=True), strict=True)
+    stored = {f"peak_{name}": ("peak", np.concatenate([*rows, np.zeros(1, rows[0].dtype)])) for name, rows in columns}
+    return stored | {"peaks": ("gather", np.array([len(peaks.node) for peaks in line]))}
+
+
+def peaks_of(parts: Sequence[xr.Dataset]) -> list[Peaks]:
+    """Those of each analysis, from the panels' step or its parts."""
+    line: list[Peaks] = []
+    for part in (part for part in parts if "peaks" in part):
+        columns = (np.split(part[f"peak_{name}"].values, part["peaks"].values.cumsum())[:-1] for name in Peaks._fields)
+        line.extend(Peaks(*rows) for rows in zip(*columns, strict=True))
+    return line
 
 
 def pick_part(p: VelocityParams, cell: Cell) -> xr.Dataset:
@@ -42,10 +71,11 @@ def pick_part(p: VelocityParams, cell: Cell) -> xr.Dataset:
     count = int(np.clip(_HALVES // len(line), 16, 64))  # on a short line, few neighbors steady an error's estimate
     # A station is in or out of a resample along the whole line, so that its static moves all its analyses together.
     kept = [cell.rng("halves", kind).random((own.max() + 1, count)) < 0.5 for kind, own in enumerate(line.stations.T)]
-    picks = []
+    picks, found = [], peaks_of([cell.need("panels")])
     for number in cell.progress(cell.share(len(line))):
         halves = [own[stations] for own, stations in zip(kept, line.stations[line.traces(number)].T, strict=True)]
-        picks.append(line.supergather(number).pick(guide[number], np.hstack(halves)))
+        barred = found[number].spans(found[number].event != REFLECTION, line.scan)
+        picks.append(line.supergather(number).pick(guide[number], np.hstack(halves), barred))
     if not picks:
         return xr.Dataset()
     joined = Picks(*map(np.array, zip(*picks, strict=True)))
@@ -57,12 +87,19 @@ def join_picks(p: VelocityParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr
     picks = Picks(*_joined(parts, *Picks._fields))
     midpoints, time = _midpoints(line), line.scan.nodes
     strength, warp = picks.strength / chance[:, None], _WARP if line.survey.history.steps.keys() & _WARPING else 0
-    measured = above_chance(picks, chance)
+    found = peaks_of([cell.need("panels")])
+    measured = above_chance(picks, chance, on_reflections(found, picks.sloth, line.scan))
     field = fit_field(cell.rng("field"), line.scan, picks, measured, _places(line, midpoints), warp)
+    event, event_velocity = strongest_events(found, field)
     variables = {
         "velocity": quantity(_GRID, field.velocity, "m/s", "rms velocity"),
         "velocity_error": quantity(_GRID, field.error, "m/s", "one standard deviation of the rms velocity"),
-        "measured": quantity(_GRID, field.measured, "1", "true at a pick above noise; elsewhere it is interpolated"),
+        "measured": quantity(_GRID, field.measured, "1", "true at a pick on a primary reflection; else interpolated"),
+        "event": quantity(
+            _GRID, np.array(EVENTS)[event], "1", f"the measured event, or else the strongest: {', '.join(EVENTS)}"
+        ),
+        "event_velocity": quantity(_GRID, event_velocity, "m/s", "of the hyperbola that stacks that event"),
+        "sea_floor": quantity("gather", cell.need("panels")["sea_floor"].values, "s", "two-way time; NaN on land"),
         "strength": quantity(_GRID, strength, "1", "semblance at the pick, over what noise reaches"),
     }
     coords = {

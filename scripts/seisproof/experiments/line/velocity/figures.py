@@ -6,16 +6,20 @@ from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
+from matplotlib.colors import ListedColormap
 
 from seisproof.experiments.drawing import extent_of, panels, show_traces, spread
 from seisproof.experiments.line.cmps import finite
 from seisproof.experiments.line.velocity.analyses import Analyses
 from seisproof.experiments.line.velocity.summary import field_of
 from seisproof.experiments.study import Plot, Study
+from seisproof.line.events import EVENTS
 from seisproof.signals.gain import agc
 from seisproof.signals.moveout import nmo
 
-_PANELS, _MOST_TRACES = 3, 150
+_PANELS = 3
+_MOST_TRACES = 150
+_MARKS = {"ground roll": ("x", "C5"), "air wave": ("+", "C9"), "refraction": ("^", "C4"), "multiple": ("s", "C1")}
 
 
 def plot(study: Study) -> Iterator[Plot]:
@@ -35,17 +39,22 @@ def _panels(field: xr.Dataset, line: Analyses) -> Plot:
         image = panel.pcolormesh(scan.velocities, scan.nodes, own.semblance, cmap="Blues", vmin=0, vmax=most)
         at = field.isel(gather=number)
         time, velocity, error, measured = (at[k].values for k in ("time", "velocity", "velocity_error", "measured"))
-        panel.plot(velocity - 2 * error, time, velocity + 2 * error, time, color="C1", linewidth=0.7)
+        panel.plot(velocity - 2 * error, time, velocity + 2 * error, time, color="0.4", linewidth=0.6)
         panel.plot(velocity, time, "--", color="C3", linewidth=0.8, label="interpolated")
         panel.plot(velocity[measured], time[measured], ".", color="C3", markersize=4, label="measured")
+        for name, (marker, color) in _MARKS.items():
+            if (field["event"] == name).any():
+                named = at["event"].values == name
+                panel.plot(at["event_velocity"][named], time[named], marker, color=color, markersize=4, label=name)
         panel.set(title=f"cdp {line.cdps[number]}", xlabel="Velocity (m/s)")
-    low, high = 0.7 * float(field["velocity"].min()), 1.35 * float(field["velocity"].max())
+    shown = xr.concat([field["velocity"], field["event_velocity"]], "kind").isel(gather=numbers)
+    low, high = 0.7 * float(shown.min()), 1.35 * float(shown.max())
     limits = max(low, scan.velocity_min), min(high, scan.velocity_max)
     axes[0, 0].set(ylabel="Time (s)", ylim=(time[-1], time[0]), xlim=limits)
     axes[0, 0].legend(loc="lower left")
     figure.colorbar(image, ax=axes[0], label="Semblance", extend="max")
     return Plot(
-        "semblance", figure, "Semblance and the picks. The thin lines are two standard deviations to each side."
+        "semblance", figure, "Semblance, the picks with two standard deviations to each side, and the other events."
     )
 
 
@@ -68,16 +77,23 @@ def _gather(field: xr.Dataset, line: Analyses) -> Plot:
 
 
 def _section(field: xr.Dataset) -> Plot:
-    figure, axes = panels(1, 2, height=3.6, sharex=True, sharey=True)
+    figure, axes = panels(1, 3, height=3.6, sharex=True, sharey=True)
     extent, relative = extent_of(field["cdp"], field["time"]), 100 * field["velocity_error"] / field["velocity"]
     shown = {
         "Rms velocity (m/s)": (field["velocity"], "viridis"),
         "Error (%)": (relative.where(field["measured"]), "magma_r"),
     }
-    for panel, (label, (values, colors)) in zip(axes[0], shown.items(), strict=True):
+    for panel, (label, (values, colors)) in zip(axes[0], shown.items(), strict=False):
         image = panel.imshow(values.values.T, cmap=colors, extent=extent, aspect="auto", interpolation="nearest")
         panel.set(xlabel="cdp", facecolor="0.8")
         panel.ticklabel_format(axis="x", useOffset=False, style="plain")
         figure.colorbar(image, ax=panel, label=label)
+    palette = ListedColormap(["0.8", "C0", *(_MARKS[name][1] for name in EVENTS[2:])])
+    codes = np.vectorize(EVENTS.index)(field["event"].values).T
+    limits = {"vmin": -0.5, "vmax": len(EVENTS) - 0.5}
+    image = axes[0, 2].imshow(codes, cmap=palette, extent=extent, aspect="auto", interpolation="nearest", **limits)
+    figure.colorbar(image, ax=axes[0, 2]).set_ticks(range(len(EVENTS)), labels=EVENTS)
+    axes[0, 2].set_xlabel("cdp")
     axes[0, 0].set_ylabel("Time (s)")
-    return Plot("section", figure, "The velocity section and its error. In the gray it is interpolated, not measured.")
+    caption = "The velocity section, its error where it is measured, and what the strongest event is."
+    return Plot("section", figure, caption)

@@ -12,8 +12,10 @@ from seisproof.experiments.line.cmps import without_gaps
 from seisproof.experiments.line.velocity.analyses import Analyses
 from seisproof.experiments.study import Selection, Study, Summary, describe
 from seisproof.io.tables import write_csv
+from seisproof.line.events import EVENTS, MULTIPLE, STRAIGHT
 
-_ROUGH, _NEAR_LIMIT = 0.05, 1.03
+_ROUGH = 0.05  # relative error
+_NEAR_LIMIT = 1.03
 
 
 def field_of(study: Study, selection: Selection) -> xr.Dataset:
@@ -36,7 +38,10 @@ def _findings(field: xr.Dataset, line: Analyses) -> Iterator[str]:
     measured, scan = field["measured"].values, line.scan
     tried = f"{scan.velocity_min:.0f} to {scan.velocity_max:.0f} m/s"
     if not measured.any():
-        yield f"No velocity is measured: from {tried}, no moveout stacks better than noise would, or than none."
+        waves = _counts(field, STRAIGHT)
+        why = f"What stacks from {tried} is straight, or ran along the surface: {waves}."
+        noise = f"From {tried}, no moveout stacks better than noise would, or than none."
+        yield f"No velocity is measured: this line shows no reflection. {why if waves else noise}"
         yield (
             "Warning: velocity.csv holds a constant that stands in for velocities. Check the offsets and their units, "
             "run `line.prepare` first, or widen `supergather`."
@@ -47,23 +52,44 @@ def _findings(field: xr.Dataset, line: Analyses) -> Iterator[str]:
     yield (
         f"Velocities of {velocity.min():.0f} to {velocity.max():.0f} m/s are measured between {times[0]:.2f} and "
         f"{times[-1]:.2f} s, with a median error of {typical:.1%}. That is {measured.mean():.0%} of the section. "
-        "Elsewhere the semblance is no higher than noise would give, or has no peak, and the velocity is interpolated."
+        "Elsewhere no primary reflection stands above the noise, and the velocity is interpolated."
     )
+    yield from _other_events(field)
     yield (
         f"Analyses: {len(line)}, each of up to {line.width} CMPs, from {tried}. Give `study:NAME` as `nmo`, or edit a "
         "copy of velocity.csv and give that; its column `measured` marks the real picks."
     )
     if blank := int(np.sum(~measured.any(axis=1))):
-        yield f"Warning: {blank} of the {len(line)} analyses have no pick above noise, and follow their neighbors."
+        yield f"Warning: {blank} of the {len(line)} analyses show no reflection, and follow their neighbors."
     if typical > _ROUGH:
         yield "Warning: the picks are rough. The offsets may be too short for these times, or the statics large."
     if velocity.min() < _NEAR_LIMIT * scan.velocity_min or velocity.max() > scan.velocity_max / _NEAR_LIMIT:
         yield "Warning: picks reach the end of the range. Widen `velocity_min` and `velocity_max`."
 
 
+def _counts(field: xr.Dataset, events: tuple[int, ...]) -> str:
+    counts = {EVENTS[code]: int((field["event"] == EVENTS[code]).sum()) for code in events}
+    return ", ".join(f"{name} at {count:,}" for name, count in counts.items() if count) + (
+        f" of {field['event'].size:,} points" * any(counts.values())
+    )
+
+
+def _other_events(field: xr.Dataset) -> Iterator[str]:
+    if waves := _counts(field, STRAIGHT):
+        yield f"Left out, as no reflection: {waves}. `event` names them."
+    floor = field["sea_floor"].values
+    if np.isfinite(floor).any():
+        found = _counts(field, (MULTIPLE,)).removeprefix("multiple ") or "nowhere"
+        yield (
+            f"The sea floor is at {np.nanmedian(floor):.2f} s. Its multiples and peg-legs are the strongest event "
+            f"{found}, and the velocities follow the primaries. The multiples stay in the traces; `line.apply` with "
+            "`step: radon` takes them out."
+        )
+
+
 def export(study: Study, folder: Path) -> None:
     field = field_of(study, study.recommended)
-    names = ("cdp", "time", "velocity", "velocity_error", "measured", "x", "y")
+    names = ("cdp", "time", "velocity", "velocity_error", "measured", "x", "y", "event")
     columns = [
         field[name].broadcast_like(field["velocity"]).transpose("gather", "time").values.ravel() for name in names
     ]

@@ -6,11 +6,13 @@ import math
 
 import numpy as np
 import xarray as xr
+from scipy import special
 
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.declare import Params
 from seisproof.experiments.indexing import example_file
+from seisproof.experiments.line.first_look import FirstLook, first_look
 from seisproof.experiments.migration.field.shots import check_unstacked
 from seisproof.experiments.migration.sizes import SPACING
 from seisproof.io.writing import segy_bytes
@@ -24,7 +26,8 @@ from seisproof.survey.survey import Survey
 _SHOTS, _CHANNELS, _SAMPLES, _PERIOD, _DT = 24, 72, 200, 256, 0.008
 _LONGEST_LINE = 900_000  # m
 _PEAK, _BAND = 15.0, (3.0, 38.0)
-_SURFACE, _GRADIENT = 1800.0, 0.5  # the guessed velocity, in m/s and 1/s
+_GUESS = FirstLook(1800.0, 0.5)  # common sediments, for traces that show no velocity
+_LATEST = 4.0  # s of the record that the model reaches
 
 
 def shots(p: Params, cell: Cell) -> xr.Dataset:
@@ -48,9 +51,9 @@ def shots(p: Params, cell: Cell) -> xr.Dataset:
 
 
 def learn(survey: Survey) -> dict[str, object]:
-    """A guessed velocity that grows with depth, on a grid that holds the survey, and the traces' own peak frequency."""
+    """The velocity trend and the peak frequency that the traces show, on a grid that holds the survey."""
     check_unstacked(survey)
-    line, peak = fit_line(survey), _peak_frequency(survey)
+    line = fit_line(survey)
     along = line.along(live_stations(survey))
     if np.ptp(along) > _LONGEST_LINE:
         raise InputError(
@@ -58,12 +61,16 @@ def learn(survey: Survey) -> dict[str, object]:
             "'scalco', or run `seisproof init migration.field` with no file and set `input` and `coordinate_scale`."
         )
     east, north = line.on_map(along.min())
-    reach = _SURFACE * math.expm1(_GRADIENT * min(max(survey.time[-1], 0), 4) / 2) / _GRADIENT
-    spacing = float(f"{max(_SURFACE / peak / 8, np.ptp(along) / 2000, reach / 400, 0.05):.2g}")
+    look = first_look(survey) or _GUESS
+    surface, gradient = float(f"{look.surface:.3g}"), round(look.gradient, 2)
+    peak = float(f"{min(look.frequency, 0.2 / survey.dt):.2g}") or _peak_frequency(survey)
+    one_way = min(max(survey.time[-1], 0), _LATEST) / 2
+    reach = surface * one_way * float(special.exprel(gradient * one_way))
+    spacing = float(f"{max(surface / peak / 8, np.ptp(along) / 2000, reach / 400, 0.05):.2g}")
     return {
         "velocity": "linear",
-        "surface_velocity": _SURFACE,
-        "velocity_gradient": _GRADIENT,
+        "surface_velocity": surface,
+        "velocity_gradient": gradient,
         "dx": spacing,
         "dz": spacing,
         "model_width": math.ceil(np.ptp(along) + 2 * spacing),
