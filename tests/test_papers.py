@@ -12,7 +12,9 @@ from seisproof import InputError
 from seisproof.experiments import load_experiment
 from seisproof.pipeline.config.loading import load_config
 from seisproof.pipeline.keys.digests import PACKAGE
+from seisproof.trim.laws import in_stated_range
 from support.projects import ROOT
+from support.studies import Results, run_config, write_config
 
 # The figures and the tables of each paper.
 COUNTS = {"Ursenbach": (4, 0), "Houston": (6, 0), "Gonzalez": (5, 0), "Yu": (8, 3), "Guerra": (12, 0)}
@@ -66,3 +68,20 @@ def test_marmousi_takes_the_path_and_spacing_of_any_copy(tmp_path):
         config_for(model, 4.0)
     with pytest.raises(InputError, match="no such file"):
         config_for(tmp_path / "absent.npz", 4.0)
+
+
+def test_equation_2_is_fitted_inside_its_range_and_set_beside_the_paper(tmp_path):
+    study = yaml.safe_load((ROOT / "config" / "equation_2.yaml").read_bytes())["studies"]["equation_2"]
+    assert in_stated_range(*np.meshgrid(*study["sweep"].values())).all()
+    study["params"]["repeats"], study["fit"]["law"] = 4, str(ROOT / "config" / study["fit"]["law"])
+    study["sweep"] = {name: [values[0], values[-1]] for name, values in study["sweep"].items()}
+    config = write_config(tmp_path / "fit.yaml", {"fit": study}, output=tmp_path / "results")
+    run_config(load_config(config), ("collect", "summarize"))
+    results = Results(tmp_path / "results" / "fit")
+    # 1 - ccc is linear in a and in a b.
+    cells = results.data.to_dataframe().reset_index()
+    x = np.sqrt(cells.window / cells.wavelet_duration / cells.fold)
+    design = np.column_stack([x, x / np.sqrt(2 * cells.max_shift / cells.wavelet_duration + 1)])
+    a, product = np.linalg.lstsq(design, 1 - cells.ccc)[0]
+    assert results.summary["fit_value"].values == pytest.approx([a, product / a], rel=1e-4)
+    assert f"constants are {a:.3f} (" in results.findings and "for 0.18" in results.findings

@@ -13,9 +13,12 @@ from seisproof.experiments.claims import Claim, Estimate
 from seisproof.experiments.study import Study, Summary
 from seisproof.experiments.trim.tables import columns
 from seisproof.io.labels import quantity
-from seisproof.trim.laws import PUBLISHED, in_stated_range
+from seisproof.signals.least_squares import fit_law
+from seisproof.trim.laws import PUBLISHED, empirical_ccc, in_stated_range
 
 _MISSING = Estimate.exact(math.nan)
+_LEAST_CELLS = 6  # to fit two constants and say how well
+_AGREEMENT = 0.25  # share by which a refitted constant may differ; the paper gives them to one or two digits
 
 
 def summarize(study: Study) -> Summary:
@@ -28,8 +31,8 @@ def summarize(study: Study) -> Summary:
     wide = cells.max_shift >= cells.wavelet_duration
     claims = [
         Claim("Eq. 2 is accurate in its stated range (rms misfit in ccc)", math.nan, inside, (-math.inf, 0.025)),
-        Claim("Eq. 2's leading constant", PUBLISHED[0], a, (0.135, 0.225)),
-        Claim("Eq. 2's constant in the max shift term", PUBLISHED[1], b, (1.0, 3.0)),
+        _constant_claim("Eq. 2's leading constant", PUBLISHED[0], a),
+        _constant_claim("Eq. 2's constant in the max shift term", PUBLISHED[1], b),
         Claim(
             "50 noise traces can be trimmed to a ccc of 0.90 (best cell of fold 50)",
             0.9,
@@ -62,6 +65,10 @@ def summarize(study: Study) -> Summary:
         variables[f"{name}_low"] = quantity((), estimate.low, "1", f"low end of the 95% interval of {name}")
         variables[f"{name}_high"] = quantity((), estimate.high, "1", f"high end of the 95% interval of {name}")
     return Summary(_findings(cells, inside, outside, theory, a, b), xr.Dataset(variables), claims)
+
+
+def _constant_claim(text: str, published: float, refitted: Estimate) -> Claim:
+    return Claim(text, published, refitted, ((1 - _AGREEMENT) * published, (1 + _AGREEMENT) * published))
 
 
 def _findings(
@@ -102,15 +109,16 @@ def _best(cells: Values) -> Estimate:
 
 
 def _refit(cells: Values, stated: NDArray[np.bool_]) -> tuple[Estimate, Estimate]:
-    """1 - ccc = a x + (a b) x y is linear in a and a b. The errors allow for unequal variances (HC3)."""
-    x = np.sqrt(cells.window / cells.wavelet_duration / cells.fold)[stated]
-    y = 1 / np.sqrt(2 * cells.max_shift / cells.wavelet_duration + 1)[stated]
-    if len(x) < 6 or np.ptp(y) < 1e-6:
+    """Eq. 2's a and b over the cells in its stated range, by the least squares that a study's `fit` uses."""
+    names = ("fold", "window", "max_shift", "wavelet_duration")
+    fold, window, max_shift, duration = (cells[name][stated] for name in names)
+    # b shows only in how the ccc changes with the max shift in wavelets.
+    if stated.sum() < _LEAST_CELLS or np.ptp(max_shift / duration) < 1e-6:
         return _MISSING, _MISSING
-    design, loss = np.column_stack([x, x * y]), 1 - cells.ccc[stated]
-    inverse = np.linalg.pinv(design)
-    a, product = inverse @ loss
-    leverage = np.einsum("ij,ji->i", design, inverse)
-    effects = inverse * (loss - design @ [a, product]) / np.maximum(1 - leverage, 1e-6)
-    errors = np.linalg.norm([effects[0], (effects[1] - effects[0] * product / a) / a], axis=1)
-    return Estimate.normal(a, errors[0]), Estimate.normal(product / a, errors[1])
+    fit = fit_law(
+        lambda constants: empirical_ccc(fold, window, max_shift, duration, (constants[0], constants[1])),
+        np.array(PUBLISHED),
+        cells.ccc[stated][None],
+    )
+    a, b = (Estimate(*ends) for ends in np.transpose([fit.value, fit.low, fit.high]).tolist())
+    return a, b
