@@ -14,6 +14,17 @@ studies:
       max_shift: [0.008, 0.02, 0.04, 0.08, 0.2, 0.4]
       wavelet_duration: [0.04, 0.08, 0.12, 0.16]
 
+  # Eq. 2's constants, a = 0.18 and b = 2, fitted anew to cells inside its stated range.
+  trim_constants:
+    experiment: trim.noise
+    params: {repeats: 40}
+    sweep:
+      fold: [32, 50, 128]
+      window: [0.1, 0.25, 0.5, 0.9]
+      max_shift: [0.08, 0.2, 0.4]
+      wavelet_duration: [0.04, 0.08, 0.12]
+    fit: {variable: ccc, law: "seisproof.trim.laws:equation_2"}
+
   # Figures 2 to 4.
   trim_mixture:
     experiment: trim.mixture

@@ -17,8 +17,6 @@ def test_every_export_describes_its_parameters_and_result(package):
     for name in module.__all__:
         thing = getattr(module, name)
         assert name in dir(module) and not inspect.ismodule(thing), name
-        if name in ("agc", "find_tones", "nmo"):
-            continue
         if inspect.isfunction(thing):
             text = parse(thing.__doc__, DocstringStyle.NUMPYDOC)
             described = [word.strip("* ") for entry in text.params for word in entry.arg_name.split(",")]

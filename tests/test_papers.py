@@ -71,9 +71,8 @@ def test_marmousi_takes_the_path_and_spacing_of_any_copy(tmp_path):
 
 
 def test_equation_2_is_fitted_inside_its_range_and_set_beside_the_paper(tmp_path):
-    study = yaml.safe_load((ROOT / "config" / "equation_2.yaml").read_bytes())["studies"]["equation_2"]
+    study = STUDIES["trim_constants"] | {"params": {"repeats": 4}}
     assert in_stated_range(*np.meshgrid(*study["sweep"].values())).all()
-    study["params"]["repeats"], study["fit"]["law"] = 4, str(ROOT / "config" / study["fit"]["law"])
     study["sweep"] = {name: [values[0], values[-1]] for name, values in study["sweep"].items()}
     config = write_config(tmp_path / "fit.yaml", {"fit": study}, output=tmp_path / "results")
     run_config(load_config(config), ("collect", "summarize"))

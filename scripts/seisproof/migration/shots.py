@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -53,7 +53,8 @@ class Encoding:
     name: str = "none"
     group: int = 1
     realizations: int = 1
-    rng: Callable[[int], np.random.Generator] = np.random.default_rng  # the same stream each time, for a group
+    # From a group's number, the same stream each time.
+    rng: Callable[[int], np.random.Generator] = field(default_factory=lambda: np.random.default_rng)
 
     def records(self, shots: int) -> int:
         """The number of records to migrate for this many shots."""

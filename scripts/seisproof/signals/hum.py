@@ -9,17 +9,33 @@ from scipy import fft
 from seisproof.signals.kernels import kernel
 from seisproof.signals.spectra import band_level, trace_and_stack_power
 
-_SIDE, _GUARD = 15, 4  # half steps of the window's frequency resolution
+_SIDE = 15  # spectral samples in the running median, each half the window's frequency resolution
+_GUARD = 4  # such samples between a line and the medians on its two sides
 SWELL = 3  # degree of a line's change in amplitude and phase
-_SIGMAS = 4.5
-_FAINT, _FAINT_IN_STACK = 1.2, 8.0  # of the band's level: a weaker line does no harm
+_SIGMAS = 4.5  # standard deviations by which a line stands above those medians
+_FAINT = 1.2  # times the band's level, under which a line in the traces does no harm
+_FAINT_IN_STACK = 8.0  # the same for a line in their stack
 
 
 def find_tones(traces: NDArray[np.floating], most: int) -> list[float]:
-    """The frequencies of up to `most` lines in traces (trace, time), in cycles per sample and the strongest first.
+    """Find hum: narrow lines that stand out of the spectrum of the traces, or of their stack.
 
     Each is fitted and taken out before the next is sought, so that a loud tone hides no faint one.
 
+    Parameters
+    ----------
+    traces : array (trace, time)
+        A gather.
+    most : int
+        The largest number of lines to find.
+
+    Returns
+    -------
+    list of float
+        Their frequencies in cycles per sample, the strongest first. Divide by the sample interval for Hz.
+
+    Examples
+    --------
     >>> noise = np.random.default_rng(0).standard_normal((20, 1000))
     >>> [round(tone, 3) for tone in find_tones(noise + 0.3 * np.sin(2 * np.pi * 0.1 * np.arange(1000)), 4)]
     [0.1]
@@ -29,7 +45,7 @@ def find_tones(traces: NDArray[np.floating], most: int) -> list[float]:
         if count * 2 * (SWELL + 1) > samples / 4 or (tone := spectral_line(rest)) is None:
             break
         tones.append(tone)
-        basis = np.linalg.qr(np.vstack([tone_basis(samples, own) for own in tones]).T)[0]
+        basis = np.linalg.qr(np.vstack([tone_basis(samples, known) for known in tones]).T)[0]
         rest = traces - traces @ basis @ basis.T
     return tones
 
@@ -54,10 +70,10 @@ def spectral_line(traces: NDArray[np.floating]) -> float | None:
     Hum that is in phase across the gather can be too faint for the traces and still rule the stack.
     """
     size = 2 * fft.next_fast_len(traces.shape[1], real=True)
-    own, stack = trace_and_stack_power(fft.rfft(traces * _taper(traces.shape[1]), size))
-    if len(own) < 3 * _SIDE or not (level := band_level(smooth := _running_median(own))) > 0:
+    mean, stack = trace_and_stack_power(fft.rfft(traces * _taper(traces.shape[1]), size))
+    if len(mean) < 3 * _SIDE or not (level := band_level(smooth := _running_median(mean))) > 0:
         return None
-    peak = _line(own, smooth, _FAINT * level, len(traces) ** -0.5)
+    peak = _line(mean, smooth, _FAINT * level, len(traces) ** -0.5)
     if not peak and stack.max() > _FAINT_IN_STACK * level:
         peak = _line(stack, _running_median(stack), _FAINT_IN_STACK * level, 1.0)
     return peak and peak / size

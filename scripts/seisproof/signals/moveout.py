@@ -13,10 +13,33 @@ def nmo(
     pairs: ArrayLike,
     stretch_mute: float = 0.5,
 ) -> NDArray[np.float64]:
-    """y(t0) = x(t) with t^2 = t0^2 + (offset / v(t0))^2, for times in s, offsets in m and v in m/s.
+    """Correct for normal moveout: y(t0) = x(t) with t^2 = t0^2 + (offset / v(t0))^2.
 
-    `pairs` are (t0, v), linear between and constant beyond. A trace is zero down to the first time at
-    which the stretch dt0/dt - 1 is within `stretch_mute`, and wherever it was muted before.
+    Parameters
+    ----------
+    traces : array (trace, time)
+        The gather.
+    time : array (time,)
+        The recorded time of each sample in s, evenly spaced.
+    offsets : array_like (trace,)
+        In m.
+    pairs : array_like (pick, 2)
+        (t0, v) in s and m/s, by ascending time. The velocity is linear between them and constant beyond.
+    stretch_mute : float
+        The largest stretch, dt0/dt - 1. A trace is zero down to the first time at which it is within that.
+
+    Returns
+    -------
+    array (trace, time)
+        The corrected gather. What was muted stays zero.
+
+    Examples
+    --------
+    >>> from seisproof.signals import ricker
+    >>> time, offsets = 0.004 * np.arange(250), np.array([0, 400, 800])
+    >>> gather = ricker(time - np.hypot(0.6, offsets / 2000)[:, None], 25)
+    >>> time[nmo(gather, time, offsets, [(0.6, 2000)]).argmax(axis=1)].round(3).tolist()
+    [0.6, 0.6, 0.6]
     """
     times, velocities = np.asarray(pairs, float).T
     dt = time[1] - time[0]

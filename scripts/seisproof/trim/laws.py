@@ -53,6 +53,18 @@ def empirical_ccc(
     return 1 - a * (1 + b / np.sqrt(tries)) * np.sqrt(np.divide(window, wavelet_duration) / np.asarray(fold))
 
 
+def equation_2(
+    fold: ArrayLike,
+    window: ArrayLike,
+    max_shift: ArrayLike,
+    wavelet_duration: ArrayLike,
+    a: float = PUBLISHED[0],
+    b: float = PUBLISHED[1],
+) -> NDArray[np.float64]:
+    """`empirical_ccc` with its constants as arguments, which is the form that a study's `fit` takes."""
+    return empirical_ccc(fold, window, max_shift, wavelet_duration, (a, b))
+
+
 def in_stated_range(
     fold: ArrayLike, window: ArrayLike, max_shift: ArrayLike, wavelet_duration: ArrayLike
 ) -> NDArray[np.bool_]:

@@ -14,7 +14,7 @@ from seisproof.experiments.study import Study, Summary
 from seisproof.experiments.trim.tables import columns
 from seisproof.io.labels import quantity
 from seisproof.signals.least_squares import fit_law
-from seisproof.trim.laws import PUBLISHED, empirical_ccc, in_stated_range
+from seisproof.trim.laws import PUBLISHED, equation_2, in_stated_range
 
 _MISSING = Estimate.exact(math.nan)
 _LEAST_CELLS = 6  # to fit two constants and say how well
@@ -116,7 +116,7 @@ def _refit(cells: Values, stated: NDArray[np.bool_]) -> tuple[Estimate, Estimate
     if stated.sum() < _LEAST_CELLS or np.ptp(max_shift / duration) < 1e-6:
         return _MISSING, _MISSING
     fit = fit_law(
-        lambda constants: empirical_ccc(fold, window, max_shift, duration, (constants[0], constants[1])),
+        lambda constants: equation_2(fold, window, max_shift, duration, *constants),
         np.array(PUBLISHED),
         cells.ccc[stated][None],
     )
