@@ -62,14 +62,17 @@ class Line:
         traces[order] = np.vstack([kind(rng, (fold, SAMPLES), DT) for fold in self.fold])
         return traces
 
-    def reflections(self, rng, top=50.0, dip=0.0005, moveout=True, statics=0.0, events=24):
-        """Traces of unit rms and their true stack. The layers fold with dips up to `dip` s a CMP, and have a fault."""
+    def reflections(self, rng, top=50.0, dip=0.0005, velocity=VELOCITY, statics=0.0, events=24):
+        """Traces of unit rms and their true stack. The layers fold with dips up to `dip` s a CMP, and have a fault.
+
+        With no `velocity` they have no moveout.
+        """
         depths = np.linspace(0.15, 1.15, events) + rng.uniform(-0.015, 0.015, events)
         sizes = rng.choice([-1, 1], events) * rng.uniform(0.6, 1.4, events)
         relief = 12 * dip * np.sin(self.cdps / 12 + rng.uniform(0, 6)) + 10 * dip * (self.cdps > np.median(self.cdps))
         t0 = depths + relief[:, None]
-        velocity = np.interp(t0, *np.transpose(VELOCITY))[self.gather]
-        times = np.hypot(t0[self.gather], moveout * self.offset[:, None] / velocity)
+        speed = np.interp(t0, *np.transpose(velocity))[self.gather] if velocity else np.inf
+        times = np.hypot(t0[self.gather], self.offset[:, None] / speed)
         traces = arrivals(times + statics * rng.standard_normal((len(times), 1)), sizes, flat_band(10, top))
         return traces / traces.std(), arrivals(t0, sizes, flat_band(10, top)) / traces.std()
 
@@ -92,6 +95,11 @@ class Line:
         members = ([(self.cdp == cdp) & (half == number) for number in (0, 1)] for cdp in self.cdps)
         return stack_halves([(flat[rows], self.offset[rows]) for rows in pair] for pair in members)
 
+    def stack(self, flat):
+        return np.array(
+            [flat[self.cdp == cdp].sum(0) / (flat[self.cdp == cdp] != 0).sum(0).clip(1) for cdp in self.cdps]
+        )
+
     def write(self, path, traces):
         return write_line(path, traces, DT, self.spread)
 
@@ -107,6 +115,10 @@ def run_proof(folder, sweep=None, stages=("collect", "summarize", "export"), **s
     with contextlib.redirect_stderr(io.StringIO()):
         run_config(load_config(write_config(folder / "c.yaml", config, seed=1, output=folder / "results")), stages)
     return Results(folder / "results" / "proof")
+
+
+def correlation(a, b):
+    return float(np.vdot(a, b) / np.linalg.norm(a) / np.linalg.norm(b))
 
 
 def land_chain(path, **reading):

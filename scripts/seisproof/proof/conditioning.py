@@ -14,12 +14,11 @@ from scipy import fft, ndimage
 from seisproof.proof.splitting import Floats
 from seisproof.proof.windows import Windows
 from seisproof.signals.gain import agc
-from seisproof.signals.hum import SWELL, polynomials, tone_basis
 from seisproof.signals.interpolation import shift_live
 
 TINY = 1e-30
 _FLOOR = 1e-4  # of the spectrum's peak: what is 40 dB down cannot be seen in a section, and is not raised
-_PERIODS = 6  # in a window, whose taper leaves three at over half weight
+_PERIODS = 7  # in a window, whose taper leaves half of them at over half weight
 _WIDTH = 16  # independent traces in a window; likewise about eight
 _WIDEST = 4  # times that many, where neighbors share their noise
 _LEAST_LENGTH = 16  # samples in a window
@@ -29,7 +28,6 @@ _SURE = 3.0  # standard errors by which a frequency must agree to count as the s
 _OUT_OF_BAND = 0.02  # the weight of a frequency that does not, against 1 for full agreement
 _SHIFT_TRACES = 10  # Gaussian width along the line of the shift between halves; statics leave longer waves open
 _SHIFT_SURE = 5.0  # standard deviations by which the correlation must pass chance for its shift to be used
-_DAMPING = 1e-3  # of the fit of hum, for a trace with few live samples
 _LAGS = 33  # tried, over a period
 
 
@@ -68,18 +66,6 @@ class Band:
         size = fft.next_fast_len(3 * sections.shape[-1] // 2, real=True)
         gain = np.interp(fft.rfftfreq(size), self.frequency, gain).astype(np.float32)
         return np.asarray(fft.irfft(fft.rfft(sections, size) * gain, size)[..., : sections.shape[-1]] * (sections != 0))
-
-
-def without_hum(sections: Floats, tones: list[float]) -> Floats:
-    """Less `tones`, in cycles a sample, and a slow drift, each fitted to the live samples of a trace.
-
-    Both can be the same in every trace of a survey, and would then pass every test.
-    """
-    samples, live = sections.shape[-1], sections != 0
-    basis = np.vstack([polynomials(samples, SWELL), *(tone_basis(samples, tone) for tone in tones)])
-    normal = (live @ (basis[:, None] * basis).reshape(-1, samples).T).reshape(*live.shape[:-1], len(basis), len(basis))
-    weights = np.linalg.solve(normal + _DAMPING * np.eye(len(basis)), (sections @ basis.T)[..., None])[..., 0]
-    return np.asarray((sections - weights @ basis) * live, np.float32)
 
 
 def peak_of(power: Floats) -> float:

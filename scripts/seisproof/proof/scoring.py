@@ -3,7 +3,7 @@
 It is the integral over frequency of log2(1 + signal / noise), in bits for each second or meter of a trace, averaged
 over the whole section. So:
 
-- A filter in time changes neither signal to noise nor the score, until it cuts signal away.
+- A filter in time leaves signal to noise as it is, so it gains nothing. One that makes signal faint loses.
 - Muted samples score nothing.
 - Signal is what the near offsets of one half share with the far ones of the other, less what a control shares. All
   else is noise: ground roll, and noise that trimming has lined up within a half.
@@ -12,11 +12,13 @@ over the whole section. So:
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import ndimage, special
 
 from seisproof.proof.agreement import coverage
-from seisproof.proof.conditioning import TINY, level_gain, peak_of
+from seisproof.proof.conditioning import TINY, Band, level_gain, peak_of
 from seisproof.proof.halves import Halves
 from seisproof.proof.splitting import Floats
 from seisproof.proof.verdict import comparable
@@ -24,12 +26,14 @@ from seisproof.proof.windows import Windows
 
 BLOCKS = 16  # parts of a section that are scored apart, for the error of a difference
 _WIDTH = 32  # traces in a tile
+_LONG_WIDTH = 128  # traces over which wavenumbers are measured
+_EDGE = 13  # traces over which the edges of the section are tapered for that
 _TILES_DOWN = 6  # tiles in the length of a trace, whatever its band, so that all settings have the same tiles
 _LEAST_LENGTH = 32  # samples in a tile
-_FLOOR = 3e-3  # of the spectrum's peak is added to the noise: what is 25 dB down does not show in a section
+_FAINT = 0.03  # of the spectrum's peak: a frequency that is 15 dB down hardly shows in a section, and counts half
 _HIGHEST = 0.97  # correlation that counts: 18 dB, above which the noise is measured too poorly
 _POOLED = 5  # frequencies over which the loss by smoothing is measured
-_SURE = 2.0  # standard errors by which signal at a wavenumber must pass zero to count in that loss
+_SURE = 3.0  # standard errors by which signal at a wavenumber must pass zero to count in that loss
 
 
 def block_scores(halves: Halves, step: float, control: Floats | None = None) -> Floats:
@@ -38,13 +42,15 @@ def block_scores(halves: Halves, step: float, control: Floats | None = None) -> 
     halves = comparable(halves, scale)[0]
     traces, samples = halves.full.shape[1:]
     tiles = Windows((traces, samples), _WIDTH, 2 * (max(samples // _TILES_DOWN, _LEAST_LENGTH) // 2), 2)
-    gain = _smooth_gain(halves.full, tiles)
+    band = Band.of(halves.full)
+    gain = _smooth_gain(band.whitened(halves.full), tiles)
     of_noise = np.zeros_like(halves.full) if control is None else comparable(Halves(*[control] * 3), scale)[0].full
-    sections = np.array([halves.full, halves.near, halves.far, of_noise]) * gain
-    signal, power, fidelity = _measure(tiles, sections)
+    sections = band.whitened(np.array([halves.full, halves.near, halves.far, of_noise])) * gain
+    signal, power = _measure(tiles, sections)
+    fidelity = _fidelity(replace(tiles, width=_LONG_WIDTH), sections[0], sections[3])
     live = coverage(tiles, halves.paired)[0]
-    floor = _FLOOR * peak_of(power.sum(axis=(0, 1))) / (live.sum() + TINY) * live[..., None]
-    c = np.clip(signal / (power + floor + TINY), -_HIGHEST, _HIGHEST)
+    visible = _visibility(band, tiles)
+    c = visible * np.clip(signal / (power + TINY), -_HIGHEST, _HIGHEST)
     # Odd in c, so that chance adds nothing. With no loss it is log2(1 + 2c / (1 - c)).
     bits = -np.sign(c) * np.log2(1 - fidelity * 2 * abs(c) / (1 + abs(c)))
     scores = (bits.sum(axis=2) * live).ravel() / (tiles.length * step)
@@ -53,33 +59,44 @@ def block_scores(halves: Halves, step: float, control: Floats | None = None) -> 
     return np.diff(np.interp(edges, np.append(0, area.cumsum()), np.append(0, scores.cumsum()))) * BLOCKS / area.sum()
 
 
+def _visibility(band: Band, tiles: Windows) -> Floats:
+    """(frequency): 1 at the peak of the spectrum, and 0 far below it."""
+    level = np.minimum(np.interp(tiles.frequency, band.frequency, band.power) / peak_of(band.power), 1)
+    return np.asarray((1 + _FAINT) * level / (level + _FAINT))
+
+
 def _smooth_gain(pair: Floats, tiles: Windows) -> Floats:
     """Smooth along the line as well, or it would scatter the signal over wavenumbers."""
     level = 1 / level_gain(pair, tiles.length)
     return np.asarray(1 / ndimage.uniform_filter1d(level, tiles.width // 2 | 1, axis=0), np.float32)
 
 
-def _measure(tiles: Windows, sections: Floats) -> tuple[Floats, Floats, Floats]:
-    """The signal and the power of a half (column, tile, frequency), and the `_fidelity` (frequency)."""
-    signal, power, by_wavenumber = [], [], np.zeros((3, tiles.width, len(tiles.frequency)))
-    for full, near, far, control in tiles.spectra(sections):
-        made = (control[0] * control[1].conj()).real
-        signal.append(np.sum(np.mean(near * far[::-1].conj(), axis=0).real - made, axis=1))
-        power.append(np.mean(abs(full) ** 2, axis=0).sum(axis=1))
-        noise = abs(full[0] - full[1]) ** 2 / 2
-        by_wavenumber += np.sum([(full[0] * full[1].conj()).real - made, noise, noise**2], axis=1)
-    return np.array(signal), np.array(power), _fidelity(*by_wavenumber)
+def _measure(tiles: Windows, sections: Floats) -> Floats:
+    """(2, column, tile, frequency): the signal and the power of a half, from its full, near, far and control pairs."""
+    sums = [
+        [
+            np.sum(np.mean(near * far[::-1].conj(), axis=0) - control[0] * control[1].conj(), axis=1).real,
+            np.mean(abs(full) ** 2, axis=0).sum(axis=1),
+        ]
+        for full, near, far, control in tiles.spectra(sections)
+    ]
+    return np.stack(sums, axis=1)
 
 
-def _fidelity(signal: Floats, noise: Floats, squared: Floats) -> Floats:
+def _fidelity(tiles: Windows, pair: Floats, control: Floats) -> Floats:
     """The squared correlation of the signal with what it was before any smoothing across traces, by frequency.
 
     Noise comes from the field with all wavenumbers k alike, so its spectrum is the square of the filter F(k) that it
-    has met. The signal's spectrum was then S = `signal` / F^2, and the result is sum(F S)^2 / (sum(S) sum(F^2 S)).
+    has met. The signal's spectrum was then S = signal / F^2, and the result is sum(F S)^2 / (sum(S) sum(F^2 S)).
     """
-    signal, noise, squared = (
-        _POOLED * ndimage.uniform_filter1d(values, _POOLED, mode="constant") for values in (signal, noise, squared)
-    )
+    # The edge of a mute has all wavenumbers, and has met no filter.
+    inside = (pair != 0).all(axis=0).astype(np.float32)
+    inside = ndimage.uniform_filter1d(ndimage.minimum_filter1d(inside, _EDGE, 0, mode="constant"), _EDGE, 0)
+    sums = np.zeros((3, tiles.width, len(tiles.frequency)))
+    for (a, b), (first, second) in tiles.spectra(np.array([pair, control]) * np.sin(np.pi / 2 * inside) ** 2):
+        differing = abs(a - b) ** 2 / 2
+        sums += np.sum([(a * b.conj() - first * second.conj()).real, differing, differing**2], axis=1)
+    signal, noise, squared = _POOLED * ndimage.uniform_filter1d(sums, _POOLED, mode="constant")
     response = np.maximum(noise, 0) / (noise.max(axis=0) + TINY) + 1e-9
     before = np.where(signal > _SURE * np.sqrt(np.maximum(squared, 0) / 2), signal, 0) / response
     kept = np.sum(np.sqrt(response) * before, axis=0) ** 2

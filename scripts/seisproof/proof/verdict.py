@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from seisproof.proof import frequencies
 from seisproof.proof.agreement import across_offsets, chance_of, chance_of_excess, coverage, likeness
-from seisproof.proof.conditioning import TINY, Band, aligned, level_gain, smooth_shift, windows_for, without_hum
+from seisproof.proof.conditioning import TINY, Band, aligned, level_gain, smooth_shift, windows_for
 from seisproof.proof.halves import Halves
+from seisproof.proof.hum import lone_tones, without_hum
 from seisproof.proof.splitting import Floats
 from seisproof.proof.windows import Windows
-from seisproof.signals.hum import find_tones
 from seisproof.signals.interpolation import shift_live
 
 STATUS = ("empty", "low fold", "noise", "made by the processing", "repeatable", "unstable", "proved")
@@ -23,7 +23,6 @@ _LEAST_COVER = 0.2  # of a window's weight must have a near trace in one half an
 _OFFSET_LENIENCY = 5  # the test across offsets is at this many times the significance: its events are few
 _LEAST_BORNE_OUT = 0.5  # of the power that the halves share, near and far offsets must share too
 _MOST_MADE = 0.5  # of that power may come out of the control as well
-_MOST_TONES = 4  # of hum
 _FAINT = 1e-3  # of the peak of a window's spectrum: what is 30 dB down does not show in it
 _LEAST_LIKE_WHOLE = 0.5  # correlation of the section with the mean of its halves
 
@@ -89,7 +88,7 @@ def prove(
 
 def comparable(halves: Halves, scale: float) -> tuple[Halves, Floats]:
     """The halves over `scale`, without hum and in line, and the shift in samples that lay between them."""
-    tones = find_tones((halves.full.mean(axis=0) / scale).astype(np.float32), _MOST_TONES)
+    tones = lone_tones(halves.full.mean(axis=0) / scale)
     halves = halves.map(lambda pair: without_hum(pair / scale, tones))
     band = Band.of(halves.full)
     shift = smooth_shift(band.whitened(halves.full, weighted=True), band.period)

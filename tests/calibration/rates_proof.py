@@ -1,0 +1,225 @@
+"""The proof on lines of noise, of ground roll and of known reflections, and its score against the truth.
+
+The quick run has a chain of NMO and stack alone, on arrays. The full one runs real chains as well.
+"""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import seisproof
+from seisproof.audit import mix
+from seisproof.line.synthetic import Spread
+from seisproof.proof import block_scores, prove
+from seisproof.proof.verdict import LOW_FOLD
+from seisproof.signals.gain import agc
+from seisproof.signals.moveout import nmo
+from support import noises
+from support.files import write_segy
+from support.land import run_studies, write_line
+from support.made_lines import DRAWING, DT, TIME, VELOCITY, Line, correlation, land_chain, run_proof
+from support.rates import Rate
+
+LINE = Line(16, 32)
+PROVED, NOISE, GROUND_ROLL = "`proof.halves`: proved", 0.03, 0.08
+_WINDOW = 16 * 50  # samples in one of the windows that do not overlap, roughly
+_TRIM = {"apply": "all", "start": 0.1, "window": 1.0, "max_shift": 0.08}
+
+
+def _rate(records, maps, at_most=None, at_least=None, verdict=PROVED):
+    """`maps` holds, for each line, whether each sample that counts is proved. It is told in windows."""
+    count, total = (sum(int(measure(values)) for values in maps) for measure in (np.sum, np.size))
+    windows = max(round(total / _WINDOW), 1)
+    return Rate(verdict, records, round(windows * count / total), windows, at_most, at_least)
+
+
+def _tested(status, proved):
+    return np.asarray(proved)[np.asarray(status) > LOW_FOLD]
+
+
+def _through(chain, traces, sweep=None):
+    """data.nc of a proof. `chain(path)` gives the studies; the user's step and a pilot lie beside `path`."""
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "steps.py").write_text(DRAWING)
+        write_segy(folder / "pilot.sgy", LINE.reflections(np.random.default_rng(0))[1][:1], DT)
+        path = traces(folder / "line.sgy") if callable(traces) else LINE.write(folder / "line.sgy", traces)
+        return run_proof(folder, sweep, **chain(path)).data.load()
+
+
+def _on_arrays(quick):
+    kinds, lines = list(noises.KINDS.values()), 2 if quick else 14
+
+    def tested(traces, velocity=None):
+        proof = prove(LINE.halves(traces, velocity), DT)
+        return _tested(proof.status, proof.proved)
+
+    for records, make in {"a shot's": LINE.by_shot, "a CMP's": LINE.by_cmp}.items():
+        maps = [tested(make(np.random.default_rng([1, n]), kinds[-1 - 2 * n if quick else n])) for n in range(lines)]
+        yield _rate(f"{lines} stacks, each of a kind of noise that {records} traces share", maps, NOISE)
+    maps = []
+    for seed in range(lines):
+        rng = np.random.default_rng([2, seed])
+        speed = rng.uniform(400, 2600)
+        maps.append(tested(agc(LINE.surface_waves(rng) + LINE.noise(rng), 60), [[0, speed], [1.2, 1.4 * speed]]))
+    yield _rate(f"{lines} stacks of ground roll and refractions, at 400 to 2,600 m/s", maps, GROUND_ROLL)
+
+
+def _hum_and_spikes(rng):
+    frequency, level = rng.choice([16.7, 50, 60]), rng.uniform(-10, 15)
+
+    def shot(rng, shape, dt):
+        tones = sum(noises.hum(rng, shape, dt, k * frequency, level - 4 * (k - 1), True) for k in (1, 2))
+        return noises.plain(rng, shape, dt) + tones + noises.spikes(rng, shape, 3, rng.uniform(3, 50))
+
+    return LINE.by_shot(rng, shot)
+
+
+def _with_step(**step):
+    return lambda path: {
+        "step": ("line.apply", {"input": path, **step}),
+        "trim": ("trim.field", {"input": "study:step", "max_shift": 0.008}),
+    }
+
+
+def _through_chains():
+    def trimmed(**more):
+        return lambda path: {"trim": ("trim.field", {"input": path} | _TRIM | more)}
+
+    cases = {
+        "noise, through velocities and statics": (land_chain, LINE.noise),
+        "the same, with hum and spikes": (land_chain, _hum_and_spikes),
+        "noise trimmed by up to 80 ms to its own stack": (trimmed(), LINE.noise),
+        "noise trimmed by up to 80 ms to a given pilot": (trimmed(pilot="pilot.sgy"), LINE.noise),
+        "noise after a mix of 7 traces": (_with_step(step="mix", options={"width": 7}, key="fldr"), LINE.noise),
+        "noise after a step that draws events": (_with_step(step="steps.py:draw", key="fldr"), LINE.noise),
+        "ground roll and refractions, through velocities and statics": (
+            land_chain,
+            lambda rng: LINE.surface_waves(rng) + LINE.noise(rng),
+        ),
+    }
+    for number, (records, (chain, make)) in enumerate(cases.items()):
+        found = [_through(chain, make(np.random.default_rng([3, number, seed]))) for seed in range(5)]
+        maps = [_tested(data["status"], data["proved"]) for data in found]
+        yield _rate(
+            f"5 lines of {records}".replace("of the same", "the same"), maps, NOISE if number < 6 else GROUND_ROLL
+        )
+
+
+def _on_public_data(data):
+    folder = data / "surveys" / "pyrefra"
+    shots = seisproof.read(folder / "shots")
+    quiet = shots.sel(time=slice(None, -0.08)).values.reshape(31, 2, 30, -1)
+    dt, maps = float(shots["time"][1] - shots["time"][0]), []
+    for side in range(2):
+        traces = quiet[:, side].reshape(31 * 30, -1)
+        found = _through(land_chain, lambda path, traces=traces: write_line(path, traces, dt, Spread(31, 30, 1.0)))
+        maps.append(_tested(found["status"], found["proved"]))
+    yield _rate("2 lines of real ambient noise, from before the shots of `pyrefra`", maps, NOISE)
+    reading = {"geometry": folder / "geometry.csv", "bin_size": 0.5, "record_length": 0.3}
+    found = _through(lambda path: land_chain(path, **reading), lambda path: folder / "shots")
+    yield _rate("`pyrefra`: real ground roll and refractions", [_tested(found["status"], found["proved"])], GROUND_ROLL)
+
+
+def _power(records, found):
+    """`found` holds, for each line, `proved` and `bandwidth` over its truth, where the section has about 6 dB."""
+    yield _rate(records, [proved for proved, _ in found], at_least=0.9)
+    close = [np.abs(ratio[proved] - 1) <= 0.2 for proved, ratio in found]
+    yield _rate(records, close, at_least=0.9, verdict="`proof.halves`: `bandwidth` within 20%")
+
+
+def _stacks(quick):
+    """At a fold of 8, traces at -3 dB stack to 6 dB."""
+    found, lines = [], 2 if quick else 6
+    for seed in range(lines):
+        rng = np.random.default_rng([4, seed])
+        top = rng.uniform(30, 70)
+        traces = LINE.reflections(rng, top, rng.uniform(0, 0.001))[0] / 2**0.5 + LINE.noise(rng)
+        if quick:
+            proof = prove(LINE.halves(traces, VELOCITY), DT)
+            proved, bandwidth = proof.proved, proof.bandwidth
+        else:
+            data = _through(_unprepared, traces)
+            proved, bandwidth = data["proved"].values, data["bandwidth"].values
+        full = np.ix_(LINE.fold == 8, (TIME > 0.3) & (TIME < 1.1))
+        found.append((proved[full], bandwidth[full] / top))
+    yield from _power(f"{lines} stacks with reflections at 6 dB", found)
+
+
+def _unprepared(path):
+    return {
+        "speeds": ("line.velocity", {"input": path}),
+        "statics": ("line.statics", {"input": path, "nmo": "study:speeds"}),
+    }
+
+
+def _images():
+    """Signal and noise are migrated apart, to set the one 6 dB above the other."""
+    speed, found = 2200.0, []
+    model = {"velocity": "linear", "surface_velocity": speed, "velocity_gradient": 0, "dx": 12.5, "dz": 8, "offsets": 1}
+    model |= {"origin_x": 1000, "model_width": 1600, "model_depth": 1200, "peak_frequency": 30, "frequency_max": 65}
+    inside = {"x": slice(500, 1100), "z": slice(350, 1100)}
+    for seed in range(3):
+        rng = np.random.default_rng([5, seed])
+        top = rng.uniform(30, 45)
+        parts = LINE.reflections(rng, top, 0.0003, [[0, speed]])[0], LINE.noise(rng)
+        with TemporaryDirectory() as name:
+            paths = [LINE.write(Path(name) / f"{number}.sgy", part) for number, part in enumerate(parts)]
+            studies = {f"part{n}": ("migration.field", model | {"input": path}) for n, path in enumerate(paths)}
+            signal, noise = (
+                float(r.data["image"].sel(inside).std()) for r in run_studies(Path(name), ("collect",), **studies)
+            )
+        traces = 2 * noise / signal * parts[0] + parts[1]
+        data = _through(lambda path: {"image": ("migration.field", model | {"input": path})}, traces).sel(inside)
+        found.append((data["proved"].values, data["bandwidth"].values / (2 * top / speed)))
+    yield from _power("3 depth images with reflections at 6 dB", found)
+
+
+def _max_shifts(rng):
+    traces, truth = LINE.reflections(rng, velocity=None, statics=rng.uniform(0.002, 0.008))
+    data = _through(
+        lambda path: {"trim": ("trim.field", {"input": path} | _TRIM)},
+        rng.uniform(0.3, 0.8) * traces + LINE.noise(rng),
+        {"trim.max_shift": [0.002, 0.005, 0.01, 0.02, 0.04, 0.08]},
+    )
+    return data["score"].values, [correlation(stack, truth) for stack in data["stack"].values]
+
+
+def _scored(flats, truth):
+    return np.transpose([(block_scores(LINE.halves(f), DT).mean(), correlation(LINE.stack(f), truth)) for f in flats])
+
+
+def _widths(rng):
+    traces, truth = LINE.reflections(rng, dip=rng.uniform(0.0005, 0.003))
+    flat = nmo(rng.uniform(0.25, 1) * traces + LINE.noise(rng), TIME, LINE.offset, VELOCITY)
+    shots = np.split(flat, LINE.spread.shots)
+    return _scored((np.vstack([mix(shot, DT, width) for shot in shots]) for width in (1, 3, 5, 9, 15, 25)), truth)
+
+
+def _scales(rng):
+    traces, truth = LINE.reflections(rng, velocity=np.multiply(VELOCITY, [1, rng.uniform(0.9, 1.1)]).tolist())
+    traces = rng.uniform(0.25, 1) * traces + LINE.noise(rng)
+    velocities = (np.multiply(VELOCITY, [1, scale]) for scale in (0.85, 0.9, 0.95, 1, 1.05, 1.1, 1.15))
+    return _scored((nmo(traces, TIME, LINE.offset, velocity) for velocity in velocities), truth)
+
+
+def _sweeps():
+    """The truly best cell is the one whose stack correlates best with the true one."""
+    sweeps = {"the trim's `max_shift`": _max_shifts, "a mix's width": _widths, "a velocity's scale": _scales}
+    for number, (name, sweep) in enumerate(sweeps.items()):
+        picks = np.array([np.argmax(sweep(np.random.default_rng([6, number, seed])), axis=1) for seed in range(20)])
+        near = int(np.sum(np.abs(picks[:, 0] - picks[:, 1]) <= 1))
+        yield Rate(
+            "`proof.halves`: `score` picks the best cell or its neighbor", f"sweeps of {name}", near, 20, None, 0.9
+        )
+
+
+def rates(quick, data):
+    yield from _on_arrays(quick)
+    yield from _stacks(quick)
+    if not quick:
+        yield from _through_chains()
+        yield from _on_public_data(data) if data else ()
+        yield from _images()
+        yield from _sweeps()
