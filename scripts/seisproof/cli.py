@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from seisproof.pipeline.launch.options import DEFAULT_CONFIG
 def _init(arguments: argparse.Namespace) -> None:
     from seisproof.pipeline.config.starting import starter_config
 
-    print(starter_config(arguments.experiment, arguments.input), end="")
+    print(starter_config(arguments.experiment, arguments.input, _survey_keys(arguments)), end="")
 
 
 def _list(arguments: argparse.Namespace) -> None:
@@ -30,17 +31,12 @@ def _list(arguments: argparse.Namespace) -> None:
 
 
 def _info(arguments: argparse.Namespace) -> None:
-    from seisproof.io.framing import Overrides
     from seisproof.survey.inputs import find_files
-    from seisproof.survey.opening import read_survey
+    from seisproof.survey.learning import read_with
     from seisproof.survey.overview import describe_survey
-    from seisproof.survey.reading import Reading
 
-    given = {name: value for name, value in vars(arguments).items() if value is not None}
-    overrides = Overrides(**{name: given[name] for name in Overrides.__dataclass_fields__ if name in given})
-    reading = Reading(**{name: given[name] for name in Reading.__dataclass_fields__ if name in given})
     files = find_files(arguments.file)
-    survey = read_survey(files, overrides, reading)
+    survey = read_with(files, _survey_keys(arguments))
     print(describe_survey(survey))
     if arguments.plot:
         from seisproof.report.saving import save, styled
@@ -79,6 +75,49 @@ def _clean(arguments: argparse.Namespace) -> None:
         print(line)
 
 
+def _add_survey_keys(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("how to read the survey", "as the keys of the same names in a config").add_argument
+    add("--dt", type=float, help="sample interval in seconds, in place of the headers'")
+    add("--delay", type=float, help="time of the first sample in seconds, in place of the headers'")
+    add("--record-length", type=float, help="time in seconds after which samples are left out")
+    add("--allow-truncated", action="store_true", default=None, help="use the whole traces of a file cut short")
+    add("--file-format", help="segy, su or seg2")
+    add("--byte-order", help="big or little")
+    add("--sample-format", help="ibm32, float32, int16, ...")
+    add("--trace-samples", type=int, help="samples in each trace")
+    add("--units", help="meters or feet, in place of the file's")
+    add("--coordinate-scale", type=float, help="meters in one unit of sx, sy, gx and gy")
+    add("--coordinate-format", choices=("int32", "float32"), help="what those words hold")
+    add("--offset-scale", type=float, help="meters in one unit of the word offset")
+    add("--component", type=int, help="the trace code to use, where there are several")
+    add("--geometry", type=Path, metavar="TABLE", help="a table of stations")
+    add("--source-station", metavar="WORD", help="the header word that is a source's station")
+    add("--receiver-station", metavar="WORD", help="the same for a receiver, or position")
+    add("--bin-size", type=float, help="CMP spacing in meters, to number cdp from the midpoints")
+    add("--take-line", type=int, metavar="N", help="of several straight lines, the one to use")
+    add("--blows", help="separate, sum or subtract the records of one source point")
+    add("--exclude", action="append", metavar="WORD=VALUES", help="traces to leave out, as in tracf=5,61-64")
+    add("--reverse", action="append", metavar="WORD=VALUES", help="traces whose polarity to turn")
+
+
+def _survey_keys(arguments: argparse.Namespace) -> dict[str, object]:
+    others = ("action", "experiment", "input", "file", "plot")
+    keys = {name: value for name, value in vars(arguments).items() if value is not None and name not in others}
+    return keys | {name: _selection(name, keys[name]) for name in ("exclude", "reverse") if name in keys}
+
+
+def _selection(option: str, texts: list[str]) -> dict[str, list[int | list[int]]]:
+    chosen: dict[str, list[int | list[int]]] = {}
+    for text in texts:
+        word, _, values = text.partition("=")
+        for value in values.split(","):
+            if not (ends := re.fullmatch(r"\s*(-?[0-9]{1,10})(?:-(-?[0-9]{1,10}))?\s*", value)):
+                raise InputError(f"--{option}: '{text[:40]}' is not a word with values. Write it as tracf=5,61-64.")
+            first = int(ends[1])
+            chosen.setdefault(word.strip().lower(), []).append([first, int(ends[2])] if ends[2] else first)
+    return chosen
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "seisproof", description="Is it signal, or did the processing make it out of noise?"
@@ -95,24 +134,14 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument(
         "--input", type=Path, metavar="FILE", help="your SEG-Y, SU or SEG-2 file, or a folder or quoted glob of them"
     )
+    _add_survey_keys(init)
     init.set_defaults(action=_init)
     commands.add_parser("list", help="list the experiments").set_defaults(action=_list)
 
     info = commands.add_parser("info", help="show what seismic files hold, and what is wrong with their headers")
     info.add_argument("file", nargs="+", help="SEG-Y, SU or SEG-2 files, or a folder of them")
     info.add_argument("--plot", type=Path, metavar="FILE.png", help="draw a gather, the geometry and the fold")
-    info.add_argument("--dt", type=float, help="sample interval in seconds, in place of the headers'")
-    info.add_argument("--allow-truncated", action="store_true", help="use the whole traces of a file cut short")
-    info.add_argument("--file-format", default="auto", help="segy, su or seg2")
-    info.add_argument("--byte-order", default="auto", help="big or little")
-    info.add_argument("--sample-format", default="auto", help="ibm32, float32, int16, ...")
-    info.add_argument("--trace-samples", type=int, help="samples in each trace")
-    info.add_argument("--units", help="meters or feet, in place of the file's")
-    info.add_argument("--coordinate-scale", type=float, help="meters in one unit of sx, sy, gx and gy")
-    info.add_argument("--coordinate-format", choices=("int32", "float32"), help="what those words hold")
-    info.add_argument("--component", type=int, help="the trace code to use, where there are several")
-    info.add_argument("--geometry", type=Path, metavar="TABLE", help="a table of stations")
-    info.add_argument("--bin-size", type=float, help="CMP spacing in meters, to number cdp from the midpoints")
+    _add_survey_keys(info)
     info.set_defaults(action=_info)
 
     clean = commands.add_parser("clean", help="show or remove cache entries that no current study uses")

@@ -9,7 +9,8 @@ _WORDS = {
     "offset": (37, "i"), "gelev": (41, "i"), "selev": (45, "i"), "sdepth": (49, "i"), "scalel": (69, "h"),
     "scalco": (71, "h"), "sx": (73, "i"), "sy": (77, "i"), "gx": (81, "i"), "gy": (85, "i"), "counit": (89, "h"),
     "tstat": (103, "h"), "delrt": (109, "h"), "ns": (115, "H"), "dt": (117, "H"), "iline": (189, "i"),
-    "trwf": (169, "h"), "sctrh": (215, "h"),
+    "trwf": (169, "h"), "sctrh": (215, "h"), "gdel": (53, "i"), "sdel": (57, "i"), "swdep": (61, "i"),
+    "sstat": (99, "h"), "gstat": (101, "h"),
 }  # fmt: skip
 _CODES = {"i4": 2, "i2": 3, "f4": 5, "f8": 6, "i1": 8}
 

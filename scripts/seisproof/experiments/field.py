@@ -6,7 +6,7 @@ import math
 import re
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 from pydantic import (
     AfterValidator,
@@ -157,6 +157,9 @@ class FieldParams(Params):
     coordinate_format: Literal["auto", "int32", "float32"] = setting(
         "auto", "1", "What `sx sy gx gy` hold. The standard has integers.", seeds=False
     )
+    offset_scale: float | None = setting(
+        None, "m", "Meters in one unit of the word `offset`, if it is not in `units`.", seeds=False, gt=0, le=1e6
+    )
     component: int | None = setting(None, "1", "The trace code (`trid`) to use, where there are several.", seeds=False)
     geometry: FileInput | None = file_setting(
         None, "A table of stations, with columns kind, station, x, and optionally y, elevation, depth.", seeds=False
@@ -184,6 +187,12 @@ class FieldParams(Params):
         None, "1", "Traces to leave out, by header word, as in {fldr: [25], tracf: [61, 62]}.", seeds=False
     )
     reverse: Selection | None = setting(None, "1", "Traces whose polarity to turn, named in the same way.", seeds=False)
+    take_line: int | None = setting(
+        None, "1", "Of several straight lines, the one to use, as `seisproof info` numbers them.", seeds=False, ge=1
+    )
+
+    # Survey keys that `seisproof init` must not propose, because they would take away what the method works on.
+    NEVER_PROPOSED: ClassVar[tuple[str, ...]] = ()
 
 
 class GatherParams(FieldParams):

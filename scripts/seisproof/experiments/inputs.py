@@ -30,6 +30,7 @@ def read(
     byte_order: str = "auto",
     sample_format: str = "auto",
     trace_samples: int | None = None,
+    delay: float | None = None,
 ) -> xr.DataArray:
     """Read a SEG-Y, SU or SEG-2 file, a list, a glob, a folder or `example:NAME` as (trace, time).
 
@@ -37,7 +38,7 @@ def read(
     others that are not zero throughout, are coordinates, unscaled, under their SU names. A file with
     no sample interval gives a warning and no `time` coordinate. The options override the headers.
     """
-    overrides = Overrides(dt, allow_truncated, file_format, byte_order, sample_format, trace_samples)
+    overrides = Overrides(dt, allow_truncated, file_format, byte_order, sample_format, trace_samples, delay)
     kind, _, name = path.partition(":") if isinstance(path, str) and not Path(path).exists() else ("", "", "")
     if kind == "study":
         raise InputError(f"{path}: names a study, which only a config can do. Read the file that it exported.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -25,11 +26,13 @@ def write_depth_segy(
     northing: ArrayLike | None = None,
     offsets: ArrayLike | None = None,
     text: Sequence[str] = (),
+    datum: float = math.nan,
 ) -> None:
     """Write an image (z, x), or gathers (z, x, h) with their half `offsets`, as one trace for each x and h.
 
     Lengths are in meters. The sample interval holds dz in millimeters, so a viewer's milliseconds read as meters;
-    a step too large for that word is given in meters. Positions default to x along the line.
+    a step too large for that word is given in meters. Positions default to x along the line. `datum` is the
+    elevation of depth zero, or NaN if that is the level of the stations.
     """
     cube = np.atleast_3d(image)
     depths, width, fold = cube.shape
@@ -46,8 +49,13 @@ def write_depth_segy(
         **dict.fromkeys(("sx", "gx", "cdpx"), np.repeat(scale * east, fold)),
         **dict.fromkeys(("sy", "gy", "cdpy"), np.repeat(scale * north, fold)),
     }
+    top = "THE LEVEL OF THE SOURCES AND RECEIVERS"
+    if math.isfinite(datum):
+        top = f"AN ELEVATION OF {datum:g} M"
+        words |= {"scalel": -100, "sdel": 100 * datum, "gdel": 100 * datum}
     cards = [
         f"DEPTH IMAGE: {depths} SAMPLES, {dz:g} M APART, FROM 0 M",
+        f"DATUM: DEPTH 0 IS AT {top}",
         f"THE SAMPLE INTERVAL (BYTES 117-118, 3217-3218) IS IN {unit.upper()}",
         *([] if fits_word(1e-6 * interval) else ["IT IS ROUNDED THERE, AND EXACT IN BYTES 3273-3280"]),
         f"{width} POSITIONS, {dx:g} M APART: CDP IN BYTES 21-24, X AND Y IN 181-188",

@@ -6,6 +6,7 @@ and whose trace headers agree with it.
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,6 +16,10 @@ from seisproof.io.framing import Fit, Framing, Overrides, read_at
 
 __all__ = ["Fit", "Framing", "Overrides", "detect", "read_at"]
 
+# Bytes 3-4 of a SEG-D record, in binary-coded decimal: a family, then the kind of sample.
+_SEGD_CODE = re.compile(r"(00|80|90)(15|22|24|36|38|42|44|48|58|80)")
+_SEGD_LABEL = 128  # bytes of the storage unit label that may stand before it
+
 
 def detect(path: Path, file: BinaryIO, overrides: Overrides) -> Fit:
     """The best reading of the file, which may leave bytes over."""
@@ -23,6 +28,11 @@ def detect(path: Path, file: BinaryIO, overrides: Overrides) -> Fit:
     for name in format_names():
         if overrides.file_format in ("auto", name) and not any(fit.certain for fit in fits):
             fits += format_named(name).recognize(file, size, overrides)
+    if not any(fit.certain or (fit.confirmed and not fit.leftover) for fit in fits) and _is_segd(read_at(file, 0, 160)):
+        raise InputError(
+            f"{path}: is SEG-D, which seisproof does not read. Convert it to SEG-Y or SU first: with the recorder's "
+            "software, Seismic Unix's segdread, or ObsPy for Fairfield nodes (.fcnt, .rg16)."
+        )
     if not fits:
         raise InputError(
             f"{path}: is neither SEG-Y nor SU nor SEG-2 ({size} bytes; no valid sample format at bytes 3225-3226 "
@@ -33,6 +43,16 @@ def detect(path: Path, file: BinaryIO, overrides: Overrides) -> Fit:
     if best.fault:
         raise InputError(f"{path}: {best.fault}")
     return best
+
+
+def _is_segd(start: bytes) -> bool:
+    """By its label, or by its format code and a day and time of day in binary-coded decimal."""
+    if re.fullmatch(rb"SD[1-3]\.[0-9]", start[4:9]):
+        return True
+    for digits in (start[:16].hex(), start[_SEGD_LABEL : _SEGD_LABEL + 16].hex()):
+        if _SEGD_CODE.fullmatch(digits[4:8]) and len(digits) == 32 and digits[20:].isdigit():
+            return 1 <= int(digits[23:26]) <= 366 and int(digits[26:28]) < 24
+    return False
 
 
 def _rank(fit: Fit) -> tuple[float, ...]:

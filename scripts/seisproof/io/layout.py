@@ -36,7 +36,7 @@ class Layout:
     units: str | None = None  # of lengths: "meters" or "feet", if the file says
     swapped: bool = False  # the samples have the other byte order than the headers
     retimed: bool = False  # `start` is not what the trace headers say
-    # By trace: "gain" multiplies the samples, and "late" is the fraction of a sample to add to `lead`.
+    # By trace: "factor" multiplies the samples, and "late" is the fraction of a sample to add to `lead`.
     # A format with no SEG-Y trace headers keeps its header words here too.
     columns: dict[str, np.ndarray] = field(default_factory=dict)
 

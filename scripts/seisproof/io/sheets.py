@@ -8,7 +8,7 @@ import gzip
 import math
 import re
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -55,15 +55,16 @@ class Sheet:
         return value
 
 
-def read_sheet(path: Path, required: Sequence[str]) -> Sheet:
+def read_sheet(path: Path, required: Sequence[str], aliases: Mapping[str, str] | None = None) -> Sheet:
     """The rows under the first line that has all the `required` titles, in any order and letter case.
 
     Semicolons, tabs, commas or blanks part the columns. Empty rows and those that start with # are skipped.
+    `aliases` gives the title that another one stands for, in a table that lacks it.
     """
     lines = re.split(r"\r\n|\r|\n", _text(path))
     for number, line in enumerate(lines[:_TITLE_ROWS]):
         for delimiter in _DELIMITERS:
-            titles = [_title(entry) for entry in _split(path, line.lstrip("#"), delimiter)]
+            titles = _renamed([_title(entry) for entry in _split(path, line.lstrip("#"), delimiter)], aliases or {})
             if set(required) <= {name for name, _ in titles}:
                 return _sheet(path, titles, list(_rows(path, lines, number + 1, delimiter)), delimiter)
     raise InputError(f"{path}: has no row of titles with the columns {', '.join(required)}. Add one above the values.")
@@ -102,6 +103,14 @@ def _split(path: Path, line: str, delimiter: str) -> list[str]:
 def _title(entry: str) -> tuple[str, str]:
     match = _TITLE.fullmatch(entry.lower())
     return (re.sub(r"[\s-]+", "_", match[1]), match[2] or "") if match else (entry, "")
+
+
+def _renamed(titles: list[tuple[str, str]], aliases: Mapping[str, str]) -> list[tuple[str, str]]:
+    names = [name for name, _ in titles]
+    for alias, name in aliases.items():
+        if alias in names and name not in names:
+            names[names.index(alias)] = name
+    return [(name, unit) for name, (_, unit) in zip(names, titles, strict=True)]
 
 
 def _rows(path: Path, lines: list[str], first: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:

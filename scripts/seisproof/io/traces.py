@@ -106,9 +106,9 @@ class TraceFile:
                 samples = self.format.read(file, self.layout, chosen)
             except EOFError:
                 raise InputError(f"{self.path}: shrank while it was read. Run again.") from None
-        if "gain" in columns:
+        if "factor" in columns:
             with np.errstate(over="ignore"):
-                samples *= columns["gain"][chosen, None]
+                samples *= columns["factor"][chosen, None]
         return delayed(samples, columns["late"][chosen]) if "late" in columns else samples
 
     def blocks(self, indices: ArrayLike | None = None) -> Iterator[NDArray[np.int64]]:

@@ -43,7 +43,7 @@ def write_like(
     code = IBM if layout.framing.code == IBM and source.suffix != ".su" else IEEE
     head, written = _file_header(source, code, text, stacked is not None), 0
     files: Sequence[TraceFile] = getattr(source, "files", [source])
-    weighted = any("gain" in file.layout.columns for file in files)
+    weighted = any("factor" in file.layout.columns for file in files)
     moved = any(file.layout.start != layout.start or "late" in file.layout.columns for file in files)
     with atomic(path) as temporary, temporary.open("wb") as file:
         file.write(head.raw)

@@ -13,12 +13,15 @@ from seisproof.errors import first_few
 from seisproof.io.sums import Terms
 from seisproof.survey.geometry import Floats
 from seisproof.survey.likeness import Match, balanced, match, sharpness
+from seisproof.survey.neighbors import Neighborhood, Record
 from seisproof.survey.points import Point
 from seisproof.survey.survey import Survey
 
 _CANDIDATES = 5  # the first records of a point, one of which the others are compared with
 _LEAST_LIKENESS = 0.4  # of the usual correlation between blows; under it a blow is left out
+_LEAST_WHEN_CLEAR = 0.3  # correlation of like blows that stand far above the noise; shots from two places have less
 _LEAST_SHIFT = 0.1  # samples; a smaller one is within the error of its measurement
+_DOUBTFUL_SHIFT = 1.5  # samples between two blows, from which the neighbors are asked which is right
 _NAMED_SHIFT = 3.0  # samples
 _NOISE_SHARPNESS = 8.0  # Gaussian noise has 5 to 6
 
@@ -33,6 +36,7 @@ class Blows:
     sharp: Floats  # see `sharpness`; 0 for a record with no data
     used: NDArray[np.bool_]
     signs: Floats
+    trigger: int | None = None  # the blow whose time is right, where the neighbors show it
 
     @property
     def others(self) -> list[Match]:
@@ -40,10 +44,11 @@ class Blows:
 
     @property
     def shifts(self) -> Floats:
-        """In samples, to the time of the middle blow, or of the first of two."""
+        """In samples, to the time of the `trigger`, else of the middle blow, or of the first of two."""
         lags = np.array([found.lag for found in self.matches])
         kept = lags[self.used]
-        shifts = (np.median(kept) if len(kept) > 2 else kept[0]) - lags
+        usual = np.median(kept) if len(kept) > 2 else kept[0]
+        shifts = (usual if self.trigger is None else lags[self.trigger]) - lags
         return np.where(self.used & (np.abs(shifts) >= _LEAST_SHIFT), shifts, 0.0)
 
 
@@ -72,20 +77,63 @@ def compare(survey: Survey, point: Point) -> Blows:
 def combine(survey: Survey, points: list[Point], subtract: bool) -> tuple[Terms, NDArray[np.int64], list[str]]:
     """The sums, the first trace of the record that each trace is put with, and findings."""
     compared = [compare(survey, point) for point in points]
-    likeness = [abs(found.correlation) for blows in compared for found in blows.others if found.sure]
+    likeness = [found.correlation for blows in compared for found in blows.others if found.sure]
     terms, leader = Terms.unchanged(len(survey)), np.arange(len(survey))
     for blows in compared:
-        _leave_out(blows, float(np.median(likeness)) if likeness else 0.0, subtract)
+        _leave_out(blows, np.array(likeness or [0.0]), subtract)
         if subtract:
             blows.signs = _directions(survey, blows)
+    turned = _ask_neighbors(survey, [blows for blows in compared if blows.sharp.any()], subtract)
+    for blows in compared:
         _add_terms(survey, blows, terms, leader)
-    return terms, leader, list(_findings(compared, subtract, survey.dt))
+    findings = list(_findings(compared, subtract, survey.dt))
+    if turned:
+        findings.append(
+            f"Turned, as struck in the other order than their neighbors: the points of fldr {first_few(turned)}."
+        )
+    return terms, leader, findings
 
 
-def _leave_out(blows: Blows, usual: float, subtract: bool) -> None:
-    """A blow with no arrival where another has one, or with too little in common with the others."""
-    unlike = np.array([abs(found.correlation) < _LEAST_LIKENESS * usual for found in blows.matches])
+def _ask_neighbors(survey: Survey, compared: list[Blows], subtract: bool) -> list[int]:
+    """Choose between two triggers that differ, and give all points one polarity. Returns the records turned."""
+    records = []
+    for blows in compared:
+        rows = blows.point.traces[blows.reference]
+        records.append(Record(rows[rows >= 0], -blows.shifts[blows.reference]))
+    if not records:
+        return []
+    around = Neighborhood(survey, records)
+    doubtful = np.array([b.used.sum() == 2 and np.abs(b.shifts).max() > _DOUBTFUL_SHIFT for b in compared])
+    for point in np.flatnonzero(doubtful).tolist():
+        if found := around.matches(point, ~doubtful):
+            blows, late = compared[point], np.median([each.lag for _, each in found])
+            errors = np.abs([late + each.lag for each in blows.matches])
+            blows.trigger = int(np.where(blows.used, errors, np.inf).argmin())
+    if not subtract:
+        return []
+    # Where the blows are more alike than opposite, a record's polarity is not that of its shear waves.
+    by_shear = np.array([not _cancels(blows) for blows in compared])
+    polarity, turn = np.array([b.signs[b.reference] for b in compared]), np.ones(len(compared))
+    for point in np.flatnonzero(by_shear).tolist():
+        found = around.matches(point, by_shear & (np.arange(len(compared)) < point))
+        votes = [np.sign(each.correlation) * polarity[other] * turn[other] * polarity[point] for other, each in found]
+        turn[point] = -1 if votes and np.mean(votes) <= -0.5 else 1
+    turned = [blows for blows, sign in zip(compared, turn, strict=True) if sign * (turn.sum() + 0.5) < 0]
+    for blows in turned:
+        blows.signs = -blows.signs
+    return [blows.point.records[0] for blows in turned]
+
+
+def _leave_out(blows: Blows, likeness: Floats, subtract: bool) -> None:
+    """A blow with no arrival where another has one, or with too little in common with the others.
+
+    `likeness` has the correlations between blows throughout the survey.
+    """
     clear = blows.sharp[blows.reference] > 2 * _NOISE_SHARPNESS
+    least = max(
+        _LEAST_LIKENESS * np.median(np.abs(likeness)), _LEAST_WHEN_CLEAR * (clear and (likeness >= 0).mean() > 0.75)
+    )
+    unlike = np.array([abs(found.correlation) < least for found in blows.matches])
     empty = clear & (blows.sharp < _NOISE_SHARPNESS) & ~np.array([found.sure for found in blows.matches])
     # Opposite blows hardly correlate where compressional and shear waves are equally strong.
     blows.used &= ~(empty | (unlike & (not subtract or blows.sharp < 0.25 * blows.sharp[blows.reference])))

@@ -7,12 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from seisproof.errors import first_few
 from seisproof.io.sets import TraceSet
-from seisproof.survey.geometry import Floats, Words, raw_coordinates
+from seisproof.survey.geometry import Floats, Geometry, Words, raw_coordinates
 from seisproof.survey.reading import FOOT, Reading
+from seisproof.survey.survey import Survey
 
 _SCALARS = (0, 1, 10, 100, 1000, 10000)
 _LEAST_OFFSET = 10  # in the word's own unit: shorter ones are too coarsely rounded to compare
+_WILD = 5.0  # times the offset that 95% of the traces are within
 _LEAST_VALUES = 32  # shorter traces of signs can be equal by chance
 
 
@@ -36,21 +39,78 @@ def check_scalars(words: Words, reading: Reading) -> Iterator[str]:
             yield f"The scalar '{name}' changes between traces ({listed}). Each is applied; if one is wrong, {fix}."
 
 
-def check_offsets(words: Words, distances: Floats, reading: Reading, unit: float) -> Iterator[str]:
-    """`distances` are those between the coordinates, in meters."""
-    offsets = np.abs(words["offset"].astype(np.float64))
-    if abs((ratio := stretch(distances / unit, offsets)) - 1) > 0.1:
-        scale = suggested_scale(words, reading, unit)
-        fix = f"`coordinate_scale: {scale:g}`" if scale else "`coordinate_scale`"
+def offsets_differ(distances: Floats, offsets: NDArray[np.number]) -> NDArray[np.bool_]:
+    """By more than a tenth, and more than rounding explains. Both are in the unit of the word `offset`."""
+    return np.asarray(np.abs(distances - np.abs(offsets)) > 2 + 0.1 * np.minimum(distances, np.abs(offsets)))
+
+
+def check_offsets(survey: Survey, words: Words, reading: Reading, unit: float) -> Iterator[str]:
+    """`words` are those of the live traces, and `unit` the meters in one of the word `offset`."""
+    distances, offsets = survey.geometry.distance[survey.live] / unit, survey.geometry.offset[survey.live] / unit
+    if abs((ratio := stretch(distances, offsets)) - 1) > 0.1:
+        scales = {
+            "coordinate_scale": suggested_scale(words, reading, unit),
+            "offset_scale": round_unit(ratio * unit),
+        }
+        fixes = [f"`{key}: {scale:g}`" if scale else f"`{key}`" for key, scale in scales.items()]
         yield (
             f"The coordinates put the receivers {ratio:.3g} times as far from their shots as header word 'offset' "
-            f"does. If 'scalco' ({words['scalco'][0]}) is wrong, set {fix}; if the offsets are, check `units`."
+            f"does: up to {unit * distances.max():.4g} m, against {unit * np.abs(offsets).max():.4g} m. If 'scalco' "
+            f"({words['scalco'][0]}) is wrong, set {fixes[0]}; if the offsets are, set {fixes[1]}."
         )
-    elif offsets.any() and (off := np.sum(np.abs(distances / unit - offsets) > 2 + 0.1 * offsets)):
+    elif offsets.any() and len(off := np.flatnonzero(survey.live)[offsets_differ(distances, offsets)]):
         yield (
-            f"In {off:,} of {len(offsets):,} traces, header word 'offset' differs from the distance between the "
-            "coordinates by more than a tenth. Mend those headers, or give a `geometry` table."
+            f"In {len(off):,} of {len(offsets):,} traces, header word 'offset' differs from the distance between the "
+            f"coordinates by more than a tenth: trace {first_few(off + 1)}. Give a `geometry` table, or leave them "
+            "out with `exclude`."
         )
+
+
+def check_lone_offsets(survey: Survey) -> Iterator[str]:
+    """Where no coordinates can confirm them: offsets far beyond all others."""
+    size = np.abs(survey.geometry.offset)
+    usual = np.quantile(size[survey.live], 0.95)
+    if usual and len(wild := np.flatnonzero(survey.live & (size > _WILD * usual))):
+        yield (
+            f"Header word 'offset' reaches {size[wild].max():,.0f} m, where nearly all are within {usual:,.0f} m. If "
+            f"that is wrong, set `exclude: {{trace: [{first_few(wild + 1)}]}}`."
+        )
+
+
+def check_table(survey: Survey, before: Geometry, unit: float) -> Iterator[str]:
+    """A table's offsets against those that the headers gave `before` it."""
+    distances, offsets = survey.geometry.distance[survey.live], before.offset[survey.live]
+    if offsets.any() and len(off := np.flatnonzero(survey.live)[offsets_differ(distances / unit, offsets / unit)]):
+        yield (
+            f"In {len(off):,} of {len(offsets):,} traces the table's offset is over a tenth from the headers': "
+            f"{survey.traces.place(off[0])} has {survey.geometry.distance[off[0]]:.4g} m against "
+            f"{abs(before.offset[off[0]]):.4g} m. The table is used. If the headers are right, check its columns, "
+            "`source_station` and `receiver_station`."
+        )
+
+
+def check_delay(traces: TraceSet) -> Iterator[str]:
+    """`delrt` counts whole milliseconds, but for a scalar that not every program reads."""
+    millis = 1e3 * traces.layout.start
+    if abs(millis - round(millis)) > 1e-6:
+        held = "hold that under a scalar (bytes 215-216), which Seismic Unix ignores"
+        yield (
+            f"The first sample is at {millis:g} ms, which is no whole number. Exports "
+            f"{held if traces.layout.scaled_times else 'round that in their headers'}: there, set 'delrt' by hand, "
+            f"or set `delay: {round(millis) / 1e3:g}` here to move the traces by the difference."
+        )
+
+
+def scalar_is_plain(words: Words) -> bool:
+    """Whether `scalco` is one power of ten throughout."""
+    return not np.ptp(words["scalco"]) and abs(words["scalco"][0]) in _SCALARS
+
+
+def round_unit(meters: float) -> float | None:
+    """The power of ten of a meter or a foot that is near `meters`, if one is."""
+    scales = np.outer([1.0, FOOT], 10.0 ** np.arange(-5, 5)).ravel()
+    near = scales[np.abs(scales - meters) < 0.03 * meters]
+    return float(f"{near[0]:.6g}") if len(near) else None
 
 
 def suggested_scale(words: Words, reading: Reading, unit: float) -> float | None:
@@ -59,9 +119,7 @@ def suggested_scale(words: Words, reading: Reading, unit: float) -> float | None
     if not (np.abs(words["offset"]) >= _LEAST_OFFSET).any():
         return None
     ratio = stretch(np.hypot(*(raw[:, 2:] - raw[:, :2]).T), words["offset"])
-    scales = np.outer([1.0, FOOT], 10.0 ** np.arange(-5, 5)).ravel()
-    near = scales[np.abs(scales * ratio / unit - 1) < 0.03]
-    return float(f"{near[0]:.6g}") if len(near) else None
+    return round_unit(unit / ratio) if ratio else None
 
 
 def check_records(words: Words) -> Iterator[str]:
@@ -73,13 +131,13 @@ def check_records(words: Words) -> Iterator[str]:
     if places.max() > 1 and len(np.unique(words["scalco"])) == 1:
         yield (
             f"'fldr' {numbers[places.argmax()]} has {places.max()} source positions, so it does not tell the shots "
-            "apart. To group by shot, give `key` a list, such as [fldr, sx]."
+            "apart. Where a study has the parameter `key`, group by a list, such as [fldr, sx]."
         )
     pairs = len(np.unique(np.column_stack([words["fldr"], words["tracf"]]), axis=0))
     if len(np.unique(words["tracf"])) > 1 and (repeats := len(words["fldr"]) - pairs):
         yield (
             f"{repeats:,} traces repeat the 'fldr' and 'tracf' of another, so those two do not name a channel. "
-            "Where a channel or station is asked for, name another header word."
+            "For a table, name other header words in `source_station` and `receiver_station`."
         )
 
 
@@ -93,7 +151,8 @@ def lines_under(words: Words) -> str:
         return ""
     return (
         f"'cdp' repeats over lines: its {cdps:,} values fall in {len(bins):,} bins of inline and crossline. Set "
-        "`key: [189, 193]`, or `key: [cdp]` to join the lines."
+        "`key: [189, 193]`, or `key: [cdp]` to join the lines. Where a study has no `key`, leave all but one 'iline' "
+        "out with `exclude`."
     )
 
 
@@ -112,5 +171,5 @@ def check_copies(copy_of: NDArray[np.int32]) -> Iterator[str]:
     if len(copies := np.flatnonzero(copy_of >= 0)):
         yield (
             f"{len(copies):,} traces are exact duplicates of others; the first is trace {copies[0] + 1}, a copy of "
-            f"trace {copy_of[copies[0]] + 1}. Their noise stacks as signal would: remove them, or set 'trid' to 2."
+            f"trace {copy_of[copies[0]] + 1}. Their noise stacks as signal would: leave them out with `exclude`."
         )

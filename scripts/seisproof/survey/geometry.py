@@ -8,13 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from seisproof.errors import InputError
 from seisproof.io.words import scale_factor
 from seisproof.survey.reading import Reading
 
 COORDINATES = ("sx", "sy", "gx", "gy")
 GEOMETRY_WORDS = (*COORDINATES, "scalco", "counit", "offset", "selev", "gelev", "sdepth", "scalel")
+OTHER_HEIGHTS = ("scalel", "sdel", "gdel", "swdep", "gwdep")  # a scalar, and what else it scales
 _ANGLES = {2: "arc seconds", 3: "degrees", 4: "degrees, minutes and seconds"}  # values of counit
 _WIDEST, _FARTHEST = 1e6, 1e8  # the span of a survey, and its distance from the origin of a map
+_LARGEST = 2**31 - 1
 
 Floats = NDArray[np.float64]
 Words = Mapping[str, NDArray[np.int32]]
@@ -45,7 +48,41 @@ def from_headers(words: Words, reading: Reading, unit: float) -> Geometry:
     factor = reading.coordinate_scale or unit * scale_factor(words["scalco"])[:, None]
     source, receiver = np.split(factor * raw_coordinates(words, reading), 2, axis=1)
     heights = (unit * scale_factor(words["scalel"]) * words[name] for name in ("selev", "gelev", "sdepth"))
-    return Geometry(source, receiver, unit * words["offset"].astype(np.float64), *heights)
+    return Geometry(source, receiver, (reading.offset_scale or unit) * words["offset"].astype(np.float64), *heights)
+
+
+def position_words(geometry: Geometry, unit: float, kept: Words) -> dict[str, NDArray[np.int32]]:
+    """The header words that hold a geometry, in the file's `unit`. See `height_words` for `kept`."""
+    places = dict(zip(COORDINATES, (*geometry.source.T, *geometry.receiver.T), strict=True))
+    words = {
+        "offset": np.rint(geometry.offset / unit).astype(np.int32),
+        "counit": np.ones(len(geometry.offset), np.int32),
+    }
+    return words | _scaled("scalco", places, unit) | height_words(geometry, unit, kept)
+
+
+def height_words(geometry: Geometry, unit: float, kept: Words) -> dict[str, NDArray[np.int32]]:
+    """`kept` has the old `scalel` and the other words that it scales, which keep their meaning under the new one."""
+    heights = {name: unit * scale_factor(kept["scalel"]) * word for name, word in kept.items() if name != "scalel"}
+    heights = {name: values for name, values in heights.items() if values.any()}
+    heights |= {
+        "selev": geometry.source_elevation,
+        "gelev": geometry.receiver_elevation,
+        "sdepth": geometry.source_depth,
+    }
+    return _scaled("scalel", heights, unit)
+
+
+def _scaled(scalar: str, lengths: Mapping[str, Floats], unit: float) -> dict[str, NDArray[np.int32]]:
+    """Under the finest scalar that fits."""
+    largest = max(np.abs(values).max() for values in lengths.values()) / unit
+    if largest > _LARGEST / 4:
+        raise InputError(
+            f"A station lies {largest:.3g} from the origin. Check the decimals of `geometry`, or the scalars."
+        )
+    steps = next(steps for steps in (1000, 100, 10, 1) if steps * largest < _LARGEST)
+    words = {name: np.rint(values * steps / unit).astype(np.int32) for name, values in lengths.items()}
+    return words | {scalar: np.full(len(next(iter(words.values()))), -steps, np.int32)}
 
 
 def raw_coordinates(words: Words, reading: Reading) -> Floats:

@@ -8,17 +8,19 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from seisproof.errors import InputError
 from seisproof.io.files import write_text
 from seisproof.survey.inputs import history_path
 
-_ON_CARDS = ("nmo", "gain", "agc", "mute", "datum", "filter", "decon")
+_ON_CARDS = ("nmo", "gain", "agc", "mute", "datum", "filter", "decon", "blows", "statics", "stack")
 _CARD = re.compile(r"SEISPROOF ([A-Z]+): (.*)")
+_STATION_COLUMNS = {"source": 2, "receiver": 3}
 _PRINT_BYTES = 1 << 20
 
 
@@ -29,12 +31,26 @@ class History:
     steps: dict[str, str] = field(default_factory=dict)
     reading: dict[str, object] = field(default_factory=dict)  # the survey keys that it was read with
     measured_offsets: bool = False  # the coordinates are finer than the word `offset`
+    stations: dict[str, list[list[float]]] = field(default_factory=dict)  # see `numbering.listed_stations`
+
+    @property
+    def datum(self) -> float | None:
+        """The elevation in meters that the traces have been moved to, which the words on that step start with."""
+        stated = re.match(r"(-?[0-9]+(\.[0-9]+)?) m\b", str(self.steps.get("datum", "")))
+        return float(stated[1]) if stated else None
+
+    def with_new_positions(self) -> History:
+        """For an export that holds positions of its own: the keys that mended the old ones are spent."""
+        spent = ("coordinate_scale", "coordinate_format", "offset_scale")
+        return replace(self, reading={key: value for key, value in self.reading.items() if key not in spent})
 
     def cards(self) -> list[str]:
         return [f"SEISPROOF {step.upper()}: {text}" for step, text in self.steps.items() if step in _ON_CARDS]
 
     def write(self, path: Path) -> None:
-        write_text(history_path(path), json.dumps(asdict(self) | {"file": _fingerprint(path)}, indent=1) + "\n")
+        entries = {"file": _fingerprint(path)} | asdict(self)
+        lines = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in entries.items())
+        write_text(history_path(path), "{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def read_history(paths: Sequence[Path], cards: Sequence[str]) -> History:
@@ -50,7 +66,10 @@ def read_history(paths: Sequence[Path], cards: Sequence[str]) -> History:
             "Give files of one stage."
         )
     on_cards = {match[1].lower(): match[2] for match in map(_CARD.fullmatch, cards) if match}
-    return known[0][1] if known else History(on_cards)
+    if not known:
+        return History(on_cards)
+    # Record numbers may start again in each file, so its list of stations serves that file alone.
+    return known[0][1] if len(known) == 1 else replace(known[0][1], stations={})
 
 
 def _beside(path: Path) -> History | None:
@@ -62,11 +81,20 @@ def _beside(path: Path) -> History | None:
         steps, reading = stored["steps"], stored["reading"]
         if not isinstance(steps, dict) or not isinstance(reading, dict):
             raise TypeError
-        return (
-            History(steps, reading, bool(stored["measured_offsets"])) if stored["file"] == _fingerprint(path) else None
-        )
+        history = History(steps, reading, bool(stored["measured_offsets"]), _stations(stored.get("stations", {})))
+        return history if stored["file"] == _fingerprint(path) else None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{history_path(path)}: is damaged. Export the traces again, or remove it.") from None
+
+
+def _stations(stored: object) -> dict[str, list[list[float]]]:
+    if not isinstance(stored, dict):
+        raise TypeError
+    listed = {kind: [[float(value) for value in row] for row in rows] for kind, rows in stored.items()}
+    for kind, rows in listed.items():
+        if {len(row) for row in rows} != {_STATION_COLUMNS[kind]} or not math.isfinite(sum(map(sum, rows))):
+            raise ValueError
+    return listed
 
 
 def _fingerprint(path: Path) -> str:

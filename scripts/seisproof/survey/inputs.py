@@ -18,6 +18,7 @@ from seisproof.io.packed import is_packed
 HISTORY_SUFFIX = ".history.json"
 _SEISMIC_SUFFIXES = (".sgy", ".segy", ".seg", ".su", ".sg2", ".seg2")
 _OTHER_SUFFIXES = (".nc", ".npy", ".npz", ".mat", ".h5", ".xls", ".doc", ".db", ".shp", ".shx", ".dbf", ".bmp", ".exe")
+_BACKUP = re.compile(r".*(\.(bak|backup|old|orig|tmp|swp|part|crdownload)[0-9]*|~)")
 _OTHER_STARTS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"PK\x03\x04", b"II*\0", b"MM\0*", b"\xd0\xcf\x11\xe0")
 _PROBE = 4096  # reaches past a text header, into bytes that no text has
 
@@ -41,7 +42,9 @@ class FileSet:
 
     def findings(self) -> list[str]:
         more = f" and {len(self.passed_over) - 10} more" if len(self.passed_over) > 10 else ""
-        return [f"Passed over, as not seismic: {', '.join(self.passed_over[:10])}{more}."] if self.passed_over else []
+        backups = " or a backup" if any(_BACKUP.fullmatch(name.lower()) for name in self.passed_over) else ""
+        told = f"Passed over, as not seismic{backups}: {', '.join(self.passed_over[:10])}{more}."
+        return [told] if self.passed_over else []
 
     @classmethod
     def of(cls, given: Path | FileSet) -> FileSet:
@@ -128,9 +131,9 @@ def _expand(entry: str, folder: Path, skip: Callable[[Path], bool]) -> tuple[lis
 
 
 def _may_be_seismic(path: Path) -> bool:
-    """Only what is surely something else is passed over. A damaged shot must get its message."""
+    """Only a backup, or what is surely something else, is passed over. A damaged shot must get its message."""
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    if path.is_dir() or suffix in _OTHER_SUFFIXES:
+    if path.is_dir() or suffix in _OTHER_SUFFIXES or _BACKUP.fullmatch(path.name.lower().removesuffix(".gz")):
         return False
     if suffix in _SEISMIC_SUFFIXES:
         return True

@@ -5,11 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisproof.survey.geometry import Floats
 
 _SIGNIFICANT = 7.0  # standard deviations; the largest of 10,000 lags of noise is about 4
 _SD_PER_MEDIAN = 1.4826  # of the absolute values of Gaussian noise
+_OVER_NOISE = 15.0  # times the lower quartile of a trace's sizes: 4.8 deviations of Gaussian noise
+_ONSET_SHARES = (0.1, 0.2, 0.4)  # of a trace's peak
+_LEAST_ONSETS = 6
 
 
 @dataclass(frozen=True)
@@ -27,12 +31,13 @@ def balanced(traces: Floats) -> Floats:
     return np.asarray(traces / np.maximum(np.linalg.norm(traces, axis=1, keepdims=True), 1e-12))
 
 
-def match(first: Floats, second: Floats, most_lag: int | None = None) -> Match:
+def match(first: Floats, second: Floats) -> Match:
     """One lag for all channels of two `balanced` records (channel, time), of either polarity.
 
     The cross-spectrum is summed over channels and divided by P(f) + mean P, with P the mean power. That flattens the
-    strongest frequencies, so hum has no say and the peak is not taken for its side lobe. Records that share only
-    noise get no lag: aligning them would make signal of it.
+    strongest frequencies, so hum has no say and the peak is not taken for its side lobe. A plate rings
+    differently from blow to blow, which can put the peak a cycle off, so it is sought near the lag of the onsets.
+    Records that share only noise get no lag: aligning them would make signal of it.
     """
     both = first.any(axis=1) & second.any(axis=1)
     if not both.any():
@@ -46,13 +51,35 @@ def match(first: Floats, second: Floats, most_lag: int | None = None) -> Match:
     energy = np.sqrt(np.prod([np.fft.irfft(p / d)[0] for p, d in zip(powers, damping, strict=True)]))
     lags = np.arange(-(samples // 2), samples // 2 + 1)
     curve = np.fft.irfft(cross)[lags] / energy
-    height = np.abs(curve) * (np.abs(lags) <= (samples if most_lag is None else most_lag))
+    height, least = np.abs(curve), _SIGNIFICANT * _SD_PER_MEDIAN * np.median(np.abs(curve))
+    if (onset := _onset_lag(first[both], second[both])) is not None:
+        period = 1 / np.average(np.fft.rfftfreq(size), weights=np.abs(cross))
+        height = height * (np.abs(lags - onset) <= max(period / 4, 1.5))
     peak = int(height.argmax())
-    if height[peak] <= _SIGNIFICANT * _SD_PER_MEDIAN * np.median(np.abs(curve)) or peak in (0, len(lags) - 1):
+    if height[peak] <= least or peak in (0, len(lags) - 1):
         return Match(0.0, float(curve[samples // 2]), False)
     before, top, after = np.sign(curve[peak]) * curve[peak - 1 : peak + 2]
-    fraction = np.clip(0.5 * (before - after) / min(before - 2 * top + after, -1e-12), -0.5, 0.5)
+    if top < max(before, after):  # the flank of a peak that the onsets rule out
+        return Match(onset or 0.0, float(curve[peak]), True)
+    fraction = 0.5 * (before - after) / min(before - 2 * top + after, -1e-12)
     return Match(float(lags[peak] + fraction), float(curve[peak]), True)
+
+
+def onsets(traces: Floats, share: float) -> NDArray[np.intp]:
+    """The first sample of each trace over that `share` of its peak; 0 where the noise reaches as high."""
+    size = np.abs(traces)
+    level = share * size.max(axis=1)
+    return (size > level[:, None]).argmax(axis=1) * (level > _OVER_NOISE * np.quantile(size[:, ::2], 0.25, axis=1))
+
+
+def _onset_lag(first: Floats, second: Floats) -> float | None:
+    """The usual difference between the onsets, in samples; 0 unless nearly all agree on its sign. None without any."""
+    times = np.array([[onsets(record, share) for share in _ONSET_SHARES] for record in (first, second)])
+    later = (times[1] - times[0])[times.all(axis=0)]
+    if len(later) < _LEAST_ONSETS:
+        return None
+    low, middle, high = np.quantile(later, [0.15, 0.5, 0.85])
+    return 0.0 if low <= 0 <= high else float(middle)
 
 
 def sharpness(traces: Floats) -> float:

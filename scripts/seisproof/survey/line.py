@@ -156,7 +156,8 @@ def _departures(survey: Survey, line: Line) -> Iterator[str]:
     if aside.std() > _MOST_SCATTER * line.along(points).std():
         raise InputError(
             f"{survey.name}: the coordinates scatter {aside.std():.0f} m across a line at azimuth "
-            f"{line.azimuth:.1f}, too far for 2-D migration. Take one line of the survey, or check `azimuth`."
+            f"{line.azimuth:.1f}, too far for 2-D migration. Take one line with `take_line` or `exclude`, or "
+            "check `azimuth`."
         )
     if np.abs(aside).max() > max(0.02 * geometry.distance[live].max(), 2):
         yield f"Stations lie up to {np.abs(aside).max():.0f} m off a straight line, and are projected onto it."

@@ -13,13 +13,17 @@ from seisproof.io.framing import Overrides
 from seisproof.io.layout import missing_interval
 from seisproof.io.sets import TraceSet
 from seisproof.survey import checks
+from seisproof.survey.crossing import check_area, off_line
+from seisproof.survey.datum import STATIC_WORDS, with_header_statics
 from seisproof.survey.editing import edited, leave_out, select
 from seisproof.survey.geometry import (
     GEOMETRY_WORDS,
-    Geometry,
+    OTHER_HEIGHTS,
     Words,
+    direction_of,
     from_headers,
     number_bins,
+    position_words,
     signed_offsets,
     unfilled,
     unreadable,
@@ -27,13 +31,14 @@ from seisproof.survey.geometry import (
 from seisproof.survey.history import History, read_history
 from seisproof.survey.inputs import FileSet
 from seisproof.survey.kinds import AUXILIARY, sort_kinds
+from seisproof.survey.mending import mend_elevations, mend_offsets
+from seisproof.survey.noticing import notices
+from seisproof.survey.numbering import KEYWORD_WORDS, header_stations
 from seisproof.survey.reading import METERS_IN, Reading
 from seisproof.survey.stations import from_table
 from seisproof.survey.survey import FILE_WORD, Mask, Survey, file_numbers
 
-_WORDS = (*GEOMETRY_WORDS, "trid", "fldr", "tracf", "ep", "cdp", "iline", "xline")
-_LARGEST = 2**31 - 1
-
+_WORDS = (*GEOMETRY_WORDS, *OTHER_HEIGHTS, *STATIC_WORDS, "trid", "fldr", "tracf", "cdp", "iline", "xline")
 _MOST_BINS = 10_000_000
 
 
@@ -42,11 +47,11 @@ def read_survey(given: Path | FileSet, overrides: Overrides | None = None, readi
     files = FileSet.of(given)
     traces = TraceSet.gather(files.label, files.paths, overrides, files.unpacked)
     history = read_history(files.paths, traces.cards())
-    reading = (reading or Reading()).after(history.reading)
-    stations = {reading.source_station, reading.receiver_station} - {"auto", "position", FILE_WORD}
-    words = traces.words(sorted({*_WORDS, *stations})) | {FILE_WORD: file_numbers(traces)}
+    reading, is_seg2 = (reading or Reading()).after(history.reading), traces.layout.framing.file_format == "seg2"
+    named = {reading.source_station, reading.receiver_station} - {"auto", "position", FILE_WORD}
+    words = traces.words(sorted({*_WORDS, *named, *(KEYWORD_WORDS if is_seg2 else ())}))
+    words[FILE_WORD] = file_numbers(traces)
     kind, findings, fault = sort_kinds(words["trid"], reading.component)
-    measured = history.measured_offsets or traces.layout.framing.file_format == "seg2"
     survey = Survey(
         traces,
         kind,
@@ -54,22 +59,47 @@ def read_survey(given: Path | FileSet, overrides: Overrides | None = None, readi
         words["cdp"],
         from_headers(words, reading, unit_of(traces, reading)),
         {},
-        History(history.steps, reading.carried(), measured),
-        [*files.findings(), *traces.layout.notes, *findings],
+        History(history.steps, reading.carried(), history.measured_offsets or is_seg2),
+        [*files.findings(), *traces.layout.notes, *checks.check_delay(traces), *findings],
         {"traces": fault} if fault else {},
         np.full((len(kind), 2), np.nan),
     )
     if traces.layout.dt is None:
         survey.faults["interval"] = missing_interval(traces.path).removeprefix(f"{traces.path}: ")
-    if survey.live.any():
-        _number_records(survey, words)
-        if reading.exclude:
-            leave_out(survey, select(survey, "exclude", reading.exclude), "exclude")
-        survey = _with_table(survey, words, reading) if reading.geometry else _with_headers(survey, words, reading)
-        _number_bins(survey, words, reading)
-        survey = edited(survey, reading)
-        survey = replace(survey, copy_of=checks.find_copies(survey.traces, survey.live))
-        survey.findings.extend(checks.check_copies(survey.copy_of))
+    if not survey.live.any():
+        return survey
+    _number_records(survey, words)
+    if reading.exclude:
+        leave_out(survey, select(survey, "exclude", reading.exclude), "exclude")
+    survey.stations[:] = header_stations(survey, words, reading, history.stations)
+    survey = _placed(survey, words, reading)
+    _number_bins(survey, words, reading)
+    return _looked_at(edited(survey, reading), reading)
+
+
+def _placed(survey: Survey, words: Words, reading: Reading) -> Survey:
+    """With its positions, offsets and elevations settled."""
+    unit = unit_of(survey.traces, reading)
+    survey = _with_table(survey, words, reading) if reading.geometry else _with_headers(survey, words, reading)
+    if reading.take_line:
+        leave_out(survey, off_line(survey, reading.take_line), "take_line")
+    if "positions" not in survey.faults:
+        survey = mend_elevations(survey, unit)
+        if survey.history.measured_offsets:
+            offset = signed_offsets(survey.geometry.source, survey.geometry.receiver, survey.live)
+            survey = replace(survey, geometry=replace(survey.geometry, offset=offset))
+        if not words["iline"].any() or not words["xline"].any():
+            survey.findings.extend(check_area(survey))
+    return with_header_statics(survey, words, unit)
+
+
+def _looked_at(survey: Survey, reading: Reading) -> Survey:
+    """With what its samples show."""
+    survey = replace(survey, copy_of=checks.find_copies(survey.traces, survey.live))
+    survey.findings.extend(checks.check_copies(survey.copy_of))
+    for finding, keys in notices(survey, reading):
+        survey.findings.append(finding)
+        survey.proposals.update(keys)
     return survey
 
 
@@ -95,57 +125,39 @@ def _number_records(survey: Survey, words: dict[str, NDArray[np.int32]]) -> None
 
 
 def _with_headers(survey: Survey, words: Words, reading: Reading) -> Survey:
-    own, geometry, unit = _of(words, survey.live), survey.geometry, unit_of(survey.traces, reading)
+    live, unit = _of(words, survey.live), unit_of(survey.traces, reading)
     if unit != 1 and reading.units == "auto":
         survey.findings.append("The file gives lengths in feet; they are converted to meters. `units` overrides that.")
-    if fault := unreadable(own, reading):
+    if fault := unreadable(live, reading):
         survey.findings.append(fault[0].upper() + fault[1:])
-    if fault := fault or unfilled(own):
+    if fault := fault or unfilled(live):
         survey.faults["positions"] = fault
-        return survey
-    survey.findings.extend(checks.check_scalars(own, reading))
-    survey.findings.extend(checks.check_offsets(own, geometry.distance[survey.live], reading, unit))
-    survey.findings.extend(checks.check_records(own))
-    if not own["offset"].any() and geometry.distance[survey.live].any():
+        survey.findings.extend(checks.check_lone_offsets(survey))
+        return replace(survey, history=replace(survey.history, measured_offsets=False))
+    survey.findings.extend(checks.check_scalars(live, reading))
+    survey = mend_offsets(survey, reading.offset_scale or unit)
+    survey.findings.extend(checks.check_offsets(survey, live, reading, reading.offset_scale or unit))
+    survey.findings.extend(checks.check_records(live))
+    if not live["offset"].any() and survey.geometry.distance[survey.live].any():
         survey.findings.append("Header word 'offset' is zero throughout, so offsets come from the coordinates.")
-    elif not survey.history.measured_offsets:
-        return survey
-    offset = signed_offsets(geometry.source, geometry.receiver, survey.live)
-    return replace(survey, geometry=replace(geometry, offset=offset))
+        return replace(survey, history=replace(survey.history, measured_offsets=True))
+    return survey
 
 
 def _with_table(survey: Survey, words: Words, reading: Reading) -> Survey:
-    unit = unit_of(survey.traces, reading)
-    table = Path(str(reading.geometry))
-    geometry, placed, told = from_table(table, words, survey.live, reading, unit, survey.traces.place)
-    placed &= survey.kind != AUXILIARY
-    made = {name: np.where(placed, word, words[name]) for name, word in _as_words(geometry, unit).items()}
-    # An export holds the table's positions, so the keys that mended the old ones are spent.
-    carried = {key: value for key, value in survey.history.reading.items() if not key.startswith("coordinate")}
-    survey.findings.append(told)
-    history = History(survey.history.steps, carried, True)
-    return replace(survey, geometry=geometry, made_words=survey.made_words | made, history=history)
-
-
-def _as_words(geometry: Geometry, unit: float) -> dict[str, NDArray[np.int32]]:
-    """In the file's own unit, with the finest scalars that fit."""
-    groups = {
-        "scalco": dict(zip(("sx", "sy", "gx", "gy"), (*geometry.source.T, *geometry.receiver.T), strict=True)),
-        "scalel": {
-            "selev": geometry.source_elevation,
-            "gelev": geometry.receiver_elevation,
-            "sdepth": geometry.source_depth,
-        },
-    }
-    count = len(geometry.offset)
-    words = {"offset": geometry.offset / unit, "counit": np.ones(count)}
-    for scalar, lengths in groups.items():
-        largest = max(np.abs(values).max() for values in lengths.values()) / unit
-        if largest > _LARGEST / 4:
-            raise InputError(f"`geometry`: a station lies {largest:.3g} from the origin. Check the table's decimals.")
-        steps = next(steps for steps in (1000, 100, 10, 1) if steps * largest < _LARGEST)
-        words |= {name: values * steps / unit for name, values in lengths.items()} | {scalar: np.full(count, -steps)}
-    return {name: np.rint(values).astype(np.int32) for name, values in words.items()}
+    unit, before = unit_of(survey.traces, reading), survey.geometry
+    table = from_table(survey, words, reading, unit)
+    placed = table.placed & (survey.kind != AUXILIARY)
+    new = position_words(table.geometry, unit, {name: words[name] for name in OTHER_HEIGHTS})
+    survey = replace(
+        survey,
+        geometry=table.geometry,
+        made_words=survey.made_words | {name: np.where(placed, word, words[name]) for name, word in new.items()},
+        history=replace(survey.history.with_new_positions(), measured_offsets=True),
+        stations=table.stations,
+    )
+    survey.findings.extend([*table.findings, *checks.check_table(survey, before, reading.offset_scale or unit)])
+    return survey
 
 
 def _number_bins(survey: Survey, words: Words, reading: Reading) -> None:
@@ -154,6 +166,11 @@ def _number_bins(survey: Survey, words: Words, reading: Reading) -> None:
         # A dead trace with blank coordinates must not stretch the line.
         low, high = midpoint[survey.live].min(axis=0), midpoint[survey.live].max(axis=0)
         placed = survey.live | (survey.in_spread & ((midpoint >= low) & (midpoint <= high)).all(axis=1))
+        east, north = direction_of(midpoint[survey.live])
+        across = midpoint @ [-north, east]  # nor one of another line turn it
+        placed &= (across >= across[survey.live].min() - reading.bin_size) & (
+            across <= across[survey.live].max() + reading.bin_size
+        )
         if (length := float(np.linalg.norm(high - low))) > _MOST_BINS * reading.bin_size:
             raise InputError(
                 f"{survey.name}: `bin_size` {reading.bin_size:g} m makes over {_MOST_BINS:,} bins, the limit, of a "

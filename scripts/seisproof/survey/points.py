@@ -9,7 +9,7 @@ import numpy as np
 from seisproof.survey.gathers import Gathers
 from seisproof.survey.geometry import Floats
 from seisproof.survey.likeness import balanced
-from seisproof.survey.survey import FILE_WORD, Indices, Survey
+from seisproof.survey.survey import FILE_WORD, Indices, Mask, Survey
 
 _MOST_CHANNELS = 48  # that are read to compare records
 _SAME_PLACE = 0.01  # m
@@ -28,12 +28,15 @@ class Point:
         return balanced(survey.read(rows) * (rows >= 0)[:, None])
 
 
-def source_points(survey: Survey, labels: Floats | None = None) -> list[Point]:
-    """In the order of their first records. `labels` (trace) tells the source points apart, in place of positions."""
+def source_points(survey: Survey, labels: Floats | None = None, members: Mask | None = None) -> list[Point]:
+    """In the order of their first records. `labels` (trace) tells the source points apart, in place of positions.
+
+    `members` are the traces to use; by default all of the spread.
+    """
     words, placed = survey.words([FILE_WORD, "fldr", "tracf"]), "positions" not in survey.faults
     source = np.rint(survey.geometry.source / _SAME_PLACE) if labels is None else labels[:, None]
     receiver = np.rint(survey.geometry.receiver / _SAME_PLACE) if placed else words["tracf"][:, None]
-    members, station = survey.in_spread, _numbered(receiver)
+    members, station = survey.in_spread if members is None else members, _numbered(receiver)
     record = _numbered(np.column_stack([words[FILE_WORD], words["fldr"], source]))
     # Where `fldr` is blank or names the point, a receiver's second trace belongs to the second blow.
     record = _numbered(np.column_stack([record, _occurrence(record, station, members)]))
@@ -46,10 +49,11 @@ def source_points(survey: Survey, labels: Floats | None = None) -> list[Point]:
             here.append(blows := [])
         blows.append(rows)
     found = sorted((blows for here in spreads.values() for blows in here), key=lambda blows: blows[0][0])
-    return [_point(blows, station, words["fldr"]) for blows in found]
+    return [point_of(blows, station, words["fldr"]) for blows in found]
 
 
-def _point(blows: list[Indices], station: Indices, fldr: np.ndarray) -> Point:
+def point_of(blows: list[Indices], station: np.ndarray, fldr: np.ndarray) -> Point:
+    """From the traces of each record. `station` tells the receivers of all the survey's traces apart."""
     stations = np.unique(station[np.concatenate(blows)])
     traces = np.full((len(blows), len(stations)), -1)
     for record, rows in zip(traces, blows, strict=True):

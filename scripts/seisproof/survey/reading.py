@@ -11,7 +11,7 @@ from seisproof.errors import InputError, suggest
 FOOT = 0.3048
 METERS_IN = {"meters": 1.0, "feet": FOOT}
 # An export keeps these headers as they were, so the study after it must read them in the same way.
-_CARRIED = ("units", "coordinate_scale", "coordinate_format", "component")
+_CARRIED = ("units", "coordinate_scale", "coordinate_format", "offset_scale", "component")
 BLOWS = ("separate", "sum", "subtract")
 
 Selection = Mapping[str, Sequence[int | Sequence[int]]]  # header word: values, or ranges [first, last]
@@ -33,13 +33,17 @@ class Reading:
     exclude: Selection | None = None
     reverse: Selection | None = None
     record_length: float | None = None
+    offset_scale: float | None = None
+    take_line: int | None = None
 
     def __post_init__(self) -> None:
         if self.units not in ("auto", *METERS_IN):
             raise InputError(f"units: '{self.units}' is not a choice. {suggest(self.units, METERS_IN)}")
+        if self.take_line is not None and self.take_line < 1:
+            raise InputError(f"take_line: {self.take_line} is out of range. Lines count from 1.")
         if self.blows not in BLOWS:
             raise InputError(f"blows: '{self.blows}' is not a choice. {suggest(self.blows, BLOWS)}")
-        for name in ("coordinate_scale", "bin_size"):
+        for name in ("coordinate_scale", "offset_scale", "bin_size"):
             if (value := getattr(self, name)) is not None and not 0 < value < 1e9:
                 raise InputError(f"{name}: {value:g} is out of range. Give it in meters, above 0.")
 

@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seisproof.errors import InputError
+from seisproof.errors import InputError, first_few
 from seisproof.io.sheets import Sheet, read_sheet
 from seisproof.io.words import scale_factor
 from seisproof.survey.geometry import Floats, Geometry, Words, signed_offsets
+from seisproof.survey.numbering import keyword_stations, spread_moves
 from seisproof.survey.reading import FOOT, Reading
+from seisproof.survey.survey import Survey
 
 _KINDS = {"source": ("source", "shot", "s"), "receiver": ("receiver", "geophone", "r")}
 _LENGTHS = {"m": 1.0, "meters": 1.0, "metres": 1.0, "ft": FOOT, "feet": FOOT, "km": 1000.0}
 _SAME_STATION = 1e-3
-_MOST_ODD = 0.05  # share of the traces that may have an odd position on a fixed spread
-_LEAST_ROLLED = 0.1  # share of a record's channels that move when a cable is taken to the other end
+_COLUMNS = ("kind", "station", "x", "y", "elevation", "depth", "first_station")
+_ALIASES = {
+    "easting": "x", "east": "x", "northing": "y", "north": "y",
+    "elev": "elevation", "z": "elevation", "height": "elevation", "altitude": "elevation", "hole_depth": "depth",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -32,34 +36,60 @@ class _Stations:
         rows = np.minimum(np.searchsorted(self.numbers, wanted - _SAME_STATION), len(self.numbers) - 1)
         return np.where(np.abs(self.numbers[rows] - wanted) <= _SAME_STATION, rows, -1)
 
+    def has(self, wanted: Floats) -> bool:
+        return bool((self.rows(wanted) >= 0).all())
 
-def from_table(
-    path: Path, words: Words, live: NDArray[np.bool_], reading: Reading, unit: float, place: Callable[[int], str]
-) -> tuple[Geometry, NDArray[np.bool_], str]:
-    """The geometry, which traces the table places, and how it was matched. It must place every `live` trace."""
-    sheet = read_sheet(path, ("kind", "station", "x"))
+
+@dataclass(frozen=True)
+class Placed:
+    """What a table says of each trace."""
+
+    geometry: Geometry
+    placed: NDArray[np.bool_]  # the table has both its stations
+    stations: Floats  # (trace, 2): their numbers
+    findings: list[str]
+
+
+def read_stations(path: Path) -> Sheet:
+    return read_sheet(path, ("kind", "station", "x"), _ALIASES)
+
+
+def from_table(survey: Survey, words: Words, reading: Reading, unit: float) -> Placed:
+    """The table must place every live trace. Elevations and depths that it has no column for stay the headers'."""
+    sheet, live, headers = read_stations(Path(str(reading.geometry))), survey.live, survey.geometry
     sources, receivers = _stations(sheet, unit)
 
     def match(kind: str, stations: _Stations, by: str, wanted: Floats) -> NDArray[np.int64]:
         rows = stations.rows(wanted)
         if len(lost := np.flatnonzero(live & (rows < 0))):
             raise InputError(
-                f"{path}: has no {kind} with station {wanted[lost[0]]:.10g}, which {place(lost[0])} needs by {by} "
-                f"({len(lost):,} traces lack theirs). Add it, or set `{kind}_station` to the header word that "
-                "holds the stations."
+                f"{sheet.path}: has no {kind} with station {wanted[lost[0]]:.10g}, which "
+                f"{survey.traces.place(lost[0])} needs by {by} ({len(lost):,} traces lack theirs). Add it, leave them "
+                f"out with `exclude`, or set `{kind}_station` to the header word that holds the stations."
             )
         return rows
 
-    source_word = "fldr" if reading.source_station == "auto" else reading.source_station
-    shot = match("source", sources, f"its {source_word}", words[source_word].astype(float))
-    by, wanted = _receiver_stations(words, live, reading, sources.values[shot, 4], receivers)
-    channel = match("receiver", receivers, by, wanted)
+    source_by, source_numbers = _source_stations(words, live, reading, sources)
+    shot = match("source", sources, source_by, source_numbers)
+    by, numbers = _receiver_stations(words, live, reading, sources.values[shot, 4], receivers)
+    channel = match("receiver", receivers, by, numbers)
     placed = (shot >= 0) & (channel >= 0)
     source, receiver = sources.values[shot] * placed[:, None], receivers.values[channel] * placed[:, None]
-    offset = signed_offsets(source[:, :2], receiver[:, :2], live)
-    geometry = Geometry(source[:, :2], receiver[:, :2], offset, source[:, 2], receiver[:, 2], source[:, 3])
-    told = f"Positions come from the geometry table: a source by its {source_word}, a receiver by {by}."
-    return geometry, placed, told
+    has_elevation, has_depth = (any(sheet.columns.get(name, ())) for name in ("elevation", "depth"))
+    geometry = Geometry(
+        source[:, :2],
+        receiver[:, :2],
+        signed_offsets(source[:, :2], receiver[:, :2], live),
+        source[:, 2] if has_elevation else headers.source_elevation,
+        receiver[:, 2] if has_elevation else headers.receiver_elevation,
+        source[:, 3] if has_depth else headers.source_depth,
+    )
+    findings = [f"Positions come from the geometry table: a source by {source_by}, a receiver by {by}."]
+    if not has_elevation and (headers.source_elevation.any() or headers.receiver_elevation.any()):
+        findings.append("The table has no elevations, so those of the headers are kept.")
+    if unread := [name[:30] for name in sheet.columns if name not in _COLUMNS]:
+        findings.append(f"Columns of the table that are not read: {first_few(unread)}. It takes {', '.join(_COLUMNS)}.")
+    return Placed(geometry, placed, np.column_stack([sources.numbers[shot], receivers.numbers[channel]]), findings)
 
 
 def _stations(sheet: Sheet, unit: float) -> list[_Stations]:
@@ -91,6 +121,19 @@ def _meters(sheet: Sheet, name: str, unit: float) -> Floats:
     return _LENGTHS.get(own, unit) * sheet.numbers(name, None if needed else 0.0)
 
 
+def _source_stations(words: Words, live: NDArray[np.bool_], reading: Reading, sources: _Stations) -> tuple[str, Floats]:
+    """SEG-2's station numbers, unless the table fits the record numbers better."""
+    if reading.source_station == "position":
+        return "its position in the headers", words["sx"] * scale_factor(words["scalco"])
+    name = "fldr" if reading.source_station == "auto" else reading.source_station
+    word, keyword = words[name].astype(float), keyword_stations(words, live)[0]
+    if reading.source_station == "auto" and keyword is not None and sources.has(keyword[live]):
+        every_row = len(np.unique(word[live])) == len(np.unique(sources.numbers))
+        if not (sources.has(word[live]) and every_row):
+            return "its SOURCE_STATION_NUMBER", keyword
+    return f"its {name}", word
+
+
 def _receiver_stations(
     words: Words, live: NDArray[np.bool_], reading: Reading, first: Floats, receivers: _Stations
 ) -> tuple[str, Floats]:
@@ -103,17 +146,11 @@ def _receiver_stations(
         return f"its {reading.receiver_station}", words[reading.receiver_station].astype(float)
     if np.isfinite(first[live]).any():
         return "its tracf, counted from its source's first_station", first + channel - 1
-    moving = spread_moves(channel[live], position[live], words["fldr"][live])
-    listed = [bool((receivers.rows(own[live]) >= 0).all()) for own in (channel, position)]
-    return by_position if moving or (listed == [False, True] and position.any()) else ("its tracf", channel)
-
-
-def spread_moves(channel: Floats, position: Floats, record: NDArray[np.int32]) -> bool:
-    """Whether in some record a run of channels lies away from their usual positions. A few odd headers are no move."""
-    pairs, pair, counts = np.unique(channel + 1j * position, return_inverse=True, return_counts=True)
-    by_count = np.lexsort((-counts, pairs.real))
-    usual = by_count[np.unique(pairs.real[by_count], return_index=True)[1]]
-    away, shot = ~np.isin(pair, usual), np.unique(record, return_inverse=True)[1]
-    return bool(
-        away.mean() > _MOST_ODD or (np.bincount(shot, away) > np.maximum(_LEAST_ROLLED * np.bincount(shot), 1)).any()
-    )
+    keyword = keyword_stations(words, live)[1]
+    if keyword is not None and (keyword != channel)[live].any():
+        # With no positions to go by, a station that the table lacks is a fault of the table.
+        rolled = not position.any() and len(np.unique(keyword)) > len(np.unique(channel))
+        if rolled or receivers.has(keyword[live]):
+            return "its RECEIVER_STATION_NUMBER", keyword
+    only_positions = position.any() and receivers.has(position[live]) and not receivers.has(channel[live])
+    return by_position if only_positions or spread_moves(channel[live], words, live) else ("its tracf", channel)

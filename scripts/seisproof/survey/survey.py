@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,6 +37,7 @@ class Survey:
     findings: list[str]
     faults: dict[str, str]  # why "traces", "interval", "positions" or "cdp" cannot be used
     stations: Floats  # (trace, 2): the user's own numbers for the source and the receiver; NaN where there is none
+    proposals: dict[str, object] = field(default_factory=dict)  # survey keys that its findings name, for `init`
 
     def __len__(self) -> int:
         return len(self.traces)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,12 +11,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisproof.errors import InputError
+from seisproof.io.words import WORDS
 
 Keywords = dict[str, str]
 _UNITS = {"METERS": ("meters", 1.0), "CENTIMETERS": ("meters", 0.01), "FEET": ("feet", 1.0), "INCHES": ("feet", 1 / 12)}
 _SPELLINGS = {"METER": "METERS", "METRES": "METERS", "M": "METERS", "FT": "FEET", "FOOT": "FEET"}
 _TYPES = {"DEAD": 2, "TEST_DATA": 3, "UPHOLE": 5}
 _DIRECTIONS = {"Z": 12, "V": 12, "VERTICAL": 12, "Y": 13, "T": 13, "TRANSVERSE": 13, "X": 14, "L": 14, "R": 14}
+_RECEIVERS = {"HYDROPHONE": 11, "VERTICAL_GEOPHONE": 12, "SH_HORIZONTAL_GEOPHONE": 13, "SV_HORIZONTAL_GEOPHONE": 14}
+# Keywords that only label a trace, and a word for each of their numbers. One that does not fit is left blank.
+_LABELS = {
+    "CDP_NUMBER": ("cdp",),
+    "CDP_TRACE": ("cdpt",),
+    "LINE_ID": ("iline",),
+    "SOURCE_STATION_NUMBER": ("ep",),
+    "RECEIVER_STATION_NUMBER": ("uint1",),
+    "STACK": ("nvs",),
+    "FIXED_GAIN": ("igc",),
+    "ALIAS_FILTER": ("afilf", "afils"),
+    "NOTCH_FREQUENCY": ("nofilf",),
+    "LOW_CUT_FILTER": ("lcf", "lcs"),
+    "HIGH_CUT_FILTER": ("hcf", "hcs"),
+}
+_DIGITAL_FILTERS = ("DIGITAL_LOW_CUT_FILTER", "DIGITAL_HIGH_CUT_FILTER", "DIGITAL_BAND_REJECT_FILTER")
+_PLAIN_NUMBER = re.compile(r"[-+]?([0-9]{1,15}[.]?[0-9]*|[.][0-9]+)([eE][-+]?0?[0-9]{1,2})?")
 _LONG = 2**31 - 1
 
 
@@ -62,6 +81,8 @@ def header_words(path: Path, traces: Sequence[Keywords], delays: NDArray[np.floa
         units_of(traces[0])[1] * _numbers(path, traces, key, [0.0] * 3)
         for key in ("SOURCE_LOCATION", "RECEIVER_LOCATION")
     )
+    for points in (source, receiver):
+        points[:, 2] += units_of(traces[0])[1] * number(path, traces, "DATUM", 0.0)  # z counts from it
     # Centimeters hold any map coordinate, so all the files of a survey get the same scalar.
     scale = next((scale for scale in (100, 10) if scale * np.abs([source, receiver]).max() < _LONG), 1)
     east, north = (receiver - source).T[:2]
@@ -78,6 +99,7 @@ def header_words(path: Path, traces: Sequence[Keywords], delays: NDArray[np.floa
         "delrt": 1e3 * per_ms * delays,
         "sctrh": np.full(len(traces), -per_ms if per_ms > 1 else round(1 / per_ms) * (per_ms < 1)),
     }
+    words |= _labels(traces, 1e3 * per_ms)
     for name, values in words.items():
         if np.abs(values).max() >= _LONG:
             raise InputError(f"{path}: a keyword gives {np.abs(values).max():g} for `{name}`, too large. Mend it.")
@@ -96,4 +118,45 @@ def _counts_per_millisecond(path: Path, delays: NDArray[np.float64]) -> float:
 
 def _trace_code(trace: Keywords) -> int:
     direction = _DIRECTIONS.get(trace.get("REGISTRATION_DIRECTION", "").upper(), 1)
+    if direction == 1:
+        direction = _RECEIVERS.get(trace.get("RECEIVER", "").upper().partition(" ")[0], 1)
     return _TYPES.get(trace.get("TRACE_TYPE", "").upper(), direction)
+
+
+def sample_factors(path: Path, traces: Sequence[Keywords]) -> NDArray[np.float64]:
+    """DESCALING_FACTOR, with the sign of POLARITY. A zero in either stands for none."""
+    factor = number(path, traces, "DESCALING_FACTOR", 1.0)
+    reverse = np.array(
+        [text.startswith(("-", "NEG", "REV")) for text in (t.get("POLARITY", "").upper() for t in traces)]
+    )
+    return np.where(factor == 0, 1.0, factor) * np.where(reverse, -1, 1)
+
+
+def processing_notes(traces: Sequence[Keywords]) -> list[str]:
+    """What the recorder says it has done to the samples."""
+    done = [key for key in _DIGITAL_FILTERS if _leading(traces, key, 1).any()]
+    if any(trace.get("AMPLITUDE_RECOVERY", "").upper() not in ("", "NONE", "0") for trace in traces):
+        done.append("AMPLITUDE_RECOVERY")
+    return [f"The samples are not raw: the recorder has applied {', '.join(done)}."] if done else []
+
+
+def _labels(traces: Sequence[Keywords], counts_per_second: float) -> dict[str, NDArray[np.float64]]:
+    words: dict[str, NDArray[np.float64]] = {}
+    for key, names in _LABELS.items():
+        words |= dict(zip(names, _leading(traces, key, len(names)).T, strict=True))
+    statics = counts_per_second * _leading(traces, "STATIC_CORRECTIONS", 3)
+    words |= dict(zip(("sstat", "gstat", "tstat"), statics.T, strict=True))
+    # Shots often stand between stations, and the shot point word has a scalar.
+    scale = 100 if (words["ep"] % 1).any() else 1
+    words |= {"sp": scale * words["ep"], "scalsp": np.full(len(traces), -scale * (scale > 1.0))}
+    fits = {name: np.abs(values) < 2 ** (8 * WORDS[name].size - 1) - 1 for name, values in words.items()}
+    return {name: values * fits[name] for name, values in words.items() if values.any()}
+
+
+def _leading(traces: Sequence[Keywords], key: str, count: int) -> NDArray[np.float64]:
+    """(trace, count): the numbers that a keyword starts with, and zeros for whatever else it holds."""
+    texts, parsed = [trace.get(key, "") for trace in traces], {}
+    for text in dict.fromkeys(texts):
+        parts = [*text.replace(",", ".").split(), *[""] * count][:count]
+        parsed[text] = [float(part) if _PLAIN_NUMBER.fullmatch(part) else 0.0 for part in parts]
+    return np.array([parsed[text] for text in texts])

@@ -13,7 +13,15 @@ from numpy.typing import NDArray
 
 from seisproof.errors import InputError
 from seisproof.io.binary_header import FileHeader, short
-from seisproof.io.formats._keywords import Keywords, header_words, keywords, number, units_of
+from seisproof.io.formats._keywords import (
+    Keywords,
+    header_words,
+    keywords,
+    number,
+    processing_notes,
+    sample_factors,
+    units_of,
+)
 from seisproof.io.framing import Fit, Framing, Overrides, read_at
 from seisproof.io.layout import Layout, on_one_axis
 from seisproof.io.samples import IEEE
@@ -53,10 +61,10 @@ def index(path: Path, file: BinaryIO, fit: Fit, overrides: Overrides) -> Layout:
             f"{-delays.max():g} s. `delay` overrides that."
         )
         delays = -np.abs(delays)
-    gain = number(path, traces, "DESCALING_FACTOR", 1.0)
+    notes += processing_notes(traces)
     dt = overrides.dt or _interval(path, number(path, traces, "SAMPLE_INTERVAL", 0.0))
     layout = on_one_axis(path, replace(fit, positions=positions, lengths=lengths), dt, delays, notes)
-    columns = header_words(path, traces, delays) | {"code": codes, "gain": np.where(gain == 0, 1.0, gain)}
+    columns = header_words(path, traces, delays) | {"code": codes, "factor": sample_factors(path, traces)}
     # The made headers are big-endian, so that every program reads the exports.
     return replace(
         layout,

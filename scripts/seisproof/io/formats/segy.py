@@ -150,4 +150,4 @@ def _weighted(layout: Layout, powers: NDArray[np.int32]) -> Layout:
         note = f"Bytes 169-170 hold up to {np.abs(powers).max()}, which is no trace weighting factor, and are ignored."
         return replace(layout, notes=(*layout.notes, note))
     note = "The samples are multiplied by their trace weighting factor, 2^-N with N in bytes 169-170."
-    return replace(layout, notes=(*layout.notes, note), columns=layout.columns | {"gain": 2.0**-powers})
+    return replace(layout, notes=(*layout.notes, note), columns=layout.columns | {"factor": 2.0**-powers})

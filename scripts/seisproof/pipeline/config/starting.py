@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
+from textwrap import wrap
+from types import ModuleType
 
 from seisproof.errors import InputError
 from seisproof.experiments import builtin_names
@@ -17,27 +19,54 @@ from seisproof.pipeline.config.studies import find_experiment
 from seisproof.pipeline.keys.spec import EXAMPLE
 from seisproof.pipeline.keys.tasks import load_function
 from seisproof.survey.inputs import find_files
-from seisproof.survey.learning import learn_reading
+from seisproof.survey.learning import Keys, learn_reading
+from seisproof.survey.survey import Survey
 
 Chain = Mapping[str, tuple[str, Mapping[str, object]]]
 
 
-def starter_config(name: str, path: Path | None) -> str:
-    """On `path`, or on the experiment's example. A method's name gives its chain of studies, if it has one."""
-    chain = _chain(name.lower()) or {re.sub(r"\W", "_", name.rpartition(":")[2].lower()): (name, {})}
-    lines = ["# Save this as a .yaml file, then: seisproof run FILE", "seed: 1", "studies:"]
-    for study, (own, given) in chain.items():
+def starter_config(name: str, path: Path | None, keys: Mapping[str, object] | None = None) -> str:
+    """On `path`, or on the experiment's example. A method's name gives its chain of studies, if it has one.
+
+    `keys` are survey keys that the user has given already.
+    """
+    method, keys = _method(name.lower()), dict(keys or {})
+    chain: Chain = getattr(method, "CHAIN", None) or {re.sub(r"\W", "_", name.rpartition(":")[2].lower()): (name, {})}
+    first = next(iter(chain.values()))[0]
+    survey, keys = _learn(first, find_experiment(first, Path.cwd())[0], path, keys)
+    if survey is not None and hasattr(method, "chain_for"):
+        chain = method.chain_for(survey)  # type: ignore[union-attr]
+    lines = ["# Save this as a .yaml file, then: seisproof run FILE", *_remarks(survey), "seed: 1", "studies:"]
+    for place, (study, (own, given)) in enumerate(chain.items()):
         experiment, spec = find_experiment(own, Path.cwd())
-        chosen = dict(given) if "input" in given else _starting_values(own, experiment, path) | dict(given)
+        chosen = dict(given) if place else _starting_values(experiment, path, survey, keys) | dict(given)
         lines += [f"  # {experiment.title}", f"  {study}:", f"    experiment: {as_yaml(spec.experiment)}"]
-        lines += _parameters(experiment, chosen, shared="input" not in given)
+        lines += _parameters(experiment, chosen, shared=not place)
     return "\n".join(lines) + "\n"
 
 
-def _chain(method: str) -> Chain | None:
-    if not any(name.startswith(f"{method}.") for name in builtin_names()):
-        return None
-    return getattr(import_module(f"seisproof.experiments.{method}"), "CHAIN", None)
+def _method(name: str) -> ModuleType | None:
+    is_method = any(builtin.startswith(f"{name}.") for builtin in builtin_names())
+    return import_module(f"seisproof.experiments.{name}") if is_method else None
+
+
+def _learn(name: str, experiment: Experiment, path: Path | None, keys: Keys) -> tuple[Survey | None, Keys]:
+    """The survey, if the experiment reads one, with the keys that it needs."""
+    params = experiment.params
+    if path and "input" not in params.model_fields:
+        raise InputError(f"{name} makes its own data and takes no --input. Try a .field experiment.")
+    if path and not experiment.starter and issubclass(params, FieldParams):
+        return learn_reading(find_files(path), keys, params.NEVER_PROPOSED)
+    if keys:
+        raise InputError(f"--{next(iter(keys)).replace('_', '-')} says how to read a survey. Give one with --input.")
+    return None, {}
+
+
+def _remarks(survey: Survey | None) -> Iterator[str]:
+    """Its findings, as comments."""
+    for finding in survey.findings if survey is not None else ():
+        printable = "".join(letter if letter.isprintable() else " " for letter in finding)
+        yield from wrap(printable, 118, initial_indent="# ", subsequent_indent="#   ")
 
 
 def _parameters(experiment: Experiment, chosen: Mapping[str, object], shared: bool) -> Iterator[str]:
@@ -46,7 +75,9 @@ def _parameters(experiment: Experiment, chosen: Mapping[str, object], shared: bo
     reading = FieldParams.model_fields if issubclass(experiment.params, FieldParams) else {}
     yield "    params:"
     for key, info in experiment.params.model_fields.items():
-        if key in sweep or key == FUNCTION or not (shared or key in chosen or key not in reading):
+        if key in sweep or key == FUNCTION or "derived" in field_extra(experiment.params, key):
+            continue
+        if not (shared or key in chosen or key not in reading):
             continue
         default = None if info.is_required() else info.default
         active = key in chosen or (default is not None and key not in reading)
@@ -56,22 +87,18 @@ def _parameters(experiment: Experiment, chosen: Mapping[str, object], shared: bo
         yield from (line for key in sweep for line in _commented(experiment, key, sweep[key], True))
 
 
-def _starting_values(name: str, experiment: Experiment, path: Path | None) -> dict[str, object]:
+def _starting_values(experiment: Experiment, path: Path | None, survey: Survey | None, keys: Keys) -> Keys:
     if "input" not in experiment.params.model_fields:
-        if path:
-            raise InputError(f"{name} makes its own data and takes no --input. Try a .field experiment.")
         return {}
     if path is None:
         is_required = experiment.params.model_fields["input"].is_required()
         return {"input": EXAMPLE + next(iter(experiment.examples))} if experiment.examples and is_required else {}
-    if experiment.starter or not issubclass(experiment.params, FieldParams):
-        return {
-            "input": str(path.absolute()),
-            **(load_function(experiment.starter)(path) if experiment.starter else {}),
-        }
-    survey, keys = learn_reading(find_files(path))
-    proposed = load_function(experiment.learn)(survey) if experiment.learn else {}
-    return {"input": str(path.absolute()), **keys, **proposed}
+    values: Keys = {"input": path, **keys}
+    if experiment.starter:
+        values |= load_function(experiment.starter)(path)
+    elif experiment.learn and survey is not None:
+        values |= load_function(experiment.learn)(survey)
+    return {key: str(value.absolute()) if isinstance(value, Path) else value for key, value in values.items()}
 
 
 def _commented(experiment: Experiment, key: str, value: object, active: bool) -> Iterator[str]:

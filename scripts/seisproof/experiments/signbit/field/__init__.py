@@ -19,6 +19,8 @@ from seisproof.experiments.signbit import SCALES, SOURCE, dof_setting
 
 
 class SignParams(GatherParams):
+    NEVER_PROPOSED = ("blows",)
+
     key: GatherKey = setting("tracf", "1", "The header word, or a list, that is the same in all repeats of a trace.")
     noise: Literal["gaussian", "uniform", "laplace", "student", "empirical", "fitted"] = setting(
         "gaussian",
