@@ -31,4 +31,6 @@ def test_the_schema_refuses_mistakes(study):
 def test_init_prints_a_valid_config(experiment, tmp_path, capsys):
     assert main(["init", experiment]) == 0
     (tmp_path / "c.yaml").write_text(capsys.readouterr().out, "utf-8")
-    assert [spec.experiment for spec in load_config(tmp_path / "c.yaml").studies.values()] == [experiment]
+    printed = [spec.experiment for spec in load_config(tmp_path / "c.yaml").studies.values()]
+    # The proof comes with the chain that it is of.
+    assert experiment in printed if experiment.startswith("proof.") else printed == [experiment]

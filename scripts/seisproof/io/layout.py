@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO
 
@@ -145,3 +146,10 @@ def check_span(name: Path | str, samples: int, lengths: NDArray[np.int64]) -> No
             f"{name}: traces of about {np.median(lengths):.0f} samples span {samples} on one time axis, nearly all "
             "padding. Set `delay` if their delays (`delrt`) are wrong, or `dt` if the interval is."
         )
+
+
+def __getattr__(name: str) -> object:
+    """A released name that has moved."""
+    if name != "find_layout":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module("seisproof._released.io.whole_layout").find_layout

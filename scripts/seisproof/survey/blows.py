@@ -164,7 +164,7 @@ def _add_terms(survey: Survey, blows: Blows, terms: Terms, leader: NDArray[np.in
         return
     present, counted = traces >= 0, np.zeros(traces.shape, bool)
     for blow in np.flatnonzero(blows.used):
-        counted[blow] = present[blow] & balanced(survey.read(traces[blow])).any(axis=1)
+        counted[blow] = present[blow] & balanced(survey.read(traces[blow].clip(0))).any(axis=1)
     # A receiver's sum takes the place of its first trace in a blow that is used.
     rank = np.where(present, 1 + blows.used[:, None], 0)
     head = traces[rank.argmax(axis=0), np.arange(traces.shape[1])]

@@ -25,7 +25,7 @@ class Point:
     def sample(self, survey: Survey, record: int) -> Floats:
         """Balanced traces of one record, on receivers that are the same for all."""
         rows = self.traces[record, :: -(-self.traces.shape[1] // _MOST_CHANNELS)]
-        return balanced(survey.read(rows) * (rows >= 0)[:, None])
+        return balanced(survey.read(rows.clip(0))) * (rows >= 0)[:, None]
 
 
 def source_points(survey: Survey, labels: Floats | None = None, members: Mask | None = None) -> list[Point]:

@@ -10,7 +10,7 @@ from textwrap import wrap
 from types import ModuleType
 
 from seisproof.errors import InputError
-from seisproof.experiments import builtin_names
+from seisproof.experiments import builtin_names, load_experiment
 from seisproof.experiments.declare import Experiment, field_extra
 from seisproof.experiments.field import FieldParams
 from seisproof.experiments.plain import FUNCTION
@@ -30,7 +30,7 @@ def starter_config(name: str, path: Path | None, keys: Mapping[str, object] | No
 
     `keys` are survey keys that the user has given already.
     """
-    method, keys = _method(name.lower()), dict(keys or {})
+    method, keys = _method(name.lower()) or _chain_that_leads_to(name.lower()), dict(keys or {})
     chain: Chain = getattr(method, "CHAIN", None) or {re.sub(r"\W", "_", name.rpartition(":")[2].lower()): (name, {})}
     first = next(iter(chain.values()))[0]
     survey, keys = _learn(first, find_experiment(first, Path.cwd())[0], path, keys)
@@ -48,6 +48,16 @@ def starter_config(name: str, path: Path | None, keys: Mapping[str, object] | No
 def _method(name: str) -> ModuleType | None:
     is_method = any(builtin.startswith(f"{name}.") for builtin in builtin_names())
     return import_module(f"seisproof.experiments.{name}") if is_method else None
+
+
+def _chain_that_leads_to(name: str) -> ModuleType | None:
+    """For an experiment that works on other studies and has no input: the method whose chain ends in it."""
+    if name not in builtin_names() or "input" in (fields := load_experiment(name).params.model_fields):
+        return None
+    if not any(info.is_required() for info in fields.values()):
+        return None
+    methods = map(_method, dict.fromkeys(builtin.partition(".")[0] for builtin in builtin_names()))
+    return next((m for m in methods if name in (each for each, _ in getattr(m, "CHAIN", {}).values())), None)
 
 
 def _learn(name: str, experiment: Experiment, path: Path | None, keys: Keys) -> tuple[Survey | None, Keys]:
