@@ -65,7 +65,7 @@ rule plot:
         command=flow.command("plot"),
         captions=flow.captions,
     shell:
-        "{params.command:q} {log:q}"
+        "SEISPROOF_THREADS={threads} {params.command:q} {log:q}"
 
 
 rule export:

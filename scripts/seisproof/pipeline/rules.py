@@ -110,10 +110,12 @@ class Flow:
         return None if self.places.second_pass else f"finish-{wildcards.study}"
 
     def threads(self, stage: str) -> Callable[[Wildcards], int]:
-        """A job computes on one. After it ran out of memory it holds every core of a local run, and so all of it."""
+        """A job computes on one, and on one machine draws on two. After running out of memory it holds them all."""
 
         def count(wildcards: Wildcards) -> int:
-            return self.workflow.cores if self._starved(stage, wildcards) and self.workflow.local_exec else 1
+            if not (self.run and self.workflow.local_exec):
+                return 1
+            return self.workflow.cores if self._starved(stage, wildcards) else 2 if stage == "plot" else 1
 
         return count
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from itertools import chain
 from pathlib import Path
@@ -17,6 +18,7 @@ from seisproof.experiments.usercode import UserFunction, leaving_no_trace
 from seisproof.io.netcdf import open_result
 from seisproof.pipeline.keys.plan import PLAN, Plan
 from seisproof.pipeline.keys.usercode import as_function
+from seisproof.pipeline.launch.supervisor import THREADS, forked
 from seisproof.pipeline.stages.computing import Computer, load_function
 from seisproof.pipeline.stages.jobs import JobRun
 from seisproof.pipeline.stages.summaries import law_of, open_data, open_input, open_views
@@ -26,13 +28,40 @@ from seisproof.report.survey_picture import survey_picture
 
 def plot(job: JobRun) -> None:
     formats = job.plan.figures["format"] if job.plan.figures else ["png"]
-    with _styled(job.plan), job.making() as (folder, paths):
+    with _styled(job.plan), job.making() as (folder, paths), _Saver(int(os.environ.get(THREADS, 1))) as saver:
         for drawn in _plots(Computer(job, job.name)):
             if folder / f"{drawn.name}.png" in paths:
                 raise InputError(f"plot: the study has another figure called '{drawn.name}'. Rename the function.")
-            for kind in formats:
-                paths.append(folder / f"{drawn.name}.{kind}")
-                save(drawn, paths[-1])
+            paths += (files := [folder / f"{drawn.name}.{kind}" for kind in formats])
+            saver.save(drawn, files)
+
+
+class _Saver(AbstractContextManager["_Saver"]):
+    """Rendering takes most of a figure's time. With several cores, forks do it while the next figure is made."""
+
+    def __init__(self, cores: int) -> None:
+        self.cores, self.busy = cores, deque[tuple[int, Callable[[], int]]]()
+
+    def save(self, drawn: Plot, files: list[Path]) -> None:
+        def work() -> int:
+            for path in files:
+                save(drawn, path)
+            return 0
+
+        if self.cores == 1:
+            work()
+        else:
+            self._wait_until(self.cores - 1)
+            self.busy.append((forked(work), work))
+
+    def __exit__(self, *error: object) -> None:
+        self._wait_until(0)
+
+    def _wait_until(self, count: int) -> None:
+        while len(self.busy) > count:
+            process, work = self.busy.popleft()
+            if os.waitpid(process, 0)[1]:
+                work()  # here, so that its error is the job's
 
 
 def figures(folder: str | os.PathLike[str]) -> dict[str, Figure]:

@@ -40,7 +40,7 @@ def save(drawn: Plot, path: Path) -> None:
             axis.set_major_formatter(_PlainLogLabels())
         if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
             axis.set_minor_formatter(_PlainLogLabels())
-    for mesh in drawn.figure.findobj(QuadMesh):
+    for mesh in (own for axes in drawn.figure.axes for own in axes.collections if isinstance(own, QuadMesh)):
         mesh.set_rasterized(True)  # or a PDF would hold a polygon for each sample
     # With no date, so that the same figure is the same file.
     notes = {

@@ -19,6 +19,7 @@ _PACKAGE = Path(__file__).parents[2]
 WORKFLOW = _PACKAGE / "_workflow" if (_PACKAGE / "_workflow").is_dir() else _PACKAGE.parents[1]
 DEFAULT_CONFIG = WORKFLOW / "config" / "config.yaml"
 PROFILES = WORKFLOW / "workflow" / "profiles"
+DRY = "-n|--dry-?run"
 RUN_ID = "seisproof_run"  # the one key that `seisproof run` puts in Snakemake's config
 
 _PLAIN = r"(((--cores[ =]|--jobs[ =]|-[cj] ?)(all|[1-9]\d*)|-n|--dry-?run)( |$))*"

@@ -27,6 +27,7 @@ STAGES = {
     "publish": "seisproof.pipeline.stages.jobs:publish_file",
     "report": "seisproof.report.page:report",
 }
+THREADS = "SEISPROOF_THREADS"  # the variable in which a rule says how many cores its job has
 # Read by the libraries as they load. The number of threads can change a sum's last digit, and HDF5 fails where a
 # file system refuses its locks, which files written by rename do not need.
 _THREADS = ("OMP_NUM", "OPENBLAS_NUM", "GOTO_NUM", "MKL_NUM", "NUMEXPR_NUM", "VECLIB_MAXIMUM")
