@@ -1,0 +1,82 @@
+"""What the other shots of a line lead one to expect of a first break: t = curve(offset) + shot + receiver."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seisproof.line.filters import Floats
+from seisproof.line.onsets import Indices, Mask
+
+MOST_KNOTS = 30
+PICKS_A_KNOT = 12
+LEAST_FOLD = 3  # picks that give a receiver a term of its own
+SLOWING = 1.5  # how much steeper than at half the offset the curve may be: more is a later arrival
+
+
+class Guide(NamedTuple):
+    """Times are in the unit of the picks, and distances in m."""
+
+    distances: Floats  # of the knots
+    times: Floats  # of the curve at them
+    shot_terms: Floats
+    receiver_terms: Floats
+
+    def curve(self, distance: Floats) -> Floats:
+        """Straight beyond both ends."""
+        x, t = self.distances, self.times
+        if len(x) < 2:
+            return np.full(len(distance), t[0])
+        middle = min(int(np.searchsorted(x, x[-1] / 2)), len(x) - 2)
+        near, far = (max((t[b] - t[a]) / (x[b] - x[a]), 0) for a, b in ((0, 1), (middle, -1)))
+        beyond = far * np.maximum(distance - x[-1], 0) - near * np.maximum(x[0] - distance, 0)
+        return np.asarray(np.interp(distance, x, t) + beyond)
+
+    def predict(self, distance: Floats, shot: Indices, receiver: Indices) -> Floats:
+        return self.curve(distance) + self.shot_terms[shot] + self.receiver_terms[receiver]
+
+
+def fit_guide(picks: Floats, good: Mask, distance: Floats, shot: Indices, receiver: Indices, period: float) -> Guide:
+    """By median polish of the `good` picks. Shots and receivers are numbered from 0."""
+    shots, receivers = shot.max() + 1, receiver.max() + 1
+    picks, distance, shot, receiver = picks[good], distance[good], shot[good], receiver[good]
+    count = int(np.clip(len(picks) / PICKS_A_KNOT, 4, MOST_KNOTS))
+    # The curve bends most near the source.
+    edges = np.unique(np.quantile(distance, np.linspace(0, 1, count + 1)[1:-1] ** 1.7, method="lower"))
+    knot = np.unique(np.searchsorted(edges, distance), return_inverse=True)[1]
+    guide = Guide(medians(distance, knot), medians(picks, knot), np.zeros(shots), np.zeros(receivers))
+    covered = np.bincount(receiver, minlength=receivers) >= LEAST_FOLD
+    for _ in range(5):
+        guide.shot_terms[:] += medians(picks - guide.predict(distance, shot, receiver), shot, shots)
+        guide.shot_terms[:] -= np.median(guide.shot_terms[shot])
+        guide.times[:] += medians(picks - guide.predict(distance, shot, receiver), knot)
+        guide.receiver_terms[:] += covered * medians(picks - guide.predict(distance, shot, receiver), receiver, receivers)
+    _keep_first(guide.distances, guide.times, period)
+    return guide
+
+
+def _keep_first(distances: Floats, times: Floats, period: float) -> None:
+    """Where the first arrival fades, picks jump to a later one. The curve goes straight on instead."""
+    for knot in range(3, len(times)):
+        half = min(int(np.searchsorted(distances, distances[knot - 1] / 2)), knot - 3)
+        slope = max((times[knot - 1] - times[half]) / (distances[knot - 1] - distances[half]), 0)
+        step = slope * (distances[knot] - distances[knot - 1])
+        if times[knot] > times[knot - 1] + SLOWING * step + period / 2:
+            times[knot] = times[knot - 1] + step
+
+
+def medians(values: Floats, group: Indices, count: int = 0) -> Floats:
+    """The median of the values of each group, and 0 for an empty one.
+
+    >>> medians(np.array([1.0, 5, 2, 7]), np.array([0, 0, 0, 2]))
+    array([2., 0., 7.])
+    """
+    sizes = np.bincount(group, minlength=count)
+    ordered, starts = np.append(values[np.lexsort((values, group))], 0), np.cumsum(sizes) - sizes
+    return np.where(sizes > 0, (ordered[starts + (sizes - 1) // 2] + ordered[starts + sizes // 2]) / 2, 0.0)
+
+
+def robust_spread(values: Floats) -> float:
+    """The standard deviation about zero of Gaussian values, from their median size."""
+    return float(1.4826 * np.median(np.abs(values))) if len(values) else np.nan

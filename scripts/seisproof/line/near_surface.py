@@ -1,0 +1,178 @@
+"""From first breaks to a model of the near surface: the triggers, the layers, and the errors of the picks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from seisproof.line.branches import Branches, find_branches
+from seisproof.line.delays import DelayModel, Paths, Smoothing, held_out_residuals, within_shots
+from seisproof.line.filters import Floats
+from seisproof.line.guide import Guide, fit_guide, medians, robust_spread
+from seisproof.line.onsets import Indices, Mask
+from seisproof.line.picking import Picks
+from seisproof.line.placing import Spreads
+
+LEAST_PICKS = 12  # for a model
+LEAST_SHOTS = 3  # to hold some out
+LEAST_PAIRS = 20  # of reciprocal picks, to calibrate the errors
+MOST_TRIED = 6000  # picks, from the middle of the line, on which the smoothing is chosen
+MOST_REFRACTORS = 3
+WORTH_A_LAYER = 0.9  # held-out misfit with one more refractor, over that without it
+DELAY_STEPS = (0.003, 0.012, 0.05, 0.2)  # see `Smoothing`
+VELOCITY_STEPS = (0.003, 0.02, 0.1)
+SAME_NODE = 0.1  # receiver intervals
+SLOWEST = 60.0  # m/s: no soil is slower, even for shear waves
+LATE = 0.2  # periods: a smaller error of a trigger is left to the shot's static
+SIGMAS = 4.0  # by which a trigger must stand out
+LEAST_ERROR = 0.015  # periods: what an onset is defined to
+
+
+class Reciprocity(NamedTuple):
+    pairs: int
+    difference: float  # s: the robust rms difference between a pick and its reciprocal; NaN with too few pairs
+
+
+@dataclass(frozen=True)
+class NearSurface:
+    """Times are in s."""
+
+    model: DelayModel
+    paths: Paths  # of all traces
+    fitted: Floats  # by trace: the model's first break, in recorded time
+    errors: Floats  # by trace: those of the picks, calibrated
+    outliers: Mask  # by trace: a pick so far from the model that it is on another event
+    triggers: Floats  # by shot: how much too late its arrivals are recorded; 0 unless beyond doubt
+    common_trigger: float  # the part of that which all shots share
+    reciprocity: Reciprocity
+    held_out: float  # robust rms misfit of shots that the model never saw; NaN with too few
+
+
+def fit_near_surface(spreads: Spreads, picks: Picks, period: float, choose: bool = True) -> NearSurface | None:
+    """None where the picks are too few, or follow no traveltime curve.
+
+    With `choose`, the number of refractors and the smoothing are those that best predict held-out shots.
+    """
+    picked, paths = np.isfinite(picks.time), paths_of(spreads)
+    if picked.sum() < LEAST_PICKS or len(paths.x) < 3:
+        return None
+    guide = fit_guide(picks.time, picked, paths.distance, spreads.shot, spreads.station, period)
+    if not (plain := find_branches(guide.distances, guide.times, 1)):
+        return None
+    common = _common_trigger(guide, spreads, period)
+    # Shots that stand far out are set right at once, so that the fit starts near its end.
+    usual = max(robust_spread(guide.shot_terms[np.unique(spreads.shot[picked])]), period / 4)
+    gross = common + guide.shot_terms * (np.abs(guide.shot_terms) > SIGMAS * usual)
+    burial = _burial_times(spreads, guide, plain, common)
+    curve = guide.times - common + np.median(burial[picked])
+    found = (find_branches(guide.distances, curve, n) for n in range(1, MOST_REFRACTORS + 1 if choose else 2))
+    if not (options := [branches for branches in found if branches]):
+        return None
+    used, errors = paths.of(picked), np.maximum(picks.error[picked], LEAST_ERROR * period / 10)
+    times = (picks.time - gross[spreads.shot] + burial)[picked]
+    branches, smoothing, held_out = options[0], Smoothing(), np.nan
+    if choose and len(np.unique(used.shot)) >= LEAST_SHOTS:
+        branches, smoothing, held_out = _choose(used, times, errors, options, period)
+    model = DelayModel(used, times, errors, branches, smoothing, period)
+    triggers = common + _triggers(model, gross - common, used, period)
+    model.shot_times[:] += gross - triggers
+    scale, reciprocity = _calibrate(model, used, errors)
+    fitted = model.predict(paths) + triggers[spreads.shot] - burial
+    calibrated = np.hypot(scale * picks.error, LEAST_ERROR * period)
+    limit = np.maximum(max(period / 2, 6 * robust_spread(model.residuals)), SIGMAS * calibrated)
+    # Beside the source the ground is least like the model, and the picks are clearest.
+    outliers = np.abs(picks.time - fitted) > limit * (1 + 2 * (paths.distance < 1.5 * branches.starts[-1]))
+    return NearSurface(model, paths, fitted, calibrated, outliers, triggers, common, reciprocity, held_out)
+
+
+def paths_of(spreads: Spreads) -> Paths:
+    places = np.concatenate([spreads.source[:, 0], spreads.receiver[:, 0]])
+    node = np.unique(np.rint(places / (SAME_NODE * spreads.interval)), return_inverse=True)[1]
+    x, (source, receiver) = np.bincount(node, places) / np.bincount(node), np.split(node, 2)
+    return Paths(spreads.shot, source, receiver, spreads.distance, x, spreads.interval, spreads.shot.max() + 1)
+
+
+def _common_trigger(guide: Guide, spreads: Spreads, period: float) -> float:
+    """The time at which the curve reaches the source, if no ground could explain it; otherwise 0."""
+    at_source = float(guide.curve(np.zeros(1))[0] - np.median(spreads.uphole))
+    latest = np.hypot(guide.distances[0], np.median(spreads.source_depth)) / SLOWEST + period / 2
+    early = guide.times[0] < -period / 4 or at_source < -period
+    return at_source if early or guide.times[0] > latest else 0.0
+
+
+def _burial_times(spreads: Spreads, guide: Guide, plain: Branches, common: float) -> Floats:
+    """What each trace would take longer from a shot at the surface: the uphole time, up to the weathering's delay.
+
+    Under the weathering a shot has no delay, so the intercept is that of the receiver alone.
+    """
+    beyond = guide.distances >= plain.starts[0]
+    intercept = np.median((guide.times - plain.slowness[0] * guide.distances)[beyond][:5]) - common
+    guessed = 2.5 * plain.slowness[0] * spreads.source_depth
+    return np.asarray(np.minimum(0.9 * np.where(spreads.uphole > 0, spreads.uphole, guessed), max(intercept, 0)))
+
+
+def _choose(
+    paths: Paths, times: Floats, errors: Floats, options: list[Branches], period: float
+) -> tuple[Branches, Smoothing, float]:
+    """One choice after the other, each by the misfit of held-out shots."""
+    aside = np.abs(paths.x[paths.source] - np.median(paths.x[paths.source]))
+    reach = max(np.sort(aside)[:MOST_TRIED][-1], np.sort(medians(aside, paths.shot)[np.unique(paths.shot)])[:6][-1])
+    paths, times, errors = _cropped(paths.of(aside <= reach)), times[aside <= reach], errors[aside <= reach]
+    tried: dict[tuple[int, Smoothing], Floats] = {}
+
+    def misfit(option: int, smoothing: Smoothing) -> float:
+        if (option, smoothing) not in tried:
+            tried[option, smoothing] = held_out_residuals(paths, times, errors, options[option], smoothing, period)
+        return within_shots(tried[option, smoothing], paths.shot)
+
+    best, smoothing = 0, Smoothing()
+    for option in range(1, len(options)):
+        if misfit(option, smoothing) < WORTH_A_LAYER * misfit(best, smoothing):
+            best = option
+    smoothing = min((smoothing._replace(delay=step) for step in DELAY_STEPS), key=lambda s: misfit(best, s))
+    smoothing = min((smoothing._replace(velocity=step) for step in VELOCITY_STEPS), key=lambda s: misfit(best, s))
+    return options[best], smoothing, robust_spread(tried[best, smoothing])
+
+
+def _cropped(paths: Paths) -> Paths:
+    """Without the nodes and the shots that no path has."""
+    nodes, ends = np.unique(np.concatenate([paths.source, paths.receiver]), return_inverse=True)
+    shot, (source, receiver) = np.unique(paths.shot, return_inverse=True)[1], np.split(ends, 2)
+    return Paths(shot, source, receiver, paths.distance, paths.x[nodes], paths.interval, shot.max() + 1)
+
+
+def _triggers(model: DelayModel, gross: Floats, paths: Paths, period: float) -> Floats:
+    """A shot's own time is a trigger's error where neither the other shots nor the ground under it can explain it."""
+    times, shots = gross + model.shot_times, np.unique(paths.shot)
+    place, receivers = medians(paths.x[paths.source], paths.shot, paths.shots), paths.x[np.unique(paths.receiver)]
+    gap = KDTree(receivers[:, None]).query(place[:, None])[0]
+    # The ground under a shot that is off the spread is known only as well as it changes over that distance.
+    slope = robust_spread(np.diff(model.delays.sum(axis=0)[np.unique(paths.receiver)]))
+    doubt = np.hypot(robust_spread(times[shots]) if len(shots) >= LEAST_SHOTS else period / 4, slope * gap / paths.interval)
+    return np.asarray(times * (np.abs(times) > np.maximum(SIGMAS * doubt, LATE * period)))
+
+
+def _calibrate(model: DelayModel, paths: Paths, errors: Floats) -> tuple[float, Reciprocity]:
+    """The factor that makes the picks' errors true, from reciprocal picks or else from the fit.
+
+    A wave takes as long one way as the other. Shots often lie between the receivers, so two paths count as reciprocal
+    if their ends agree within an interval, and the model makes up the rest.
+    """
+    first, second = reciprocal_pairs(paths)
+    if len(first) < LEAST_PAIRS:
+        return robust_spread(model.residuals / errors), Reciprocity(len(first), np.nan)
+    apart = model.residuals[first] - model.residuals[second]
+    scale = robust_spread(apart / np.hypot(errors[first], errors[second]))
+    return scale, Reciprocity(len(first), robust_spread(apart))
+
+
+def reciprocal_pairs(paths: Paths) -> tuple[Indices, Indices]:
+    ends = np.column_stack([paths.x[paths.source], paths.x[paths.receiver]]) / paths.interval
+    forward, backward = np.flatnonzero(ends[:, 1] > ends[:, 0] + 1), np.flatnonzero(ends[:, 1] < ends[:, 0] - 1)
+    if not len(forward) or not len(backward):
+        return forward[:0], backward[:0]
+    apart, nearest = KDTree(ends[backward, ::-1]).query(ends[forward], p=np.inf, distance_upper_bound=0.6)
+    return forward[np.isfinite(apart)], backward[nearest[np.isfinite(apart)]]
