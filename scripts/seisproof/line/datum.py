@@ -24,6 +24,7 @@ SOUND = (325.0, 355.0)  # m/s, from -10 to 40 degrees Celsius
 REFRACTOR_DOUBT = 0.015  # relative: rays dive, and do not keep to a refractor's top
 LAYER_DOUBT = 0.04  # of the time in the layers: rays are not vertical, nor are layers uniform
 ONSET_DOUBT = 0.015  # periods at each end: all picks may be that much early or late
+MOST_RATIO = 0.85  # of an uphole's excess time to the delay: with more, the rock under the layer is slow too
 CORRELATED = 2.0  # picks are timed on stacks of neighbors, so their errors average down more slowly
 
 
@@ -59,7 +60,9 @@ def top_layer(surface: NearSurface, spreads: Spreads, given: float | None) -> To
         depth, time, rock = spreads.source_depth[holes], spreads.uphole[holes], model.slowness[0]
         # Through the whole layer, uphole - depth s1 = delay sqrt((s0 - s1) / (s0 + s1)). A shot in it gives s0 at once.
         delay = np.maximum(model.delays[0, surface.paths.source[holes]], 1e-9)
-        ratio = np.clip((time - depth * rock) / delay, 0, 0.9) ** 2
+        ratio = np.clip((time - depth * rock) / delay, 0, None) ** 2
+        ratio *= np.median(ratio) < MOST_RATIO**2
+        ratio = np.minimum(ratio, MOST_RATIO**2)
         slowness = np.maximum(time / depth, rock * (1 + ratio) / (1 - ratio))
         if np.median(slowness) > 1.1 * rock:
             return _measured(slowness, spreads.shot.max() + 1, "upholes")
@@ -90,6 +93,8 @@ def refraction_statics(
     """
     model, paths, top = surface.model, surface.paths, top_layer(surface, spreads, weathering_velocity)
     deepest = float(np.median(model.refractor_slowness(paths.x[paths.receiver])))
+    # A refractor that seems to slow with offset has no gradient, and its velocity is the mean.
+    deepest *= (1 + 1 / min(model.speeding(), 1)) / 2
     slowness = np.array([1 / top.velocity, *model.slowness[:-1], deepest])
     fill = 1 / replacement_velocity if replacement_velocity else deepest
     thickness, rates = _layers(model.delays, slowness, fill)

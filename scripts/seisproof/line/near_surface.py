@@ -80,7 +80,7 @@ def fit_near_surface(spreads: Spreads, picks: Picks, period: float, choose: bool
     triggers = common + _triggers(model, gross - common, used, period)
     model.shot_times[:] += gross - triggers
     scale, reciprocity = _calibrate(model, used, errors)
-    fitted = model.predict(paths) + triggers[spreads.shot] - burial
+    fitted = np.maximum(model.predict(paths) - burial, spreads.uphole) + triggers[spreads.shot]
     calibrated = np.hypot(scale * picks.error, LEAST_ERROR * period)
     limit = np.maximum(max(period / 2, 6 * robust_spread(model.residuals)), SIGMAS * calibrated)
     # Beside the source the ground is least like the model, and the picks are clearest.
@@ -110,8 +110,10 @@ def _burial_times(spreads: Spreads, guide: Guide, plain: Branches, common: float
     """
     beyond = guide.distances >= plain.starts[0]
     intercept = np.median((guide.times - plain.slowness[0] * guide.distances)[beyond][:5]) - common
+    order = np.argsort(spreads.receiver[:, 0])
+    delay = intercept + np.interp(spreads.source[:, 0], spreads.receiver[order, 0], guide.receiver_terms[spreads.station[order]])
     guessed = 2.5 * plain.slowness[0] * spreads.source_depth
-    return np.asarray(np.minimum(0.9 * np.where(spreads.uphole > 0, spreads.uphole, guessed), max(intercept, 0)))
+    return np.asarray(np.minimum(0.9 * np.where(spreads.uphole > 0, spreads.uphole, guessed), delay.clip(0)))
 
 
 def _choose(

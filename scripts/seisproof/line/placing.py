@@ -109,12 +109,12 @@ def check_places(spreads: Spreads, times: Floats, period: float) -> Places:
         if turned < min(limit, 1.1 * tried.min()):
             places.backward[suspect] = True
         elif tried.min() < limit and abs(move) > 0.6 * spreads.interval:
-            places.moves[suspect] = _on_station(move, np.sort(along), spreads.interval)
+            places.moves[suspect] = _on_station(move, along, spreads.interval)
     return places
 
 
 def _on_station(move: float, along: Floats, interval: float) -> float:
-    pegs = np.concatenate([along, (along[1:] + along[:-1]) / 2])
+    pegs = np.concatenate([along, along - interval / 2, along + interval / 2])
     nearest = pegs[np.abs(pegs - move).argmin()]
     return float(nearest if abs(nearest - move) < ON_STATION * interval else move)
 
