@@ -32,16 +32,20 @@ def read_pick_table(path: Path, traces: int, start: float, end: float) -> tuple[
     """
     sheet = read_sheet(path, ("trace", "time"))
     numbers, times = sheet.numbers("trace"), _seconds(sheet, "time")
-    errors = _seconds(sheet, "error") if "error" in sheet.columns else (_seconds(sheet, "high") - _seconds(sheet, "low")) / 2
+    errors = (
+        _seconds(sheet, "error") if "error" in sheet.columns else (_seconds(sheet, "high") - _seconds(sheet, "low")) / 2
+    )
     for row in np.flatnonzero((numbers < 1) | (numbers > traces) | (numbers % 1 != 0)):
-        raise sheet.complain(row, f"there is no trace {numbers[row]:.10g}. Traces count from 1 to {traces} through the input.")
+        raise sheet.complain(
+            row, f"there is no trace {numbers[row]:.10g}. Traces count from 1 to {traces} through the input."
+        )
     for row in np.delete(np.arange(len(numbers)), np.unique(numbers, return_index=True)[1]):
         raise sheet.complain(row, f"trace {numbers[row]:.0f} is listed before. Keep one row.")
     for row in np.flatnonzero((times < start - (end - start) / 100) | (times > end)):
         raise sheet.complain(
             row,
-            f"time {times[row]:g} s is outside the record, {start:g} to {end:g} s. Leave it empty for no pick, or title "
-            "the column 'time (ms)' if it is in milliseconds.",
+            f"time {times[row]:g} s is outside the record, {start:g} to {end:g} s. Leave it empty for no pick, or "
+            "title the column 'time (ms)' if it is in milliseconds.",
         )
     for row in np.flatnonzero(errors < 0):
         raise sheet.complain(row, "the error is negative. Give one standard deviation, or leave it empty.")
@@ -73,14 +77,17 @@ def read_sgt(path: Path) -> Traveltimes:
     for name in "sg":
         for row in np.flatnonzero((picks[name] < 1) | (picks[name] > len(points["x"])) | (picks[name] % 1 != 0)):
             raise InputError(
-                f"{path}, line {places[row]}: there is no point {picks[name][row]:g}. They count from 1 to {len(points['x'])}."
+                f"{path}, line {places[row]}: there is no point {picks[name][row]:g}. They count from 1 to "
+                f"{len(points['x'])}."
             )
     valid = picks.get("valid", np.ones(len(places))) != 0
     source, receiver = (points["x"][picks[name][valid].astype(int) - 1] for name in "sg")
     return Traveltimes(source, receiver, picks["t"][valid], picks.get("err", np.full(len(places), np.nan))[valid])
 
 
-def _block(path: Path, lines: list[tuple[int, str]], what: str, needed: list[str]) -> tuple[dict[str, Floats], list[int]]:
+def _block(
+    path: Path, lines: list[tuple[int, str]], what: str, needed: list[str]
+) -> tuple[dict[str, Floats], list[int]]:
     """The columns of the next block, which is taken off `lines`, and the numbers of its lines."""
     start = next((row for row, (_, line) in enumerate(lines) if not line.startswith("#")), len(lines))
     count = lines[start][1].partition("#")[0].strip() if start < len(lines) else ""
@@ -101,7 +108,9 @@ def _block(path: Path, lines: list[tuple[int, str]], what: str, needed: list[str
         raise InputError(f"{path}: promises {count} {what}, and ends after {len(rows)}. Mend the count.")
     del lines[:taken]
     columns = zip(titles, np.array(rows).reshape(-1, len(titles)).T, strict=True)
-    return {title.partition("/")[0]: values * (1e-3 if title.endswith("/ms") else 1) for title, values in columns}, places
+    return {
+        title.partition("/")[0]: values * (1e-3 if title.endswith("/ms") else 1) for title, values in columns
+    }, places
 
 
 def _row(path: Path, number: int, line: str, width: int) -> list[float]:
@@ -110,5 +119,7 @@ def _row(path: Path, number: int, line: str, width: int) -> list[float]:
     except ValueError:
         values = []
     if len(values) < width or not np.isfinite(values).all():
-        raise InputError(f"{path}, line {number}: needs {width} numbers, with a point for decimals. Mend it, or the count above.")
+        raise InputError(
+            f"{path}, line {number}: needs {width} numbers, with a point for decimals. Mend it, or the count above."
+        )
     return values

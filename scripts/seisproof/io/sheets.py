@@ -61,7 +61,7 @@ def read_sheet(path: Path, required: Sequence[str], aliases: Mapping[str, str] |
     Semicolons, tabs, commas or blanks part the columns. Empty rows and those that start with # are skipped.
     `aliases` gives the title that another one stands for, in a table that lacks it.
     """
-    lines = re.split(r"\r\n|\r|\n", _text(path))
+    lines = re.split(r"\r\n|\r|\n", read_text(path))
     for number, line in enumerate(lines[:_TITLE_ROWS]):
         for delimiter in _DELIMITERS:
             titles = _renamed([_title(entry) for entry in _split(path, line.lstrip("#"), delimiter)], aliases or {})
@@ -70,7 +70,7 @@ def read_sheet(path: Path, required: Sequence[str], aliases: Mapping[str, str] |
     raise InputError(f"{path}: has no row of titles with the columns {', '.join(required)}. Add one above the values.")
 
 
-def _text(path: Path) -> str:
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             packed = file.read(2) == b"\x1f\x8b"

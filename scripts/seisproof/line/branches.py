@@ -10,7 +10,7 @@ import numpy as np
 from seisproof.line.filters import Floats
 
 LEAST_CONTRAST = 1.25  # velocity of a refractor over that of the layer above it
-LEAST_REACH = 0.25  # share of the offsets over which the deepest refractor must come first
+LEAST_REACH = 0.35  # share of the offsets over which the deepest refractor must come first
 
 
 class Branches(NamedTuple):

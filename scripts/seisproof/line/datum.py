@@ -126,7 +126,8 @@ def refraction_statics(
     speed_doubts = np.hypot(CORRELATED * slownesses.std(axis=0) / slowness[1:], REFRACTOR_DOUBT)
     errors = np.hypot([source, receiver], lifts * (0 if replacement_velocity else speed_doubts[-1]))
     seen = np.unique(paths.receiver)
-    relief = np.sqrt(swing[seen].var() + (LAYER_DOUBT * weathering[seen].std()) ** 2 + noise[:, seen].var(axis=1).mean())
+    apart = noise[:, seen] - np.median(noise[:, seen], axis=1, keepdims=True)
+    relief = np.sqrt(swing[seen].var() + (LAYER_DOUBT * weathering[seen].std()) ** 2 + np.median(apart.var(axis=0)))
     return RefractionStatics(
         top,
         1 / slowness,

@@ -112,7 +112,7 @@ class DelayModel:
         return np.asarray(self.arrivals(paths).min(axis=0))
 
     def draws(self, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
-        """Errors that the solution may have, by draw: of the delays (layer, node), the shot times, and the slownesses."""
+        """Errors that the solution may have, by draw: of the delays (layer, node), shot times and slownesses."""
         pulls = [self._rows.T @ rng.standard_normal((self._rows.shape[0], 10)) for _ in range(DRAWS // 10)]
         errors = self._factors.solve(np.hstack(pulls)).T
         lateral = errors[:, self._lateral].mean(axis=1, keepdims=True) * (np.arange(len(self.slowness))[::-1] == 0)
@@ -150,7 +150,9 @@ class DelayModel:
         for layer, share in enumerate(q / np.diag(q)[:, None]):
             entries += [(layer * nodes + end, share[branch]) for end in (paths.source, paths.receiver)]
         for term in range(2):
-            entries.append((np.full(count, self._bend.start + term), deepest * (paths.distance / self.reach) ** (term + 2)))
+            entries.append(
+                (np.full(count, self._bend.start + term), deepest * (paths.distance / self.reach) ** (term + 2))
+            )
         # The lateral slowness is averaged over four points of the path.
         for along in (0.125, 0.375, 0.625, 0.875):
             place = self.x[paths.source] * (1 - along) + self.x[paths.receiver] * along
@@ -169,7 +171,9 @@ class DelayModel:
         step = self.smoothing.velocity * deepest
         lateral = sparse.vstack([_differences(np.full(knots - 1, 1 / step)), sparse.eye_array(knots) / (3 * step)])
         sizes = np.concatenate([self.jitter, 0.3 * self.slowness, np.full(2, GRADIENT * deepest * self.reach)])
-        return sparse.csr_array(sparse.block_diag([walk] * len(self.slowness) + [sparse.diags_array(1 / sizes), lateral]))
+        return sparse.csr_array(
+            sparse.block_diag([walk] * len(self.slowness) + [sparse.diags_array(1 / sizes), lateral])
+        )
 
 
 def _differences(weights: Floats) -> sparse.dia_array:
@@ -180,7 +184,11 @@ def direct_slowness(distance: Floats, times: Floats, branches: Branches) -> floa
     """A first guess in s/m. Where no pick is near enough, the direct wave was slower than the nearest picks."""
     near = (distance > 0) & (distance < branches.starts[0])
     nearest = (distance > 0) & (distance <= np.quantile(distance[distance > 0], 0.02))
-    slowness = np.median(times[near] / distance[near]) if near.any() else 1.5 * np.median((times / distance.clip(1e-9))[nearest])
+    slowness = (
+        np.median(times[near] / distance[near])
+        if near.any()
+        else 1.5 * np.median((times / distance.clip(1e-9))[nearest])
+    )
     return float(max(slowness, (1.25 if near.any() else 2.5) * branches.slowness[0]))
 
 

@@ -67,7 +67,12 @@ def first_lobe(traces: Floats, quiet: Floats, locked: Floats, period: float, pol
     for version, weight in ((cut, 1 / 3), (_mixed(cut, WIDE_MIX), 2 / 3)):
         rise = onsets.energy_rise(version, quiet / size**2, period, ahead, step)[:, first:]
         score += weight * onsets.first_arrival_score(rise, round(1.3 * ahead / step), np.ones(rise.shape, bool))
-        score += weight * SIGNED * rise.clip(0, 1.5) * np.minimum(polarity * lobe_signs(version, ahead)[:, ::step][:, first:], 0)
+        score += (
+            weight
+            * SIGNED
+            * rise.clip(0, 1.5)
+            * np.minimum(polarity * lobe_signs(version, ahead)[:, ::step][:, first:], 0)
+        )
     path = onsets.best_path(score.astype(np.float32), STIFFNESS * step / period)
     return np.asarray(locked + ndimage.median_filter(lags[path], 3, mode="nearest"))
 

@@ -51,7 +51,9 @@ def fit_guide(picks: Floats, good: Mask, distance: Floats, shot: Indices, receiv
         guide.shot_terms[:] += medians(picks - guide.predict(distance, shot, receiver), shot, shots)
         guide.shot_terms[:] -= np.median(guide.shot_terms[shot])
         guide.times[:] += medians(picks - guide.predict(distance, shot, receiver), knot)
-        guide.receiver_terms[:] += covered * medians(picks - guide.predict(distance, shot, receiver), receiver, receivers)
+        guide.receiver_terms[:] += covered * medians(
+            picks - guide.predict(distance, shot, receiver), receiver, receivers
+        )
     _keep_first(guide.distances, guide.times, period)
     return guide
 

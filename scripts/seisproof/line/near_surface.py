@@ -22,6 +22,7 @@ LEAST_PAIRS = 20  # of reciprocal picks, to calibrate the errors
 MOST_TRIED = 6000  # picks, from the middle of the line, on which the smoothing is chosen
 MOST_REFRACTORS = 3
 WORTH_A_LAYER = 0.9  # held-out misfit with one more refractor, over that without it
+AS_GOOD = 1.05  # held-out misfit of a smoother velocity, over the least
 DELAY_STEPS = (0.003, 0.012, 0.05, 0.2)  # see `Smoothing`
 VELOCITY_STEPS = (0.003, 0.02, 0.1)
 SAME_NODE = 0.1  # receiver intervals
@@ -111,7 +112,9 @@ def _burial_times(spreads: Spreads, guide: Guide, plain: Branches, common: float
     beyond = guide.distances >= plain.starts[0]
     intercept = np.median((guide.times - plain.slowness[0] * guide.distances)[beyond][:5]) - common
     order = np.argsort(spreads.receiver[:, 0])
-    delay = intercept + np.interp(spreads.source[:, 0], spreads.receiver[order, 0], guide.receiver_terms[spreads.station[order]])
+    delay = intercept + np.interp(
+        spreads.source[:, 0], spreads.receiver[order, 0], guide.receiver_terms[spreads.station[order]]
+    )
     guessed = 2.5 * plain.slowness[0] * spreads.source_depth
     return np.asarray(np.minimum(0.9 * np.where(spreads.uphole > 0, spreads.uphole, guessed), delay.clip(0)))
 
@@ -135,7 +138,10 @@ def _choose(
         if misfit(option, smoothing) < WORTH_A_LAYER * misfit(best, smoothing):
             best = option
     smoothing = min((smoothing._replace(delay=step) for step in DELAY_STEPS), key=lambda s: misfit(best, s))
-    smoothing = min((smoothing._replace(velocity=step) for step in VELOCITY_STEPS), key=lambda s: misfit(best, s))
+    # At the ends of a line a change of velocity trades against the delays, so it must earn its place.
+    lateral = [smoothing._replace(velocity=step) for step in VELOCITY_STEPS]
+    least = min(misfit(best, trial) for trial in lateral)
+    smoothing = next(trial for trial in lateral if misfit(best, trial) <= AS_GOOD * least)
     return options[best], smoothing, robust_spread(tried[best, smoothing])
 
 
@@ -153,8 +159,11 @@ def _triggers(model: DelayModel, gross: Floats, paths: Paths, period: float) -> 
     gap = KDTree(receivers[:, None]).query(place[:, None])[0]
     # The ground under a shot that is off the spread is known only as well as it changes over that distance.
     slope = robust_spread(np.diff(model.delays.sum(axis=0)[np.unique(paths.receiver)]))
-    doubt = np.hypot(robust_spread(times[shots]) if len(shots) >= LEAST_SHOTS else period / 4, slope * gap / paths.interval)
-    return np.asarray(times * (np.abs(times) > np.maximum(SIGMAS * doubt, LATE * period)))
+    least = max(LATE * period, 2.5 * robust_spread(model.residuals))
+    doubt = np.hypot(
+        robust_spread(times[shots]) if len(shots) >= LEAST_SHOTS else period / 4, slope * gap / paths.interval
+    )
+    return np.asarray(times * (np.abs(times) > np.maximum(SIGMAS * doubt, least)))
 
 
 def _calibrate(model: DelayModel, paths: Paths, errors: Floats) -> tuple[float, Reciprocity]:

@@ -172,7 +172,9 @@ class _Records:
                 break
         good &= self._moves_out(guide, times, good)
         # The stack of neighbors lowers the noise, and a change of waveform adds to it.
-        error = self.period * np.sqrt(0.015**2 + (0.1 * np.exp(-rise.clip(0))) ** 2 + 0.1**2 * (1 - likeness.clip(0, 1)))
+        error = self.period * np.sqrt(
+            0.015**2 + (0.1 * np.exp(-rise.clip(0))) ** 2 + 0.1**2 * (1 - likeness.clip(0, 1))
+        )
         return np.where(good, times, np.nan), np.where(good, error, np.nan)
 
     def _score(self, rows: Indices) -> Floats:
@@ -200,14 +202,14 @@ class _Records:
         self.traces[usual[receiver] < REVERSED] *= -1
 
     def _polarities(self, times: Floats, rise: Floats) -> Floats:
-        """Of each shot's first lobe, from -1 to 1, by the vote of its clear traces, of the near ones most, and of the line."""
+        """Of each shot's first lobe, from -1 to 1: the vote of its clear and near traces, and of the line."""
         signs = self._signs(slice(None), times)
         weight = np.clip(rise - SEEN, 0, 1) / (1 + (self.distance / (np.median(self.distance) + 1e-9)) ** 2) + 1e-9
         votes = np.bincount(self.shot, weight * signs) / np.bincount(self.shot, weight)
         return np.asarray(np.clip(2 * votes + np.median(votes), -1, 1))
 
     def _guide_for(self, rows: Indices, expected: Floats, times: Floats) -> Floats:
-        """What the line expects of a shot, at any trigger time. A shot that is not where its header says guides itself."""
+        """What the line expects of a shot, at any trigger time. A misplaced shot guides itself."""
         if np.quantile(np.abs(times - expected), 0.75) < self.period / 2:
             return expected
         own = np.asarray(ndimage.median_filter(times, 3, mode="nearest"))
@@ -225,7 +227,9 @@ class _Records:
     def _follow(self, rows: Indices, guide: Floats, alone: Floats, polarity: float) -> Floats:
         """A clear trace that is unlike its neighbors, as beside the source, keeps the onset that it shows `alone`."""
         traces, period = self.traces[rows], self.period
-        near = following.first_lobe(traces, self.quiet[rows], following.lock_phase(traces, guide, period), period, polarity)
+        near = following.first_lobe(
+            traces, self.quiet[rows], following.lock_phase(traces, guide, period), period, polarity
+        )
         times = following.time_onsets(traces, near, period)
         unlike = following.likeness_to_neighbors(traces, times, period) < ALIKE
         beside = np.abs(np.arange(len(rows)) - guide.argmin()) <= 3

@@ -14,6 +14,7 @@ from seisproof.line.onsets import Indices, Mask
 LEAST_PICKS = 8  # in a shot whose place is checked
 SUSPECT = 1.5  # misfit of a shot, over that of the usual one, at which other places are tried
 BETTER = 0.45  # misfit at the other place, over that at the headers', which settles it
+CLOSE = 0.04  # and the most that it may be, as a share of the range of the shot's times
 ON_STATION = 0.15  # receiver intervals: a shot this near to a station, or to halfway between two, was there
 
 
@@ -105,7 +106,7 @@ def check_places(spreads: Spreads, times: Floats, period: float) -> Places:
         # Beyond the spread's ends a move looks like a late trigger.
         moves = np.linspace(along.min() - spreads.interval, along.max() + spreads.interval, min(10 * len(rows), 2000))
         tried, turned = misfits(rows, rows, moves), misfits(rows, mirror[rows], np.zeros(1))[0]
-        limit, move = min(BETTER * misfit[suspect], 3 * usual), moves[tried.argmin()]
+        limit, move = min(BETTER * misfit[suspect], 3 * usual, CLOSE * np.ptp(times[rows])), moves[tried.argmin()]
         if turned < min(limit, 1.1 * tried.min()):
             places.backward[suspect] = True
         elif tried.min() < limit and abs(move) > 0.6 * spreads.interval:

@@ -45,9 +45,10 @@ class Weathering(NamedTuple):
         if self.relief < self.period / 4:
             return ""
         return (
-            f"Warning: the first breaks show weathering that nothing has corrected. Expect about {1e3 * self.relief:.2g} "
-            f"ms of false structure in the stack ({1e3 * self.static:.2g} ms rms), and velocities that swing with it. "
-            "Run `line.refraction` on the raw shots, and give its traces to `line.prepare`."
+            "Warning: the first breaks show weathering that nothing has corrected. Expect about "
+            f"{1e3 * self.relief:.2g} ms of false structure in the stack ({1e3 * self.static:.2g} ms rms), and "
+            "velocities that swing with it. Run `line.refraction` on the raw shots, and give its traces to "
+            "`line.prepare`."
         )
 
 

@@ -15,6 +15,7 @@ CHAIN: Chain = {
     "shots": ("line.prepare", {"input": "study:breaks"}),
     "speeds": ("line.velocity", {"input": "study:shots"}),
     "statics": ("line.statics", {"input": "study:shots", "nmo": "study:speeds"}),
+    "proof": ("proof.halves", {"of": "study:statics"}),
 }
 LAND = {"land": Step("land", "line.example:land", uses=())}
 

@@ -84,7 +84,11 @@ def arrivals_of(survey: Survey, live: Indices) -> Arrivals | None:
     if np.isfinite(picks.time).sum() < max(_LEAST_PICKS, len(entries) / 10) or not np.ptp(spreads.distance):
         return None
     # A datum that is applied already would pass for weathering.
-    if line.placed and "datum" not in survey.history.steps and (found := _with_weathering(spreads, picks, character.period)):
+    if (
+        line.placed
+        and "datum" not in survey.history.steps
+        and (found := _with_weathering(spreads, picks, character.period))
+    ):
         return found
     return Arrivals.of(spreads, picks.time, character.period)
 

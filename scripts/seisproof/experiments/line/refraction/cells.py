@@ -22,7 +22,6 @@ from seisproof.line.near_surface import NearSurface, fit_near_surface
 from seisproof.line.picking import Picks
 from seisproof.line.placing import Places, check_places
 from seisproof.line.spectra import dominant_period
-from seisproof.survey.noticing import is_marine
 from seisproof.survey.survey import Survey
 
 if TYPE_CHECKING:
@@ -39,7 +38,11 @@ def solve(p: RefractionParams, cell: Cell) -> xr.Dataset:
     if p.picks:
         period = period or dominant_period(*sample_of(survey, line.rows)[1].spectrum())
         picks, spare = given_picks(p.picks, survey, line, picks, period)
-    places = check_places(line.spreads, picks.time, period) if line.placed else Places(np.zeros(shots), np.zeros(shots, bool))
+    places = (
+        check_places(line.spreads, picks.time, period)
+        if line.placed
+        else Places(np.zeros(shots), np.zeros(shots, bool))
+    )
     spreads = line.spreads.mended(*places)
     surface = fit_near_surface(spreads, picks, period) if line.placed else None
     if surface:
@@ -49,7 +52,9 @@ def solve(p: RefractionParams, cell: Cell) -> xr.Dataset:
     statics = None
     if surface and not obstacle:
         _check(p, survey, line, surface)
-        statics = refraction_statics(cell.rng(), surface, spreads, p.weathering_velocity, p.replacement_velocity, p.datum)
+        statics = refraction_statics(
+            cell.rng(), surface, spreads, p.weathering_velocity, p.replacement_velocity, p.datum
+        )
     places = places._replace(backward=places.backward ^ bool(cell.need("character")["turned"]))
     data = variables.dataset(survey, line, spreads, picks, places, surface, statics)
     return data.assign(
@@ -65,7 +70,7 @@ def _obstacle(p: RefractionParams, survey: Survey, line: ShotLine, picks: Picks,
         return "there are no first breaks. Check `delay` and the positions, or give `picks`"
     if not line.placed:
         return "the traces have no coordinates. Give a `geometry` table"
-    if is_marine(survey):
+    if np.mean(survey.words(["swdep"])["swdep"] > 0) > 0.5:
         return "the headers are those of a marine survey, which has no weathering"
     if "datum" in survey.history.steps:
         return "the traces are at a datum already, and would be moved twice"
@@ -76,7 +81,11 @@ def _obstacle(p: RefractionParams, survey: Survey, line: ShotLine, picks: Picks,
     if robust_spread(surface.model.residuals) > _WORST_FIT * surface.model.period:
         return "no layers fit the picks. Check them in the figures and the positions, or give `picks`"
     model = surface.model
-    if SOUND[0] < 1 / model.slowness[-1] < SOUND[1] and np.median(model.delays.sum(axis=0)) < model.period / 4 and not p.picks:
+    if (
+        SOUND[0] < 1 / model.slowness[-1] < SOUND[1]
+        and np.median(model.delays.sum(axis=0)) < model.period / 4
+        and not p.picks
+    ):
         return "the picks move at the speed of sound, so they are on the air wave. Give `picks`"
     return ""
 
@@ -85,12 +94,15 @@ def _check(p: RefractionParams, survey: Survey, line: ShotLine, surface: NearSur
     refractor, spreads = 1 / surface.model.slowness[0], line.spreads
     if p.weathering_velocity and p.weathering_velocity > refractor / 1.1:
         raise InputError(
-            f"{survey.name}: `weathering_velocity` {p.weathering_velocity:g} m/s is not clearly under that of the refractor "
-            f"below it, {refractor:.0f} m/s. Lower it, or leave it out."
+            f"{survey.name}: `weathering_velocity` {p.weathering_velocity:g} m/s is not clearly under that of the "
+            f"refractor below it, {refractor:.0f} m/s. Lower it, or leave it out."
         )
-    lift = abs((p.datum or 0) - spreads.receiver_elevation.mean()) / (p.replacement_velocity or 1 / surface.model.slowness[-1])
+    lift = abs((p.datum or 0) - spreads.receiver_elevation.mean()) / (
+        p.replacement_velocity or 1 / surface.model.slowness[-1]
+    )
     if p.datum is not None and 2 * lift > survey.samples * survey.dt / 2:
         raise InputError(
-            f"{survey.name}: `datum` {p.datum:g} m would move the traces by {2 * lift:.2g} s, over half of the record. The "
-            f"receivers lie at {spreads.receiver_elevation.mean():.0f} m. Choose a nearer one, or give elevations in `geometry`."
+            f"{survey.name}: `datum` {p.datum:g} m would move the traces by {2 * lift:.2g} s, over half of the "
+            f"record. The receivers lie at {spreads.receiver_elevation.mean():.0f} m. Choose a nearer one, or give "
+            "elevations in `geometry`."
         )

@@ -41,7 +41,9 @@ def export(study: Study, folder: Path) -> None:
     applied = None if solved.obstacle else statics
     write_traces(_mended(solved), folder / "traces", moved, _steps(solved), statics=applied, progress=solved.progress)
     write_csv(folder / "picks.csv", _PICK_COLUMNS, _picks(solved))
-    write_csv(folder / "statics.csv", ("kind", *_STATION_COLUMNS, "thickness", "shot", "trigger_error"), _stations(solved))
+    write_csv(
+        folder / "statics.csv", ("kind", *_STATION_COLUMNS, "thickness", "shot", "trigger_error"), _stations(solved)
+    )
     _write_traveltimes(solved, folder / "picks.sgt")
 
 
@@ -60,7 +62,10 @@ def _mended(solved: Solved) -> Survey:
     if not solved.moves.any() and not solved.backward.any():
         return survey
     words = {name: word.copy() for name, word in survey.words(_PLACING).items()}
-    other, stations = rows[np.where(solved.backward[old.shot], old.mirror(), np.arange(len(rows)))], survey.stations.copy()
+    other, stations = (
+        rows[np.where(solved.backward[old.shot], old.mirror(), np.arange(len(rows)))],
+        survey.stations.copy(),
+    )
     for name in ("gx", "gy", "gelev", "offset", "cdp"):
         words[name][rows] = words[name][other]
     stations[rows, 1] = stations[other, 1]
@@ -108,7 +113,9 @@ def _stations(solved: Solved) -> Iterator[tuple[object, ...]]:
     data = solved.data
     depth = data["thickness"].sum("layer", min_count=1).values
     extra = {
-        "source": [("", shot, late) for shot, late in zip(solved.shots.tolist(), solved.triggers.tolist(), strict=True)],
+        "source": [
+            ("", shot, late) for shot, late in zip(solved.shots.tolist(), solved.triggers.tolist(), strict=True)
+        ],
         "receiver": [(meters, "", "") for meters in depth.tolist()],
     }
     for kind, last in extra.items():

@@ -10,7 +10,6 @@ from seisproof.experiments.drawing import panels, show_traces, spread
 from seisproof.experiments.line.cmps import finite
 from seisproof.experiments.line.refraction.solved import Solved
 from seisproof.experiments.study import Plot, Study
-from seisproof.signals.gain import agc
 
 _SHOTS = 3  # shown with their traces
 _CURVES = 12  # shots whose traveltimes are drawn
@@ -41,12 +40,15 @@ def _shots(solved: Solved) -> Plot:
         if np.isfinite(picks).any():
             window = (survey.time > np.nanmin(picks) - period) & (survey.time < 1.1 * np.nanmax(picks) + 2 * period)
         traces = finite(survey.read(solved.line.rows[entries]))[:, window]
-        traces = agc(traces - np.median(traces, axis=1, keepdims=True), max(round(2 * period / survey.dt), window.sum() // 8, 3))
-        image = show_traces(panel, traces, survey.time[window], 2.5)
-        panel.plot(np.arange(1, len(entries) + 1), picks, ".", color="C3", markersize=3, scalex=False, scaley=False)
+        traces -= np.median(traces, axis=1, keepdims=True)
+        # Scaled by the first arrival, or the ground roll would hide it.
+        early = ~(survey.time[window] > picks[:, None] + period / 2)
+        traces /= np.abs(traces * early).max(axis=1, keepdims=True) + 1e-300
+        image = show_traces(panel, traces, survey.time[window], 1.5)
+        panel.plot(np.arange(1, len(entries) + 1), picks, ".", color="red", markersize=3, scalex=False, scaley=False)
         panel.set(title=f"Shot {solved.shots[shot]}", xlabel="Trace, along the line")
     axes[0, 0].set_ylabel("Recorded time (s)")
-    figure.colorbar(image, ax=axes[0], label="Amplitude after AGC")
+    figure.colorbar(image, ax=axes[0], label="Amplitude over the first arrival's")
     return Plot("picks", figure, "The first breaks, in red, on raw shots.")
 
 
@@ -66,7 +68,9 @@ def _traveltimes(solved: Solved) -> Plot:
     axes[1, 0].set(xlabel="Offset (m)", ylabel="Pick less fit (ms)")
     for panel in axes[:, 0]:
         panel.invert_yaxis()
-    return Plot("traveltimes", figure, "The picks of some shots (dots) with the model's times (lines), and the misfits.")
+    return Plot(
+        "traveltimes", figure, "The picks of some shots (dots) with the model's times (lines), and the misfits."
+    )
 
 
 def _surface(solved: Solved) -> Plot:
@@ -87,8 +91,12 @@ def _surface(solved: Solved) -> Plot:
     statics.fill_between(x, static - 2 * error, static + 2 * error, color="C0", alpha=0.25, linewidth=0)
     statics.plot(x, static, color="C0", linewidth=1, label="Receivers")
     static, error = (1e3 * data[f"source_{name}"].values for name in ("static", "static_error"))
-    statics.errorbar(solved.along("source"), static, 2 * error, fmt=".", color="C1", markersize=4, linewidth=0.6, label="Sources")
+    statics.errorbar(
+        solved.along("source"), static, 2 * error, fmt=".", color="C1", markersize=4, linewidth=0.6, label="Sources"
+    )
     statics.set(xlabel="Along the line (m)", ylabel="Static (ms)")
     for panel in (section, statics):
         panel.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    return Plot("near_surface", figure, "The ground and its layers, and the statics with two standard deviations to each side.")
+    return Plot(
+        "near_surface", figure, "The ground and its layers, and the statics with two standard deviations to each side."
+    )

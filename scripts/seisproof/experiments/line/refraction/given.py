@@ -44,9 +44,9 @@ def _matched(path: Path, picks: Traveltimes, spreads: Spreads, end: float) -> tu
     spare, origin = min((int(np.sum(tree.query(given + x, p=np.inf)[0] > reach)), x) for x in origins)
     if spare > len(given) / 2:
         raise InputError(
-            f"{path}: {spare:,} of its {len(given):,} picks match no trace by the places of source and receiver. Its points "
-            f"run from {given.min():g} to {given.max():g}, and the survey's from {ends.min():.10g} to {ends.max():.10g} m. "
-            "Give distances along the line in meters, or a table by trace."
+            f"{path}: {spare:,} of its {len(given):,} picks match no trace by the places of source and receiver. Its "
+            f"points run from {given.min():g} to {given.max():g}, and the survey's from {ends.min():.10g} to "
+            f"{ends.max():.10g} m. Give distances along the line in meters, or a table by trace."
         )
     apart, nearest = KDTree(given + origin).query(ends, p=np.inf)
     found = np.where(apart <= reach, np.array([picks.time, picks.error])[:, nearest], np.nan)

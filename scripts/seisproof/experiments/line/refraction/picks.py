@@ -41,7 +41,11 @@ def character(p: RefractionParams, cell: Cell) -> xr.Dataset:
         return fitting_picks(tried.spreads.of(entries), tried.pick(survey, entries, found).time, found.period)
 
     as_given = fitting(line)
-    turned = line.placed and as_given < len(entries) / _TURNED and fitting(_turned(line)) > _TURNED * as_given + len(entries) / 5
+    turned = (
+        line.placed
+        and as_given < len(entries) / _TURNED
+        and fitting(_turned(line)) > _TURNED * as_given + len(entries) / 5
+    )
     return xr.Dataset({"period": found.period, "hum": ("tone", np.array(found.hum, float)), "turned": int(turned)})
 
 

@@ -11,7 +11,7 @@ from seisproof.signals.arrays import Floats
 
 
 class Solved:
-    """Arrays by trace have an entry for each of `line.rows`. `line` is as the headers have it, and `spreads` is mended."""
+    """Arrays by trace follow `line.rows`. `line` is as the headers have it, and `spreads` is mended."""
 
     def __init__(self, study: Study, selection: Selection) -> None:
         self.p, cell = study.open(selection)
@@ -37,7 +37,7 @@ class Solved:
         return float(self.data[name])
 
     def along(self, kind: str) -> Floats:
-        """The place of each source or receiver in m. On a line that does not run east, it counts from the first station."""
+        """The place of each source or receiver in m: the easting, or on an oblique line from its first station."""
         return np.column_stack([self.data[f"{kind}_{axis}"] for axis in "xy"]) @ self.line.axes[0] - self.origin
 
     @property

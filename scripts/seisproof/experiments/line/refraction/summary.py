@@ -51,7 +51,9 @@ def _picked(solved: Solved) -> str:
     elif np.isfinite(solved.number("misfit")):
         told += " With too few reciprocal pairs, the errors are scaled to the model's misfit."
     if (outliers := solved.number("outliers")) > 0:
-        told += f" {outliers:,.0f} picks far from the model are {'given little weight' if solved.p.picks else 'dropped'}."
+        told += (
+            f" {outliers:,.0f} picks far from the model are {'given little weight' if solved.p.picks else 'dropped'}."
+        )
     if spare := solved.number("spare_picks"):
         told += f" {spare:,.0f} picks of the file belong to no live trace, and are not used."
     return told
@@ -62,28 +64,33 @@ def _headers(solved: Solved) -> Iterator[str]:
     if common:
         yield (
             f"Warning: the first breaks reach the source at {common:+.3g} s, not at zero, so every record seems "
-            f"{'late' if common > 0 else 'early'} by about that. It is taken out, but is only roughly known. Set `delay`, "
-            f"the time of the first sample: about {solved.survey.time[0] - common:.3g}."
+            f"{'late' if common > 0 else 'early'} by about that. It is taken out, but is only roughly known. Set "
+            f"`delay`, the time of the first sample: about {solved.survey.time[0] - common:.3g}."
         )
     if len(off := np.flatnonzero(solved.triggers != common)):
         errors = 1e3 * (solved.triggers - common)
-        named = [f"shot {solved.shots[k]} ({abs(errors[k]):.1f} ms {'late' if errors[k] > 0 else 'early'})" for k in off]
+        named = [
+            f"shot {solved.shots[k]} ({abs(errors[k]):.1f} ms {'late' if errors[k] > 0 else 'early'})" for k in off
+        ]
         more = f", and {len(off) - _MOST_NAMED} more in statics.csv" if len(off) > _MOST_NAMED else ""
         yield f"Warning: the trigger was off in {', '.join(named[:_MOST_NAMED])}{more}. The export has them corrected."
     moved, places = np.flatnonzero(solved.moves), solved.data[["source_x", "source_y"]]
     for k in moved[:_MOST_NAMED]:
         x, y = float(places["source_x"][k]), float(places["source_y"][k])
         yield (
-            f"Warning: the first breaks put shot {solved.shots[k]} at x = {x:.1f} m{f', y = {y:.1f} m' * bool(y)}, which is "
-            f"{abs(solved.moves[k]):.1f} m from where its headers have it. The export has it there. Check the field notes."
+            f"Warning: the first breaks put shot {solved.shots[k]} at x = {x:.1f} m{f', y = {y:.1f} m' * bool(y)}, "
+            f"which is {abs(solved.moves[k]):.1f} m from where its headers have it. The export has it there. Check "
+            "the field notes."
         )
     if len(moved) > _MOST_NAMED:
-        yield f"Warning: {len(moved) - _MOST_NAMED} more shots are moved (`shot_move` in data.nc). Check the `geometry`."
+        yield (
+            f"Warning: {len(moved) - _MOST_NAMED} more shots are moved (`shot_move` in data.nc). Check the `geometry`."
+        )
     if solved.backward.any():
         which = "every shot" if solved.backward.all() else f"shot {first_few(solved.shots[solved.backward])}"
         yield (
-            f"Warning: the spread is reversed in {which}: the first breaks run against the order of the receivers in the "
-            "headers. The export has it turned round."
+            f"Warning: the spread is reversed in {which}: the first breaks run against the order of the receivers in "
+            "the headers. The export has it turned round."
         )
     yield from _spacing(solved)
 
@@ -96,8 +103,9 @@ def _spacing(solved: Solved) -> Iterator[str]:
     slowness = np.polyfit(distance[far], (solved.time - solved.late)[far], 1)[0] if np.ptp(distance[far]) else 0
     if slowness > 0 and not SLOWEST < 1 / slowness < FASTEST:
         yield (
-            f"Warning: the first breaks move at {1 / slowness:,.0f} m/s, which no ground does, so the receiver spacing of "
-            f"{solved.spreads.interval:.3g} m is implausible. Check `units`, `coordinate_scale`, `geometry` and `dt`."
+            f"Warning: the first breaks move at {1 / slowness:,.0f} m/s, which no ground does, so the receiver "
+            f"spacing of {solved.spreads.interval:.3g} m is implausible. Check `units`, `coordinate_scale`, "
+            "`geometry` and `dt`."
         )
 
 
@@ -112,17 +120,19 @@ def _model(solved: Solved) -> Iterator[str]:
     speeding = solved.number("speeding")
     gradient = f", rising to {speeding * speeds[-1]:.0f} m/s at the far offsets" * (speeding > _GRADIENT)
     held_out = solved.number("held_out_misfit")
-    tested = f"shots that it never saw to {1e3 * held_out:.2g} ms" if np.isfinite(held_out) else "has too few shots to test"
+    tested = (
+        f"shots that it never saw to {1e3 * held_out:.2g} ms" if np.isfinite(held_out) else "has too few shots to test"
+    )
     yield (
-        f"The near surface: {', then '.join(layers)}, over a refractor at {speeds[-1]:.0f} +- {errors[-1]:.0f} m/s{gradient}. "
-        f"The model fits the picks to {1e3 * solved.number('misfit'):.2g} ms, and {tested}."
+        f"The near surface: {', then '.join(layers)}, over a refractor at {speeds[-1]:.0f} +- {errors[-1]:.0f} "
+        f"m/s{gradient}. The model fits the picks to {1e3 * solved.number('misfit'):.2g} ms, and {tested}."
     )
     statics = 1e3 * (solved.by_trace("static") + solved.late)
     yield (
-        f"Statics to a datum of {solved.number('used_datum'):g} m at {solved.number('used_replacement_velocity'):.0f} m/s "
-        f"move the traces by {statics.min():+.1f} to {statics.max():+.1f} ms, and are applied to the export. A station's "
-        f"median error is {1e3 * float(data['receiver_static_error'].median()):.2g} ms, and that of the long wavelengths "
-        f"{1e3 * solved.number('long_wavelength_error'):.2g} ms."
+        f"Statics to a datum of {solved.number('used_datum'):g} m at {solved.number('used_replacement_velocity'):.0f} "
+        f"m/s move the traces by {statics.min():+.1f} to {statics.max():+.1f} ms, and are applied to the export. A "
+        f"station's median error is {1e3 * float(data['receiver_static_error'].median()):.2g} ms, and that of the "
+        f"long wavelengths {1e3 * solved.number('long_wavelength_error'):.2g} ms."
     )
 
 
@@ -130,13 +140,21 @@ def _doubts(solved: Solved) -> Iterator[str]:
     origin, period = str(solved.data["weathering_origin"].values), solved.number("period")
     if origin in ("assumed", "air wave"):
         yield (
-            "Warning: the weathering's velocity is poorly known, and so is the layer's thickness. The errors of the statics "
-            "allow for that. Give `weathering_velocity` if an uphole or a short spread has measured it."
+            "Warning: the weathering's velocity is poorly known, and so is the layer's thickness. The errors of the "
+            "statics allow for that. Give `weathering_velocity` if an uphole or a short spread has measured it."
         )
     if origin == "given" and abs(np.log(solved.number("direct_velocity") / solved.p.weathering_velocity)) > np.log(1.5):
-        yield f"Warning: the direct wave runs at {solved.number('direct_velocity'):.0f} m/s. Check `weathering_velocity`."
+        yield (
+            f"Warning: the direct wave runs at {solved.number('direct_velocity'):.0f} m/s. Check `weathering_velocity`."
+        )
     if solved.number("misfit") > _POOR_FIT * period:
-        yield "Warning: the model misses the picks by over a quarter of a period. Look at them; `picks` takes edited ones."
+        yield (
+            "Warning: the model misses the picks by over a quarter of a period. Look at them; `picks` takes edited "
+            "ones."
+        )
     if (share := np.mean(np.isfinite(solved.time))) < _FEW_PICKED:
-        yield f"Warning: only {share:.0%} of the traces have a first break. Stations with none take their neighbors' statics."
+        yield (
+            f"Warning: only {share:.0%} of the traces have a first break. Stations with none take their neighbors' "
+            "statics."
+        )
     yield from solved.survey.traces.static_notes(solved.data["static"].values)

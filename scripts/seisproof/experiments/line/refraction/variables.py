@@ -33,7 +33,7 @@ def dataset(
     """`spreads` is the geometry as the picks have mended it."""
 
     def by_trace(values: Floats | float, other: float = np.nan) -> Floats:
-        everywhere = np.full(len(survey), other)
+        everywhere = np.full(len(survey), other, float)
         everywhere[line.rows] = values
         return everywhere
 
@@ -44,10 +44,16 @@ def dataset(
     variables = {
         "first_break": quantity("trace", by_trace(picks.time), "s", "onset in recorded time; NaN where there is none"),
         "first_break_error": quantity("trace", by_trace(picks.error), "s", "one standard deviation"),
-        "fitted_break": quantity("trace", by_trace(surface.fitted if surface else np.nan), "s", "the model's first break"),
+        "fitted_break": quantity(
+            "trace", by_trace(surface.fitted if surface else np.nan), "s", "the model's first break"
+        ),
         "static": quantity("trace", by_trace(total, 0), "s", "source plus receiver static, less the trigger's error"),
-        "trigger_error": quantity("shot", triggers[order], "s", "how much too late the arrivals are; 0 unless beyond doubt"),
-        "shot_move": quantity("shot", places.moves[order], "m", "along the line, from the headers' place to the true one"),
+        "trigger_error": quantity(
+            "shot", triggers[order], "s", "how much too late the arrivals are; 0 unless beyond doubt"
+        ),
+        "shot_move": quantity(
+            "shot", places.moves[order], "m", "along the line, from the headers' place to the true one"
+        ),
         "spread_reversed": quantity("shot", places.backward[order], "1", "true where the channels run the other way"),
     }
     coords = trace_coords(len(survey)) | {
@@ -62,11 +68,15 @@ def dataset(
         rows = line.rows[np.where(places.backward[spreads.shot], spreads.mirror(), np.arange(len(station)))]
         coords |= {
             kind: quantity(kind, np.arange(1, len(first) + 1), "1", f"count of the {kind} along the line"),
-            f"{kind}_station": quantity(kind, survey.station_numbers(kind, rows, station), "1", "the survey's own number"),
+            f"{kind}_station": quantity(
+                kind, survey.station_numbers(kind, rows, station), "1", "the survey's own number"
+            ),
             f"{kind}_x": quantity(kind, easting, "m", "easting"),
             f"{kind}_y": quantity(kind, northing, "m", "northing"),
             f"{kind}_elevation": quantity(kind, getattr(spreads, f"{kind}_elevation")[first], "m", "of the ground"),
-            f"trace_{kind}": quantity("trace", by_trace(station + 1.0, 0).astype(int), "1", f"the trace's {kind}; 0 for none"),
+            f"trace_{kind}": quantity(
+                "trace", by_trace(station + 1.0, 0).astype(int), "1", f"the trace's {kind}; 0 for none"
+            ),
         }
         for name, words in {"": "positive moves its traces later", "_error": "one standard deviation"}.items():
             values = getattr(statics, kind + name) if statics else np.full(len(station), np.nan if name else 0.0)
@@ -84,15 +94,23 @@ def _fit(surface: NearSurface | None) -> Variables:
         return quantity((), np.nan if value is None else float(value), units, words)
 
     return {
-        "misfit": number(surface and robust_spread(surface.model.residuals), "s", "robust rms of the picks about the model"),
+        "misfit": number(
+            surface and robust_spread(surface.model.residuals), "s", "robust rms of the picks about the model"
+        ),
         "held_out_misfit": number(surface and surface.held_out, "s", "the same for shots that the model never saw"),
-        "reciprocal_pairs": number(surface and surface.reciprocity.pairs, "1", "pairs of picks with their ends exchanged"),
-        "reciprocal_difference": number(surface and surface.reciprocity.difference, "s", "robust rms within those pairs"),
+        "reciprocal_pairs": number(
+            surface and surface.reciprocity.pairs, "1", "pairs of picks with their ends exchanged"
+        ),
+        "reciprocal_difference": number(
+            surface and surface.reciprocity.difference, "s", "robust rms within those pairs"
+        ),
         "outliers": number(surface and surface.outliers.sum(), "1", "picks far from the model"),
         "common_trigger_error": number(surface and surface.common_trigger, "s", "the part that all shots share"),
         "speeding": number(surface and surface.model.speeding(), "1", "deepest refractor's velocity, far over near"),
         "direct_velocity": number(
-            1 / surface.model.direct if surface and len(surface.model.direct_picks) else None, "m/s", "of the direct wave"
+            1 / surface.model.direct if surface and len(surface.model.direct_picks) else None,
+            "m/s",
+            "of the direct wave",
         ),
     }
 
@@ -105,7 +123,9 @@ def _layers(statics: RefractionStatics | None) -> Variables:
     return {
         "layer_velocity": quantity("layer", speeds[0], "m/s", "of the weathering, and then of each refractor"),
         "layer_velocity_error": quantity("layer", speeds[1], "m/s", "one standard deviation"),
-        "weathering_origin": quantity((), statics.top.origin if statics else "", "1", "where the top velocity comes from"),
+        "weathering_origin": quantity(
+            (), statics.top.origin if statics else "", "1", "where the top velocity comes from"
+        ),
         "used_replacement_velocity": quantity((), used[0], "m/s", "velocity that takes the layers' place"),
         "used_datum": quantity((), used[1], "m", "elevation of the datum"),
         "long_wavelength_error": quantity((), used[2], "s", "of one station's static, less what all stations share"),
