@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisproof.line.filters import Floats
+from seisproof.signals.arrays import Floats
 
 LEAST_CONTRAST = 1.25  # velocity of a refractor over that of the layer above it
 LEAST_REACH = 0.35  # share of the offsets over which the deepest refractor must come first

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from seisproof.line.branches import vertical_slowness
-from seisproof.line.filters import Floats
 from seisproof.line.guide import medians, robust_spread
 from seisproof.line.near_surface import NearSurface
 from seisproof.line.placing import Spreads
+from seisproof.signals.arrays import Floats
 
 # Relative errors of the top layer's velocity, by where it comes from. The direct wave runs in the very top, and an
 # uphole reaches below the layer.

@@ -19,9 +19,8 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from seisproof.line.branches import Branches, vertical_slowness
-from seisproof.line.filters import Floats
 from seisproof.line.guide import medians, robust_spread
-from seisproof.line.onsets import Indices, Mask
+from seisproof.signals.arrays import Floats, Indices, Mask
 
 ROUNDS = 4  # of weighting the picks and sorting them among the branches
 OUTLIER = 2.5  # standard deviations at which a pick has half its weight

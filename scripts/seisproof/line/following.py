@@ -10,8 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg, ndimage
 
 from seisproof.line import onsets
-from seisproof.line.filters import Floats
 from seisproof.line.onsets import windows
+from seisproof.signals.arrays import Floats
 
 WIDE_MIX = 9  # traces in the stack that shows a first lobe under the noise
 NARROW_MIX = 5  # traces in the stack that times it

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisproof.line.filters import Floats
-from seisproof.line.onsets import Indices, Mask
+from seisproof.signals.arrays import Floats, Indices, Mask
 
 MOST_KNOTS = 30
 PICKS_A_KNOT = 12

@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from seisproof.line.branches import Branches, find_branches
+from seisproof.line.branches import LEAST_CONTRAST, Branches, find_branches
 from seisproof.line.delays import DelayModel, Paths, Smoothing, held_out_residuals, within_shots
-from seisproof.line.filters import Floats
 from seisproof.line.guide import Guide, fit_guide, medians, robust_spread
-from seisproof.line.onsets import Indices, Mask
 from seisproof.line.picking import Picks
 from seisproof.line.placing import Spreads
+from seisproof.signals.arrays import Floats, Indices, Mask
 
 LEAST_PICKS = 12  # for a model
 LEAST_SHOTS = 3  # to hold some out
@@ -136,7 +135,8 @@ def _choose(
     best, smoothing = 0, Smoothing()
     for option in range(1, len(options)):
         if misfit(option, smoothing) < WORTH_A_LAYER * misfit(best, smoothing):
-            best = option
+            slowness = DelayModel(paths, times, errors, options[option], smoothing, period).slowness
+            best = option if (slowness[:-1] > LEAST_CONTRAST * slowness[1:]).all() else best
     smoothing = min((smoothing._replace(delay=step) for step in DELAY_STEPS), key=lambda s: misfit(best, s))
     # At the ends of a line a change of velocity trades against the delays, so it must earn its place.
     lateral = [smoothing._replace(velocity=step) for step in VELOCITY_STEPS]

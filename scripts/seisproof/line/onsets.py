@@ -9,10 +9,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from seisproof.line.filters import Floats
+from seisproof.signals.arrays import Floats, Mask
 from seisproof.signals.kernels import kernel
 
 LOW_CUT = 0.1  # cycles a period: of the causal filter against drift, which moves no onset
@@ -23,9 +22,6 @@ SATURATION = 1.5  # nepers: a rise of more than this is hardly more surely an ar
 NOISE_RISE = 0.6  # nepers: what noise alone often reaches
 LOBE_SHARE = 0.25  # of the first lobe's height, after the smoothing above: about where people pick
 FAINT = 0.03  # of a window's peak: what counts as noise in Akaike's criterion
-
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 
 def subtract_tones(traces: Floats, tones: Sequence[float]) -> Floats:

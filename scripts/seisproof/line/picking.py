@@ -16,10 +16,10 @@ from numpy.typing import ArrayLike
 from scipy import fft, ndimage
 
 from seisproof.line import following, onsets
-from seisproof.line.filters import Floats
 from seisproof.line.guide import Guide, fit_guide, medians, robust_spread
-from seisproof.line.onsets import Indices, Mask, windows
+from seisproof.line.onsets import windows
 from seisproof.line.spectra import find_hum
+from seisproof.signals.arrays import Floats, Indices, Mask
 
 FASTEST = 7000.0  # m/s: no rock near the surface is faster
 LEAST_PERIOD = 5.0  # samples
@@ -263,5 +263,5 @@ class _Records:
             near, far = np.array_split(rows[np.argsort(self.distance[rows])], 2)
             rising.append(np.median(times[far]) - np.median(times[near]) > self.period / 20)
         scatter = robust_spread(guide.shot_terms[np.unique(self.shot[good])])
-        steady = scatter < max(3 * self.period, np.ptp(guide.times) / 2)
+        steady = scatter < max(3 * self.period, float(np.ptp(guide.times)) / 2)
         return bool(rising and np.mean(rising) >= 0.5 and steady)

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisproof.line.filters import Floats
 from seisproof.line.guide import fit_guide, medians
-from seisproof.line.onsets import Indices, Mask
+from seisproof.signals.arrays import Floats, Indices, Mask
 
 LEAST_PICKS = 8  # in a shot whose place is checked
 SUSPECT = 1.5  # misfit of a shot, over that of the usual one, at which other places are tried
@@ -46,7 +45,8 @@ class Spreads:
 
     def of(self, rows: Indices | Mask) -> Spreads:
         chosen = {name: values[rows] for name, values in vars(self).items() if name != "interval"}
-        return replace(self, **chosen | {"shot": np.unique(chosen["shot"], return_inverse=True)[1]})
+        chosen["shot"] = np.unique(chosen["shot"], return_inverse=True)[1]
+        return replace(self, **chosen)
 
     def mirror(self) -> Indices:
         """For each trace, the one as far from the other end of its shot's spread."""
@@ -66,8 +66,8 @@ class Spreads:
             source[moved, 0] = new = old + moves[self.shot[moved]]
             source[moved, 1] += np.interp(new, along, aside) - np.interp(old, along, aside)
             ground[moved] = np.interp(new, along, heights) if ground.any() else 0
-        receivers = {"receiver": self.receiver[other], "receiver_elevation": self.receiver_elevation[other]}
-        return replace(self, source=source, source_elevation=ground, **receivers)
+        receiver, heights = self.receiver[other], self.receiver_elevation[other]
+        return replace(self, source=source, source_elevation=ground, receiver=receiver, receiver_elevation=heights)
 
 
 class Places(NamedTuple):

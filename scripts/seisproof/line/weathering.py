@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from seisproof.line.filters import Floats
+from seisproof.signals.arrays import Floats
 
 OFFSET_SHARES = (0.25, 0.5, 1.0)  # of the largest offset, at which false moveout is measured
 GRID = 2000  # points along the line, at most

@@ -74,6 +74,8 @@ def _obstacle(p: RefractionParams, survey: Survey, line: ShotLine, picks: Picks,
         return "the headers are those of a marine survey, which has no weathering"
     if "datum" in survey.history.steps:
         return "the traces are at a datum already, and would be moved twice"
+    if np.ptp(line.spreads.source[:, 0]) < line.spreads.interval:
+        return "one source point cannot tell a refractor's velocity from its dip. Give all the shots of the line"
     if not surface:
         return "the picks are too few, or follow no traveltime curve. Check the positions, or give `picks`"
     if np.mean(np.isfinite(picks.time)) < _LEAST_PICKED and not p.picks:

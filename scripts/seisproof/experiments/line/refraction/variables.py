@@ -18,6 +18,16 @@ from seisproof.survey.places import stations_of
 from seisproof.survey.survey import Survey
 
 _SAME_STATION = 0.1  # receiver intervals
+_FIT = {
+    "misfit": ("s", "robust rms of the picks about the model"),
+    "held_out_misfit": ("s", "the same for shots that the model never saw"),
+    "reciprocal_pairs": ("1", "pairs of picks with their ends exchanged"),
+    "reciprocal_difference": ("s", "robust rms difference within those pairs"),
+    "outliers": ("1", "picks far from the model"),
+    "common_trigger_error": ("s", "the part of the triggers' errors that all shots share"),
+    "speeding": ("1", "velocity of the deepest refractor at the far offsets, over that at the near ones"),
+    "direct_velocity": ("m/s", "of the direct wave; NaN where it is never first"),
+}
 Variables = dict[str, xr.Variable]
 
 
@@ -90,29 +100,20 @@ def dataset(
 
 
 def _fit(surface: NearSurface | None) -> Variables:
-    def number(value: float | None, units: str, words: str) -> xr.Variable:
-        return quantity((), np.nan if value is None else float(value), units, words)
-
-    return {
-        "misfit": number(
-            surface and robust_spread(surface.model.residuals), "s", "robust rms of the picks about the model"
-        ),
-        "held_out_misfit": number(surface and surface.held_out, "s", "the same for shots that the model never saw"),
-        "reciprocal_pairs": number(
-            surface and surface.reciprocity.pairs, "1", "pairs of picks with their ends exchanged"
-        ),
-        "reciprocal_difference": number(
-            surface and surface.reciprocity.difference, "s", "robust rms within those pairs"
-        ),
-        "outliers": number(surface and surface.outliers.sum(), "1", "picks far from the model"),
-        "common_trigger_error": number(surface and surface.common_trigger, "s", "the part that all shots share"),
-        "speeding": number(surface and surface.model.speeding(), "1", "deepest refractor's velocity, far over near"),
-        "direct_velocity": number(
-            1 / surface.model.direct if surface and len(surface.model.direct_picks) else None,
-            "m/s",
-            "of the direct wave",
-        ),
-    }
+    values = dict.fromkeys(_FIT, np.nan)
+    if surface:
+        model = surface.model
+        values = {
+            "misfit": robust_spread(model.residuals),
+            "held_out_misfit": surface.held_out,
+            "reciprocal_pairs": surface.reciprocity.pairs,
+            "reciprocal_difference": surface.reciprocity.difference,
+            "outliers": surface.outliers.sum(),
+            "common_trigger_error": surface.common_trigger,
+            "speeding": model.speeding(),
+            "direct_velocity": 1 / model.direct if len(model.direct_picks) else np.nan,
+        }
+    return {name: quantity((), float(value), *_FIT[name]) for name, value in values.items()}
 
 
 def _layers(statics: RefractionStatics | None) -> Variables:
