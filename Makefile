@@ -27,8 +27,9 @@ lint-js:
 	$(BIOME) check --config-path .ci/biome.json --error-on-warnings $(FIX) scripts/seisproof/report/templates/*.js
 
 # The manual, the reference and the gallery, in docs/_build/html. A warning or a failed gallery script stops it.
+# SPHINXOPTS="-D plot_gallery=0" leaves the scripts unrun.
 docs: .venv/.dev
-	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir docs/_build/doctrees docs docs/_build/html
+	$(BIN)/sphinx-build --quiet --fail-on-warning $(SPHINXOPTS) --doctree-dir docs/_build/doctrees docs docs/_build/html
 
 # Guerra and Biondi's Marmousi experiment on your copy of the model; SPACING is its grid in meters.
 marmousi: .venv/.runtime

@@ -13,6 +13,7 @@ from seisproof.pipeline.stages.computing import Computer
 from seisproof.pipeline.stages.jobs import JobRun
 from seisproof.pipeline.stages.summaries import open_input
 from seisproof.report.viewer.outputs import Outputs
+from seisproof.report.viewer.stacks import one_section, whole_file
 from seisproof.report.viewer.views import Frame, Layer, Overlay, Samples, View
 from seisproof.survey.gathers import group, sorting_key
 from seisproof.survey.survey import Survey
@@ -29,6 +30,8 @@ def gather_views(studies: Sequence[Outputs]) -> Iterator[View]:
             survey = open_input(Computer(JobRun(root.plan, *REPORT), root.name), root.section.recommended)
             if survey is not None:
                 yield _view(survey, root, studies)
+                if (file := root.export("traces")) is not None and len(file) != len(survey):
+                    yield one_section(root.name, whole_file(root, file))  # such as a stack of repeated records
 
 
 def _view(survey: Survey, root: Outputs, studies: Sequence[Outputs]) -> View:

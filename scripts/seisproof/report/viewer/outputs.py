@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -29,6 +29,7 @@ def has_traces(section: Section) -> bool:
 class Outputs:
     plan: Plan
     section: Section
+    _opened: dict[str, TraceFile | None] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -52,8 +53,11 @@ class Outputs:
         return str(given).removeprefix(STUDY) if is_link else None
 
     def export(self, stem: str) -> TraceFile | None:
-        names = [stem + suffix for suffix in SEISMIC_SUFFIXES if stem + suffix in self.section.files]
-        return TraceFile.open(self.folder / names[0]) if names else None
+        """Each file is opened once, since that reads all of its headers."""
+        if stem not in self._opened:
+            names = [stem + suffix for suffix in SEISMIC_SUFFIXES if stem + suffix in self.section.files]
+            self._opened[stem] = TraceFile.open(self.folder / names[0]) if names else None
+        return self._opened[stem]
 
     def layer(self, file: TraceFile, against: int | None = None) -> Layer:
         time = file.layout.start + self._interval(file) * np.arange(file.layout.samples)

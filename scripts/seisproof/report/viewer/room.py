@@ -73,8 +73,8 @@ def _kept(path: Path, studies: Sequence[Outputs], room: int) -> list[Packed]:
 def _packed(studies: Sequence[Outputs], room: int) -> list[Packed]:
     with ExitStack() as open_files:
         order = [study.name for study in studies]
-        sections = sorted(section_views(studies, open_files), key=lambda view: -order.index(view.study))
-        views = [*sections, *gather_views(studies)]
+        views = [*section_views(studies, open_files), *gather_views(studies)]
+        views.sort(key=lambda view: (view.kind != "section", -order.index(view.study)))  # the last section opens
         needs = [view.count * frame_size(view, view.frame(view.first)) for view in views]
         weights = [_MAIN_WEIGHT if place == 0 or view.kind == "gathers" else 1 for place, view in enumerate(views)]
         return [pack(view, share) for view, share in zip(views, shares(needs, weights, room), strict=True)]

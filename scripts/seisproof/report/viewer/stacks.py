@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from seisproof.io.traces import TraceFile
 from seisproof.report.viewer.outputs import Outputs
 from seisproof.report.viewer.views import Frame, Layer, Overlay, View
 
@@ -25,15 +26,16 @@ def section_views(studies: Sequence[Outputs], open_files: ExitStack) -> Iterator
         names = [name for name, dims in _PLANES.items() if name in data and set(data[name].dims[-2:]) == set(dims)]
         if names:
             yield _cells(study, data, names[0])
-        elif frame := _exported_stack(study):
-            _add_stack(stacks, study.name, frame)
-    for name, frame in stacks:
-        yield View(name, "section", [frame].__getitem__, 1, 0, len(frame.traces))
+        elif (file := study.export("stack")) is not None:
+            _add_stack(stacks, study.name, whole_file(study, file))
+    yield from (one_section(name, frame) for name, frame in stacks)
 
 
-def _exported_stack(study: Outputs) -> Frame | None:
-    if (file := study.export("stack")) is None:
-        return None
+def one_section(study: str, frame: Frame) -> View:
+    return View(study, "section", [frame].__getitem__, 1, 0, len(frame.traces))
+
+
+def whole_file(study: Outputs, file: TraceFile) -> Frame:
     traces, cdp = np.arange(len(file)), file.words(["cdp"])["cdp"]
     headers = ({"cdp": cdp} if len(np.unique(cdp)) == len(cdp) else {}) | {"Trace": traces + 1}
     return Frame("", traces, headers, [study.layer(file)])
@@ -83,6 +85,8 @@ def _cell_frame(cell: xr.Dataset, name: str, label: str) -> Frame:
         layers = [layer(name, cell[name], 1), *(replace(half, is_half=True) for half in halves)]
     elif f"start_{name}" in cell:
         layers = [layer(name, cell[name], 1), layer(f"{name} at the start", cell[f"start_{name}"], 0)]
+    if "weighted" in cell and set(cell["weighted"].dims) == {across, down}:
+        layers.append(layer(f"weighted {name}", cell["weighted"], 0))
     overlay = None
     if "proved" in cell and set(cell["proved"].dims) == {across, down}:
         overlay = Overlay("not proved", ~cell["proved"].transpose(across, down).values.astype(bool), axis)

@@ -1,0 +1,98 @@
+"""The site that `make docs` builds: the manual, a reference of what the packages export, and the gallery.
+
+Pages that are not in this folder are copied to generated/, with the reference and the gallery's pages.
+"""
+
+import os
+import pkgutil
+import re
+from importlib import import_module
+from pathlib import Path
+
+from sphinx.application import Sphinx
+
+import seisproof
+
+DOCS = Path(__file__).resolve().parent
+GENERATED = DOCS / "generated"
+COPIES = {
+    DOCS.parent / "README.md": GENERATED / "readme.md",
+    DOCS.parent / "config" / "README.md": GENERATED / "config.md",
+}
+TOP_LEVEL = dict.fromkeys(("run", "read", "open_result", "snakefile"), "function") | {"InputError": "exception"}
+
+project = html_title = "seisproof"
+release = seisproof.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_gallery.gen_gallery"]
+exclude_patterns = ["_build", "gallery", "module"]
+html_theme = "furo"
+html_show_copyright = False
+myst_heading_anchors = 4
+default_role = "code"  # docstrings put names in single backticks
+autodoc_typehints = "none"  # the docstrings give shapes and units, which say more
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+sphinx_gallery_conf = {
+    "examples_dirs": "gallery",
+    "gallery_dirs": "generated/gallery",
+    "filename_pattern": r"\.py$",
+    "within_subsection_order": "FileNameSortKey",
+    "download_all_examples": False,
+    "write_computation_times": False,
+    "abort_on_example_error": True,
+}
+
+
+def relinked(text: str, origin: Path, page: Path) -> str:
+    """Markdown that was written for the file `origin`, with its links as they must be from `page`."""
+
+    def link(match: re.Match[str]) -> str:
+        target = (origin.parent / match[1]).resolve()
+        return "](" + os.path.relpath(COPIES.get(target, target), page.parent)
+
+    return re.sub(r"\]\((?![a-z]+:)([^)#\s]+)", link, text)
+
+
+def reference_pages() -> dict[str, str]:
+    """One for `seisproof`, and one for each of its packages that has `__all__`."""
+    entries = [f".. auto{kind}:: seisproof.{name}\n" for name, kind in TOP_LEVEL.items()]
+    pages = {"seisproof": "\n".join(entries)}
+    for module in pkgutil.iter_modules(seisproof.__path__, "seisproof."):
+        if module.ispkg and "._" not in module.name and hasattr(import_module(module.name), "__all__"):
+            pages[module.name] = f".. automodule:: {module.name}\n   :members:\n"
+    return {name: f"{name}\n{'=' * len(name)}\n\n{text}" for name, text in pages.items()}
+
+
+def write_pages(app: Sphinx) -> None:
+    pages = {copy: relinked(origin.read_text("utf-8"), origin, copy) for origin, copy in COPIES.items()}
+    pages |= {GENERATED / "reference" / f"{name}.rst": text for name, text in reference_pages().items()}
+    for stale in set(GENERATED.glob("reference/*")) - pages.keys():
+        stale.unlink()
+    for path, text in pages.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if not path.exists() or path.read_text("utf-8") != text:
+            path.write_text(text, "utf-8")
+
+
+def relink_page(app: Sphinx, name: str, source: list[str]) -> None:
+    if (page := DOCS / f"{name}.md").exists():
+        source[0] = relinked(source[0], page, page)
+
+
+def keep_equations_plain(app: Sphinx, what: str, name: str, thing: object, options: object, lines: list[str]) -> None:
+    """In |offset| or conj(a)* the bars and the star are mathematics, and not reStructuredText."""
+    in_example, block_indent = False, None
+    for number, line in enumerate(lines):
+        indent = len(line) - len(line.lstrip())
+        in_example = bool(line.strip()) and (in_example or line.lstrip().startswith(">>>"))
+        if line.strip() and block_indent is not None and indent <= block_indent:
+            block_indent = None
+        if not in_example and block_indent is None and not line.lstrip().startswith("*"):
+            lines[number] = re.sub(r"(`[^`]*`)|[|*]", lambda match: match[1] or "\\" + match[0], line)
+            block_indent = indent if line.endswith("::") else None
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("builder-inited", write_pages)
+    app.connect("source-read", relink_page)
+    app.connect("autodoc-process-docstring", keep_equations_plain, priority=400)  # before napoleon adds its markup
