@@ -9,6 +9,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 
+from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
 
 import seisproof
@@ -88,11 +89,19 @@ def keep_equations_plain(app: Sphinx, what: str, name: str, thing: object, optio
         if line.strip() and block_indent is not None and indent <= block_indent:
             block_indent = None
         if not in_example and block_indent is None and not line.lstrip().startswith("*"):
-            lines[number] = re.sub(r"(`[^`]*`)|[|*]", lambda match: match[1] or "\\" + match[0], line)
+            lines[number] = re.sub(r"(`+[^`]*`+)([\w\[(^=+]?)|[|*]", _escaped, line)
             block_indent = indent if line.endswith("::") else None
 
 
+def _escaped(match: re.Match[str]) -> str:
+    """A name in backticks stays, and is set off from a bracket or a letter that follows it."""
+    name, following = match.groups()
+    return "\\" + match[0] if name is None else name + (following and "\\ " + following)
+
+
 def setup(app: Sphinx) -> None:
+    for language in ("csv", "mermaid"):
+        app.add_lexer(language, TextLexer)
     app.connect("builder-inited", write_pages)
     app.connect("source-read", relink_page)
     app.connect("autodoc-process-docstring", keep_equations_plain, priority=400)  # before napoleon adds its markup
