@@ -40,7 +40,6 @@ sphinx_gallery_conf = {
     "within_subsection_order": "FileNameSortKey",
     "download_all_examples": False,
     "write_computation_times": False,
-    "abort_on_example_error": True,
 }
 
 

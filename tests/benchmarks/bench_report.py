@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import numpy as np
+import psutil
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
@@ -48,6 +49,10 @@ def enlarge(results, line, rng):
     write_proved_stacks(results / "statics" / "data.nc", stack, halves, proved, DT, range(CELLS))
 
 
+def browser_seconds():
+    return sum(sum(child.cpu_times()[:4]) for child in psutil.Process().children(recursive=True))
+
+
 def main(folder):
     rng = np.random.default_rng(0)
     run, line = Run.of(folder, CHAIN), write_line(folder / "line.sgy", rng)
@@ -61,10 +66,11 @@ def main(folder):
     with chromium() as browser:
         for _ in range(3):
             page = browser.new_page(viewport={"width": 1280, "height": 900})
-            began = time.perf_counter()
+            began, used = time.perf_counter(), browser_seconds()
             page.goto(report.as_uri())
             page.wait_for_function(DRAWN)
-            print(f"Open, with every viewer drawn: {time.perf_counter() - began:.2f} s")
+            passed, used = time.perf_counter() - began, browser_seconds() - used
+            print(f"Open, with every viewer drawn: {passed:.2f} s, and {used:.2f} s of processor time")
         print(*page.locator(".thinned").all_inner_texts(), sep="\n")
 
 
