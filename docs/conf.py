@@ -20,7 +20,7 @@ COPIES = {
     DOCS.parent / "README.md": GENERATED / "readme.md",
     DOCS.parent / "config" / "README.md": GENERATED / "config.md",
 }
-TOP_LEVEL = dict.fromkeys(("run", "read", "open_result", "snakefile"), "function") | {"InputError": "exception"}
+TOP_LEVEL = ("run", "read", "open_result", "figures", "snakefile")
 
 project = html_title = "seisproof"
 release = seisproof.__version__
@@ -55,8 +55,8 @@ def relinked(text: str, origin: Path, page: Path) -> str:
 
 def reference_pages() -> dict[str, str]:
     """One for `seisproof`, and one for each of its packages that has `__all__`."""
-    entries = [f".. auto{kind}:: seisproof.{name}\n" for name, kind in TOP_LEVEL.items()]
-    pages = {"seisproof": "\n".join(entries)}
+    entries = [f".. autofunction:: seisproof.{name}\n" for name in TOP_LEVEL]
+    pages = {"seisproof": "\n".join([*entries, ".. autoexception:: seisproof.InputError\n"])}
     for module in pkgutil.iter_modules(seisproof.__path__, "seisproof."):
         if module.ispkg and "._" not in module.name and hasattr(import_module(module.name), "__all__"):
             pages[module.name] = f".. automodule:: {module.name}\n   :members:\n"
@@ -77,6 +77,17 @@ def write_pages(app: Sphinx) -> None:
 def relink_page(app: Sphinx, name: str, source: list[str]) -> None:
     if (page := DOCS / f"{name}.md").exists():
         source[0] = relinked(source[0], page, page)
+
+
+def drop_progress(app: Sphinx, name: str, source: list[str]) -> None:
+    """The gallery shows what a run found, without its progress or its notes on the runs of other scripts."""
+    if name.startswith("generated/gallery/"):
+        source[0] = re.sub(r"(?m)^ +(\d+%  .*|results/\S+ is from a study that this config .*)\n", "", source[0])
+
+
+def is_foreign(app: Sphinx, what: str, name: str, thing: object, skip: bool, options: object) -> bool | None:
+    """A field whose default is another library's function would bring that library's docstring."""
+    return True if callable(thing) and not str(getattr(thing, "__module__", "")).startswith("seisproof") else None
 
 
 def keep_equations_plain(app: Sphinx, what: str, name: str, thing: object, options: object, lines: list[str]) -> None:
@@ -103,4 +114,6 @@ def setup(app: Sphinx) -> None:
         app.add_lexer(language, TextLexer)
     app.connect("builder-inited", write_pages)
     app.connect("source-read", relink_page)
+    app.connect("source-read", drop_progress)
+    app.connect("autodoc-skip-member", is_foreign)
     app.connect("autodoc-process-docstring", keep_equations_plain, priority=400)  # before napoleon adds its markup

@@ -18,4 +18,5 @@ data = seisproof.run({"studies": {"denoise": study}})["denoise"]
 
 data["held_out_error"].plot(marker="o")
 plt.xlabel("Traces in the mix")
+plt.ylabel("Error on held-out traces / their energy")
 plt.show()
