@@ -26,7 +26,7 @@ def main():
             Path(name, file).write_text(text)
         first, again = timed(name, "--cores", "1")[0], min(timed(name) for _ in range(3))
     print(f"{CELLS:,} cells of a function that reads one file")
-    print(f"  first run {1e3 * first / CELLS:5.1f} ms a cell on one core, with its fork, its record and all stages")
+    print(f"  first run {1e3 * first / CELLS:5.1f} ms a cell on one core, with its record and all stages")
     print(f"  rerun     {again[0]:5.1f} s by the clock, {again[1]:.1f} s of the processor")
 
 

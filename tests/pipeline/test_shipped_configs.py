@@ -12,7 +12,7 @@ from support.projects import ROOT
 
 NAMES = set(experiment_names())
 FIELD = {name for name in NAMES if name.endswith(".field")}
-SYNTHETIC = {name for name in NAMES if "input" not in load_experiment(name).params.model_fields}
+SYNTHETIC = {name for name in NAMES if not {"input", "of"} & load_experiment(name).params.model_fields.keys()}
 
 
 @pytest.mark.parametrize(

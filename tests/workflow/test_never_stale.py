@@ -151,12 +151,13 @@ def test_a_constant_that_a_cached_kernel_imports(folder):
     assert run(folder).data["f"] == 2
 
 
-def test_no_state_passes_between_the_cells_of_a_batch(folder):
+@pytest.mark.parametrize("load", ["", "sum(range(4_000_000))"], ids=["reloaded", "forked"])
+def test_no_state_passes_between_the_cells_of_a_batch(folder, load):
     (folder / "sub").mkdir()
     head = "import os, numpy as np\nos.chdir('sub')\nseen, draws = [], np.random.default_rng(0)\n"
     body = " seen.append(x); os.chdir('..')\n return {'n': len(seen), 'draw': draws.random(), 'at': os.getcwd()}"
-    edit(folder / "own.py", f"{head}def f(x=0):\n{body}")
-    data = run(folder, sweep={"x": [1, 2, 3]}).data
+    edit(folder / "own.py", f"{head}{load}\ndef f(x=0):\n{body}")
+    data = run(folder, sweep={"x": [1, 2, 3, 4]}).data
     assert (data["n"] == 1).all() and len(set(data["draw"].values)) == 1 and set(data["at"].values) == {str(folder)}
     assert Path.cwd() == folder
 

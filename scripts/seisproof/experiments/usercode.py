@@ -5,24 +5,27 @@ from __future__ import annotations
 import os
 import random
 import sys
+import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module, invalidate_caches
 from importlib.abc import SourceLoader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from types import ModuleType
+from types import CodeType, ModuleType
 
 from seisproof.errors import InputError, suggest
 from seisproof.experiments import reach
 
 _PACKAGE = Path(__file__).parents[1]
 _MOST_FRAMES = 12
+_FORK_SECONDS = 0.03  # about what it costs to fork a job
+_FROM_SOURCE: set[str] = set()  # the names of the user's modules
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,11 @@ class UserFunction:
             )
         return function
 
+    def use_once(self) -> bool:
+        """Have the next `load` run the file again, and say so. False if a fork is the cheaper way to a clean state."""
+        _FINDER.is_used = not (self.module or _FINDER.is_slow)
+        return _FINDER.is_used
+
     def failure(self, error: BaseException, about: str = "") -> InputError:
         """With the user's own traceback, and none of the frames that led to it."""
         frames = traceback.extract_tb(error.__traceback__)
@@ -86,6 +94,14 @@ class _Source(SourceLoader):
     def get_data(self, path: str) -> bytes:
         return Path(path).read_bytes()
 
+    def get_code(self, fullname: str) -> CodeType:
+        return _compiled(self.get_data(str(self.path)), str(self.path))
+
+
+@lru_cache(maxsize=256)
+def _compiled(source: bytes, path: str) -> CodeType:
+    return compile(source, path, "exec", dont_inherit=True)
+
 
 @dataclass(frozen=True)
 class _Loaded:
@@ -98,6 +114,12 @@ class _Loaded:
     search: list[str]
     origin: tuple[Path, bool]  # the working folder before, and whether anyone listened
 
+    def holds(self, sources: list[tuple[Path, bytes]], origin: tuple[Path, bool]) -> bool:
+        """Whether loading it again would give the same."""
+        read = (touch for touch in self.touches if touch.kind == reach.READ)
+        is_here = origin in (self.origin, (self.working, self.origin[1]))
+        return is_here and sources == self.sources and all(reach.change_time(own.path) == own.changed for own in read)
+
 
 class _Finder:
     """Loads every module that is not installed from its source. Those `beside` the user's file come first."""
@@ -105,36 +127,37 @@ class _Finder:
     def __init__(self) -> None:
         self.beside: Mapping[str, Path] = {}
         self.loaded: _Loaded | None = None
+        self.is_used = self.is_slow = False
 
     def run(self, path: Path, beside: Mapping[str, Path]) -> ModuleType:
         sources = [(own, own.read_bytes()) for own in [path, *beside.values()] if own.is_file()]
         last, origin = self.loaded, (Path.cwd(), bool(os.environ.get(reach.LOG)))
-        is_fresh = last and all(
-            reach.change_time(own.path) == own.changed for own in last.touches if own.kind == reach.READ
-        )
-        if last and is_fresh and last.sources == sources and origin in (last.origin, (last.working, last.origin[1])):
+        is_same = last is not None and last.holds(sources, origin)
+        if last and is_same and not self.is_used:
             os.chdir(last.working)
             sys.path[:] = last.search
             reach.note(last.touches)
             return last.module
         self._forget()
-        self.beside, heard = beside, len(reach.heard)
+        if not is_same:
+            invalidate_caches()
         if origin[1]:
-            _prepare_job()
+            _prepare_job(is_same)
+        self.beside, heard, began = beside, len(reach.heard), time.process_time()
         # Last on the path, so that it hides no library. A process that the function starts looks there too.
         sys.path.append(str(path.parent))
         name = path.stem if _is_free(path) else "_seisproof_user"
         module = sys.modules[name] = module_from_spec(_spec(name, path))
         _Source(path).exec_module(module)
         self.loaded = _Loaded(module, sources, reach.heard[heard:], Path.cwd(), list(sys.path), origin)
+        # The first time also loads the libraries.
+        self.is_used, self.is_slow = False, is_same and time.process_time() - began > _FORK_SECONDS
         return module
 
     def _forget(self) -> None:
         self.loaded = None
-        for name, module in list(sys.modules.items()):
-            if isinstance(getattr(module, "__dict__", {}).get("__spec__"), _OwnSpec):
-                del sys.modules[name]
-        invalidate_caches()
+        while _FROM_SOURCE:
+            sys.modules.pop(_FROM_SOURCE.pop(), None)
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         if name in self.beside:
@@ -143,6 +166,9 @@ class _Finder:
         spec = next(filter(None, (finder.find_spec(name, path, target) for finder in finders)), None)
         if spec and type(spec.loader) is SourceFileLoader and not reach.is_installed(spec.loader.path):
             return _spec(name, Path(spec.loader.path))
+        folders = spec.submodule_search_locations if spec and spec.origin is None else None
+        if folders and name not in sys.modules and not any(reach.is_installed(own + os.sep) for own in folders):
+            _FROM_SOURCE.add(name)  # a package with no __init__.py, which holds on to its modules
         return spec
 
 
@@ -160,13 +186,14 @@ def _is_free(path: Path) -> bool:
     return not (found and found.origin and reach.is_installed(found.origin))
 
 
-def _prepare_job() -> None:
+def _prepare_job(is_same: bool) -> None:
     """numba's own cache misses an edit to anything that a function imports, so each job starts an empty one."""
     import numba
     import numpy as np
 
     reach.listen()
-    numba.config.CACHE_DIR = str(Path(_scratch().name, os.urandom(4).hex()))
+    if not is_same:
+        numba.config.CACHE_DIR = str(Path(_scratch().name, os.urandom(4).hex()))
     random.seed(0)  # for what a module draws as it loads
     np.random.seed(0)  # noqa: NPY002
 
@@ -193,14 +220,12 @@ def leaving_no_trace() -> Iterator[None]:
         sys.path[:], sys.meta_path[:] = search, finders
 
 
-class _OwnSpec(ModuleSpec):
-    """Marks a module as loaded here."""
-
-
 def _spec(name: str, path: Path) -> ModuleSpec:
+    if name not in sys.modules:
+        _FROM_SOURCE.add(name)
     if path.is_dir():
-        return _OwnSpec(name, None, is_package=True)
-    spec = _OwnSpec(name, _Source(path), origin=str(path), is_package=path.name == "__init__.py")
+        return ModuleSpec(name, None, is_package=True)
+    spec = ModuleSpec(name, _Source(path), origin=str(path), is_package=path.name == "__init__.py")
     spec.has_location = True
     return spec
 

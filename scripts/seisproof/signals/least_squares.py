@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, stats
 
-Floats = NDArray[np.float64]
+from seisproof.signals.arrays import Floats
+
 CONFIDENCE = 0.95
 _MISFIT_CHANCE = 0.01  # of calling a true law wrong
 _DETERMINED = 1e-7  # least singular value of the scaled Jacobian, over its greatest; it is found by differences

@@ -18,11 +18,12 @@ from pydantic import PydanticUserError, TypeAdapter
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell, Values
 from seisproof.experiments.plain import takes_dataset
-from seisproof.experiments.plain.isolation import isolated
+from seisproof.experiments.plain.isolation import isolated, restoring_settings
 from seisproof.experiments.reach import change_time
 from seisproof.experiments.study import describe
 from seisproof.experiments.usercode import UserFunction, leaving_no_trace
 
+_COPIED_BYTES = 30_000_000  # a fork copies larger data only where they are written to
 _NAME = re.compile(r"\w([^/\x00-\x1f]*[^/\s])?")  # what NetCDF takes
 
 
@@ -34,6 +35,10 @@ def call(p: Values, cell: Cell) -> xr.Dataset:
         arguments = inspect.signature(function).parameters
         paths = {name: path for name, path in given.items() if isinstance(path, Path)}
         given |= {k: _open(v, change_time(str(v))) for k, v in paths.items() if takes_dataset(arguments[k], v)}
+        datasets = {name: value for name, value in given.items() if isinstance(value, xr.Dataset)}
+        if sum(own.nbytes for own in datasets.values()) < _COPIED_BYTES and source.use_once():
+            with restoring_settings():
+                return _call(source, function, given | {k: v.copy(deep=True) for k, v in datasets.items()}, cell)
         return isolated(lambda: _call(source, function, given, cell), f"{source} {_about(given)}".strip())
 
 
@@ -107,7 +112,7 @@ def _typed(function: Callable[..., object], given: dict[str, object]) -> dict[st
 
 @lru_cache(maxsize=4)
 def _open(path: Path, changed: int) -> xr.Dataset:
-    """Once for a batch. Each cell's fork has a copy of its own."""
+    """Once for a batch."""
     try:
         return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
     except (OSError, ValueError) as error:

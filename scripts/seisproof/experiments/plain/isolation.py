@@ -1,4 +1,4 @@
-"""Running each cell in a fork of its own, so that no state of a user's module passes from one cell to the next."""
+"""Keeping the cells of a batch apart. A user's module is loaded again for each, or if that is slow, forked."""
 
 from __future__ import annotations
 
@@ -7,15 +7,31 @@ import pickle
 import signal
 import sys
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import TypeVar
+
+import numpy as np
 
 from seisproof.errors import InputError
 from seisproof.experiments.reach import is_installed
 
 T = TypeVar("T")
+
+
+@contextmanager
+def restoring_settings() -> Iterator[None]:
+    """Those of the process that a function is likely to change."""
+    environment = dict(os.environ)
+    try:
+        with warnings.catch_warnings(), np.errstate(), np.printoptions():
+            yield
+    finally:
+        if environment != dict(os.environ):
+            os.environ.clear()
+            os.environ.update(environment)
 
 
 def isolated(work: Callable[[], T], label: str) -> T:

@@ -16,7 +16,8 @@ from seisproof.experiments.plain.figures import is_geometric, label_of
 from seisproof.experiments.study import Plot, Study, Summary
 from seisproof.experiments.usercode import UserFunction, leaving_no_trace
 from seisproof.io.labels import quantity
-from seisproof.signals.least_squares import Floats, fit_law, mean_interval
+from seisproof.signals.arrays import Floats
+from seisproof.signals.least_squares import fit_law, mean_interval
 
 _CURVE_POINTS = 200
 _MOST_CURVES = 8
@@ -131,7 +132,7 @@ def plot_fit(law: Law, summary: xr.Dataset) -> Iterator[Plot]:
         at = {name: np.full(len(fine), value) for name, value in held.items()} | {along: fine}
         top.plot(fine, law(summary["fit_value"].values, at) if along else fine, color=color, label=label or "the law")
     bottom.axhline(0, color="0.6", lw=0.8)
-    top.legend()
+    figure.legend(*top.get_legend_handles_labels(), loc="outside upper center", ncols=1 + (len(others) < 2))
     top.set_ylabel(label_of(law.measured))
     bottom.set(xlabel=label_of(law.cells[along]) if along else "the law's value", ylabel="residual")
     for panel in (top, bottom) if is_geometric(x) else ():
