@@ -29,4 +29,6 @@ def export(study: Study, folder: Path) -> None:
     write_result(folder / "image.nc", result)
     for name, values, offsets in (("image", image, None), ("gathers", gathers, gathers["h"].values)):
         path = folder / f"{name}.sgy"
-        write_depth_segy(path, values.values, grid.dx, grid.dz, easting=east, northing=north, offsets=offsets)
+        write_depth_segy(
+            path, values.values, grid.dx, grid.dz, easting=east, northing=north, offsets=offsets, datum=shots.datum
+        )

@@ -22,13 +22,12 @@ class Chosen:
             self.data = self.data.sel(gather=self.gathers.keys, time=self.survey.time)
         self.fold = self.data["fold"].values
 
-    @property
-    def plain(self) -> NDArray[np.floating] | None:
-        """The plain stack in the units of the sign-bit stack, if there is one and they can be matched."""
+    def plain(self, rows: slice | list[int]) -> NDArray[np.float64] | None:
+        """Some gathers' plain stack in the units of the sign-bit stack, if there is one and they can be matched."""
         if self.coding.kind != "full" or (self.p.noise_scale is None and not self.noise.fits):
             return None
-        scale = self.data["measured_scale"].values[:, None] if self.p.noise_scale is None else 1
-        return np.asarray(self.data["plain"].values / scale)
+        scale = self.data["measured_scale"].values[rows][:, None] if self.p.noise_scale is None else 1
+        return np.asarray(self.data["plain"].values[rows].astype(np.float64) / scale)
 
     def share(self, marked: NDArray[np.bool_]) -> NDArray[np.float64]:
         """Per gather, of its live samples."""

@@ -29,9 +29,10 @@ def _label(chosen: Chosen) -> str:
 
 
 def _section(chosen: Chosen) -> Plot:
-    rows, time, plain = spread(list(range(len(chosen.gathers))), _MOST_SHOWN), chosen.survey.time, chosen.plain
+    rows, time = spread(list(range(len(chosen.gathers))), _MOST_SHOWN), chosen.survey.time
+    plain = chosen.plain(rows)
     stacks = {"Sign-bit stack": chosen.data["amplitude"].values[rows]}
-    stacks |= {} if plain is None else {"Plain stack": plain[rows]}
+    stacks |= {} if plain is None else {"Plain stack": plain}
     figure, (axes,) = panels(1, len(stacks) + 1, height=4.4, sharex=True, sharey=True)
     clip, keys, across = clip_of(*stacks.values(), percentile=99.5), chosen.gathers.keys[rows], np.arange(len(rows))
     for panel, (title, stack) in zip(axes, stacks.items(), strict=False):
@@ -56,15 +57,15 @@ def _section(chosen: Chosen) -> Plot:
 
 def _trace(chosen: Chosen) -> Plot:
     row, time = int(np.argmax(chosen.significant.sum(axis=1) + (chosen.fold > 0).any(axis=1))), chosen.survey.time
-    data, plain = chosen.data.isel(gather=row), chosen.plain
+    data, plain = chosen.data.isel(gather=row), chosen.plain([row])
     amplitude, saturated = data["amplitude"].values, data["saturated"].values
-    reach = 1.4 * clip_of(amplitude, [] if plain is None else plain[row], percentile=100)
+    reach = 1.4 * clip_of(amplitude, [] if plain is None else plain[0], percentile=100)
     figure, ((axes,),) = panels(1, 1)
     ends = (np.clip(data[name].values, -reach, reach) for name in ("amplitude_low", "amplitude_high"))
     axes.fill_between(time, *ends, color="C5", alpha=0.5, linewidth=0, label="95% interval")
     axes.plot(time, amplitude, color="C0", linewidth=1, label="sign-bit stack")
     if plain is not None:
-        axes.plot(time, plain[row], "k", linewidth=0.7, label="plain stack")
+        axes.plot(time, plain[0], "k", linewidth=0.7, label="plain stack")
     if saturated.any():
         axes.plot(time[saturated], amplitude[saturated], "o", color="C4", label="saturated")
     axes.set(xlabel="Time (s)", ylabel=_label(chosen), ylim=(-reach, reach))

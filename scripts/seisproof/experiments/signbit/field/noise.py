@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
@@ -21,14 +22,20 @@ if TYPE_CHECKING:
     from seisproof.experiments.signbit.field import SignParams
 
 
+def median_fold(fold: NDArray[np.integer], least: int) -> float:
+    """Of the samples (gather, time) that have at least that fold, from their counts, so as to copy none."""
+    size = int(fold.max()) + 1
+    below = np.cumsum(sum(np.bincount(row, minlength=size) for row in fold) * (np.arange(size) >= least))
+    return float(np.searchsorted(below, [(below[-1] + 1) // 2, below[-1] // 2 + 1]).mean())
+
+
 class Noise:
     """`samples` are in units of their gather's `sizes`. They come from the noise record, or else from the input."""
 
     def __init__(self, p: SignParams, cell: Cell) -> None:
         stack = cell.need("stack")
         self.p, self.samples, self.sizes = p, stack["noise"].values, stack["size"].values
-        folds = stack["fold"].values
-        self.fold = float(np.median(folds[folds > 1])) if len(self.samples) else math.inf
+        self.fold = median_fold(stack["fold"].values, 2) if len(self.samples) else math.inf
         if p.noise_record:
             record = read_noise(noise_beside(p.noise_record, overrides_of(p), p.component))
             size = noise_size(record)

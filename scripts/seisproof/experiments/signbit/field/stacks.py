@@ -102,5 +102,7 @@ def stack_part(p: SignParams, cell: Cell) -> xr.Dataset:
 
 
 def join_parts(p: SignParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.Dataset:
+    if len(parts) == 1:
+        return parts[0]
     noise = np.concatenate([part["noise"].values for part in parts])
     return xr.concat([part.drop_vars("noise") for part in parts], "gather").assign(noise=("sample", noise))

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisproof.experiments.signbit.field.chosen import Chosen
+from seisproof.experiments.signbit.field.noise import median_fold
 from seisproof.experiments.study import Selection, Study, Summary, describe
 
 _LOW_FOLD, _POOR_FIT, _MANY_TIES, _MUCH_DRIFT = 20, 0.015, 0.25, 1.5
+_BLOCK_GATHERS = 64
 
 
 def summarize(study: Study) -> Summary:
@@ -35,7 +37,7 @@ def _recommend(study: Study) -> tuple[Selection, list[str]]:
 def _result(chosen: Chosen) -> str:
     live, count = chosen.fold > 0, len(chosen.gathers)
     return (
-        f"Recovered {count} trace{'s' * (count != 1)} from a median of {np.median(chosen.fold[live]):g} signs a "
+        f"Recovered {count} trace{'s' * (count != 1)} from a median of {median_fold(chosen.fold, 1):g} signs a "
         f"sample, in {chosen.noise.unit}. The 95% interval excludes zero at "
         f"{chosen.significant.sum() / live.sum():.1%} of the live samples; noise alone gives up to about 5%."
     )
@@ -78,7 +80,7 @@ def _saturation(chosen: Chosen) -> Iterator[str]:
             f"Saturated samples: {count:,} ({count / live.sum():.2%}). All their signs agree, so the amplitude is only "
             "a bound and its interval is open on one side. `saturated` in data.nc flags each."
         )
-    if np.median(chosen.fold[live]) < _LOW_FOLD:
+    if median_fold(chosen.fold, 1) < _LOW_FOLD:
         yield f"With under {_LOW_FOLD} repeats the amplitudes are coarse, and large ones biased."
 
 
@@ -110,12 +112,15 @@ def _beside_plain(chosen: Chosen) -> Iterator[str]:
             f"The noise changes along the trace, by a factor of {drift:.1f}, and one scale cannot follow it. The "
             "amplitudes are too small where it is loud and too large where it is quiet. Cut the records shorter."
         )
-    if (plain := chosen.plain) is not None:
-        both = np.isfinite(plain) & ~data["saturated"].values & np.isfinite(data["amplitude"].values)
-        signs, full = data["amplitude"].values[both].astype(float), plain[both].astype(float)
-        if full.any():
-            ratio = np.linalg.norm(signs - full) / np.linalg.norm(full)
-            yield f"Where it is not saturated, the sign-bit stack differs from the plain one by {ratio:.0%} of its rms."
+    amplitude, saturated, misfit, power = data["amplitude"].values, data["saturated"].values, 0.0, 0.0
+    for rows in (slice(first, first + _BLOCK_GATHERS) for first in range(0, len(amplitude), _BLOCK_GATHERS)):
+        if (plain := chosen.plain(rows)) is not None:
+            both = np.isfinite(plain) & ~saturated[rows] & np.isfinite(amplitude[rows])
+            misfit += np.sum((amplitude[rows][both] - plain[both]) ** 2)
+            power += np.sum(plain[both] ** 2)
+    if power:
+        ratio = np.sqrt(misfit / power)
+        yield f"Where it is not saturated, the sign-bit stack differs from the plain one by {ratio:.0%} of its rms."
 
 
 def _reading(chosen: Chosen) -> Iterator[str]:
