@@ -1,5 +1,7 @@
 """The shipped steps, against closed forms and plain versions."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -37,6 +39,40 @@ def test_two_straight_events_pass(step):
     time, x = DT * np.arange(200), np.arange(24)[:, None]
     traces = ricker(time - 0.3 - 0.002 * x, 25) + ricker(time - 0.4 + 0.001 * x, 25)
     assert np.linalg.norm(step(traces, DT) - traces) < 0.05 * np.linalg.norm(traces)
+
+
+def plain_fxdecon(traces, length, damping, hop, width):
+    """Window by window, patch by patch and frequency by frequency, with the equations written out."""
+    count, samples = traces.shape
+    padded, output = np.pad(traces, ((0, 0), (hop, 2 * hop))), np.zeros((count, samples + 3 * hop))
+    taper, blend = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop)), np.hanning(width + 2)[1:-1]
+    firsts = np.linspace(0, count - width, int(np.ceil(2 * (count - width) / width)) + 1).round().astype(int)
+    for start in range(0, samples + hop, hop):
+        spectra = np.fft.rfft(padded[:, start : start + 2 * hop] * taper)
+        total, weight = np.zeros_like(spectra), np.zeros(spectra.shape)
+        for first, f in product(firsts, range(hop + 1)):
+            x = spectra[first : first + width, f]
+            ahead, behind = np.arange(length, width), np.arange(width - length)
+            known = np.array([*(x[i - length : i] for i in ahead), *(x[i + length : i : -1].conj() for i in behind)])
+            normal = known.conj().T @ known
+            normal += damping * np.trace(normal).real / length * np.eye(length)
+            predicted = known @ np.linalg.solve(normal, known.conj().T @ np.append(x[ahead], x[behind].conj()))
+            sums = np.zeros(width, complex)
+            sums[ahead] += predicted[: len(ahead)]
+            sums[behind] += predicted[len(ahead) :].conj()
+            total[first : first + width, f] += blend * sums / np.bincount(np.append(ahead, behind))
+            weight[first : first + width, f] += blend
+        output[:, start : start + 2 * hop] += np.fft.irfft(total / weight) * taper
+    return output[:, hop : hop + samples]
+
+
+@pytest.mark.parametrize(
+    ("shape", "length", "hop", "width"), [((23, 101), 4, 13, 12), ((14, 90), 7, 66, 14), ((5, 40), 1, 5, 2)]
+)
+def test_fxdecon_is_the_plain_least_squares_prediction(shape, length, hop, width):
+    traces = np.random.default_rng(4).standard_normal(shape)
+    fast = fxdecon(traces, DT, length, 0.02, 2 * hop * DT, width)
+    np.testing.assert_allclose(fast, plain_fxdecon(traces, length, 0.02, hop, width), atol=1e-7)
 
 
 @pytest.mark.parametrize("step", STEPS.values())

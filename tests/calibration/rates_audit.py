@@ -1,16 +1,26 @@
-"""The audit's verdicts: `supported`, and the recommended setting."""
+"""The audit's verdicts: `supported`, `added`, `removed`, the differences between steps, and the best setting."""
 
 import json
+from collections import defaultdict
+from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 import seisproof
 from seisproof.audit import audit_gather
-from seisproof.audit.error import held_out_error
+from seisproof.audit.changes import find_changes
+from seisproof.audit.error import held_out_error, held_out_errors
 from seisproof.audit.hiding import run_hidden
+from seisproof.audit.pairing import paired_differences
 from seisproof.audit.steps import STEPS
+from seisproof.audit.verdict import windows_of
 from seisproof.audit.windows import Windows
+from seisproof.experiments.claims import Estimate
+from seisproof.signals.gain import agc
+from seisproof.signals.noise import band_noise
+from support.cheats import cheats, linear, marks_at, refilled
 from support.gathers import DT, OTHER_STEPS, events, half_signal, halves
 from support.rates import Rate
 
@@ -28,7 +38,12 @@ def rates(quick, data):
     yield from drawn_events(np.random.default_rng(132), 4 if quick else 40)
     yield from shared_noise(np.random.default_rng(133), 2 if quick else 20)
     yield from recommendations(np.random.default_rng(138), 2 if quick else 20, quick)
+    yield from changes_on_noise(np.random.default_rng(140), 2 if quick else 20)
+    yield from made_cheats(np.random.default_rng(141), 1 if quick else 5, quick)
+    yield from differences(np.random.default_rng(142), 6 if quick else 60)
     if data:
+        yield from real_cheats(data, np.random.default_rng(143))
+        yield from real_changes(data)
         yield from real_shots(data)
         yield from hammer_shots(data, np.random.default_rng(135))
 
@@ -36,6 +51,10 @@ def rates(quick, data):
 def rate(records, flags, **limit):
     flags = np.concatenate([np.ravel(own) for own in flags])
     return Rate("audit: supported", records, int(flags.sum()), flags.size, independent=flags.size // OVERLAP, **limit)
+
+
+def accused(records, flags, **limit):
+    return replace(rate(records, flags, **limit), verdict="audit: added or removed")
 
 
 def gather(rng, shape=(48, 500)):
@@ -46,9 +65,11 @@ def gather(rng, shape=(48, 500)):
 def made_gathers(rng, count, quick):
     for step in (*STEPS.values(), *OTHER_STEPS):
         shape = (32 if quick else 48, 500)
-        found = [halves(audit_gather(step, gather(rng, shape)[1], DT)) for _ in range(count)]
+        audits = [audit_gather(step, gather(rng, shape)[1], DT) for _ in range(count)]
+        found = [halves(audit) for audit in audits]
         yield rate(f"made signal at 0 dB, {step.__name__}", [signal for signal, _ in found], at_least=0.9)
         yield rate(f"made noise, {step.__name__}", [noise for _, noise in found], at_most=0.1)
+        yield accused(f"made gathers, {step.__name__}", [audit.added | audit.removed for audit in audits], at_most=0.05)
 
 
 def drawn_events(rng, count):
@@ -89,6 +110,111 @@ def recommendations(rng, count, quick):
         records = f"made gathers, {name}; mean excess {np.mean(excess) - 1:.1%}, worst {max(excess) - 1:.0%}"
         near = int(np.sum(np.array(excess) <= 1.1))
         yield Rate("audit: squared error within 10% of the best", records, near, count, at_least=0.9)
+
+
+def changes_on_noise(rng, count):
+    """The worst case for `removed` is a step that removes everything."""
+    time, shape = DT * np.arange(500), (48, 500)
+    kinds = {
+        "white noise": lambda: rng.standard_normal(shape),
+        "noise of 15-30 Hz": lambda: band_noise(rng, shape, DT, (15, 30)),
+        "noise with spikes, hum and drift": lambda: (
+            rng.standard_normal(shape) * (1 + 50 * (rng.random(shape) < 0.003)) * rng.lognormal(0, 0.5, (48, 1))
+            + 2 * np.sin(2 * np.pi * rng.uniform(45, 62) * time)
+            + 10 * np.sin(rng.uniform(1, 4) * time)
+        ),
+    }
+    for name, noise in kinds.items():
+        found = [audit_gather(lambda x, dt: 0 * x, noise(), DT) for _ in range(count)]
+        yield accused(f"{name}, all removed", [audit.added | audit.removed for audit in found], at_most=0.04)
+
+
+def caught(rng, gathers, honest, records, hard=()):
+    """`hard` names the cheats that have no limit to meet."""
+    traces, windows = defaultdict(list), defaultdict(list)
+    for given in gathers:
+        for name, cheat in cheats(rng, given, DT, honest):
+            found = marks_at(audit_gather(cheat.step, cheat.traces, DT, zeros=cheat.zeros), cheat.touched, DT)
+            traces[name].extend(found[0])
+            windows[name].extend(found[1])
+    for name, flags in traces.items():
+        limit = None if any(word in name for word in (" 4 ms", *hard)) else 0.8
+        text = f"{name}, {records}; {np.mean(windows[name]):.0%} of its windows"
+        yield Rate(
+            "audit: traces of a cheat marked", text, int(sum(flags)), len(flags), None, limit, max(len(flags) // 2, 1)
+        )
+
+
+def made_cheats(rng, count, quick):
+    for decibels in (10,) if quick else (10, 0):
+        clean = [events(rng, (48, 500), rng.uniform(20, 35), dip=0.001) for _ in range(count)]
+        noisy = [
+            each / each.std() + 10 ** (-decibels / 20) * band_noise(rng, each.shape, DT, (5, 70)) for each in clean
+        ]
+        yield from caught(
+            rng, noisy, STEPS["fxdecon"], f"made gathers at {decibels} dB", () if decibels else ("mixed", "wiped")
+        )
+        if not quick:
+            yield honest_gaps(rng, noisy, f"made gathers at {decibels} dB")
+
+
+def honest_gaps(rng, gathers, records):
+    flags = []
+    for traces, step in product(gathers, (linear, refilled(STEPS["fk"], 3))):
+        gap = rng.integers(10, len(traces) // 2) + np.arange(6)
+        found = audit_gather(step, traces * ~np.isin(np.arange(len(traces)), gap)[:, None], DT, zeros=True)
+        flags.append((found.added | found.removed)[gap][found.tested[gap]])
+    return accused(f"gaps of six traces filled by lines or by fk, {records}", flags, at_most=0.05)
+
+
+def real_cheats(data, rng):
+    """The cheats are added to f-x deconvolution, which costs a fraction of a rank reduction."""
+    traces = seisproof.read(data / "cmps" / "gom_cdp_nmo.su").values[:, 440:].astype(float)
+    yield from caught(rng, [traces] * 2, STEPS["fxdecon"], "a real marine gather")
+    yield honest_gaps(rng, [traces[:, :500]] * 2, "a real marine gather")
+
+
+def real_changes(data):
+    """No limit is set where the difference plainly holds events: under a mix, on raw shots, and under fk on shots."""
+    shots = [seisproof.read(data / path) for path in json.loads((data / "labels.json").read_text())]
+    shots = [(shot.values.astype(float), float(np.diff(shot["time"])[0])) for shot in shots]
+    groups = {
+        "a real marine gather": [(seisproof.read(data / "cmps" / "gom_cdp_nmo.su").values.astype(float), DT)],
+        f"{len(shots)} real shots after AGC": [(agc(traces, round(0.5 / dt)), dt) for traces, dt in shots],
+        f"{len(shots)} raw shots": shots,
+    }
+    marine, balanced, _ = groups
+    harmless = {("fk", marine), *product(("fxdecon", "rank"), (marine, balanced))}
+    for (records, gathers), (name, step) in product(groups.items(), STEPS.items()):
+        flags = []
+        for traces, dt in gathers:
+            windows = windows_of(traces.shape[1], dt, 0.2, 9)
+            tested = np.mean(windows.cut(traces) != 0, axis=2) >= 0.25
+            flags.append(np.logical_or(*find_changes(traces, step(traces, dt), windows, 0.04)[:2])[tested])
+        yield accused(f"{records}, {name}", flags, at_most=0.05 if (name, records) in harmless else None)
+
+
+def differences(rng, count):
+    """The truth is the difference of the errors against the clean gathers."""
+    steps, windows = [partial(STEPS["mix"], dt=DT, width=width) for width in (3, 7)], Windows(500, 50)
+    for gathers, trials in ((1, count), (8, count // 3)):
+        covered = 0
+        for _ in range(trials):
+            errors, truths = np.zeros((2, gathers, len(windows.starts))), np.zeros((2, gathers))
+            for number in range(gathers):
+                clean, traces = gather(rng, (32, 500))
+                for which, runs in enumerate(run_hidden(step, traces) for step in steps):
+                    errors[which, number] = held_out_errors(traces, runs, windows)
+                    truths[which, number] = np.sum((runs.output - clean) ** 2) / np.sum(traces**2)
+            found = Estimate.mean(paired_differences(*errors))
+            covered += found.low <= np.mean(truths[0] - truths[1]) <= found.high
+        yield Rate(
+            "audit: 95% interval of a difference",
+            f"two mixes, {gathers} at a time of made gathers",
+            covered,
+            trials,
+            at_least=0.95,
+        )
 
 
 def real_shots(data):

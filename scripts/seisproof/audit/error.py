@@ -13,13 +13,18 @@ _QUANTILE = 0.3
 _EVENT = 1.6  # times the noise's power, over a few wavenumbers and frequencies
 
 
-def prediction_error(traces: Floats, runs: Runs) -> float:
-    """sum (X - P)^2 / sum X^2, where P has each trace from the run that did not see it."""
-    return float(np.sum((traces - runs.predicted) ** 2) / np.sum(traces**2))
+def prediction_errors(traces: Floats, runs: Runs, windows: Windows) -> Floats:
+    """Each window's part of sum (X - P)^2 / sum X^2, where P has each trace from the run that did not see it."""
+    return windows.apportion(runs.weight @ (traces - runs.predicted) ** 2) / float(np.sum(runs.weight @ traces**2))
 
 
 def held_out_error(traces: Floats, runs: Runs, windows: Windows) -> float:
-    """The misfit of the output Y to a second recording of the traces X, with fresh noise, over their energy.
+    """The sum of `held_out_errors`."""
+    return float(held_out_errors(traces, runs, windows).sum())
+
+
+def held_out_errors(traces: Floats, runs: Runs, windows: Windows) -> Floats:
+    """Each window's part of the misfit of the output Y to a second recording of the traces X, with fresh noise.
 
     That is the true error plus the noise, which no setting changes. The misfit to X itself rewards a step for
     passing noise, so twice the noise that it passes is added, as in Stein's unbiased risk:
@@ -28,7 +33,7 @@ def held_out_error(traces: Floats, runs: Runs, windows: Windows) -> float:
 
     N is the noise's energy in each window and frequency. d is how much of a trace goes into its own output: showing
     the step X in place of the stand-in F moves the output by Y - P = d (X - F). It is fitted at the wavenumbers that
-    hold no event. For a step that makes each trace from the others alone, d = 0 and this is `prediction_error`.
+    hold no event. For a step that makes each trace from the others alone, d = 0 and this is `prediction_errors`.
     """
     live = traces.any(axis=1)
     x, output = traces[live], runs.output[live]
@@ -42,8 +47,8 @@ def held_out_error(traces: Floats, runs: Runs, windows: Windows) -> float:
     # Both sides are correlated with X, not with X - F: an adaptive step learns from the stand-ins, so P leans to F.
     effect, cause, level = (np.sum(quiet * (each.conj() * x_fk).real, axis=0) for each in (moved, shown, x_fk))
     own = ratio(effect, np.maximum(cause, 0.1 * level))
-    passed = np.sum(own * noise) / (np.sum(power.mean(axis=0)) or np.inf)
-    return float(np.sum((x - output) ** 2) / np.sum(x**2) + 2 * passed)
+    passed = np.sum(own * noise, axis=1) / (np.sum(power.mean(axis=0)) or np.inf)
+    return np.asarray(windows.apportion(np.sum((x - output) ** 2, axis=0)) / np.sum(x**2) + 2 * passed)
 
 
 def _floor(power: Floats) -> tuple[Floats, Mask]:

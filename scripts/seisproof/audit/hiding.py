@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from seisproof.audit.gaps import Blocks, blocks_like_gaps
 from seisproof.audit.windows import Floats, recorded
 
 FOLDS = 8
@@ -27,6 +28,7 @@ class Runs:
     output: Floats  # of the whole gather
     predicted: Floats  # each trace from the run that did not see it
     stand_in: Floats  # what that run saw in its place
+    weight: Floats  # (trace,): of each in the error of the predictions
     behavior: int  # see `BEHAVIORS`
     scatter: float  # rms difference between two runs on one input, over the output's rms
 
@@ -45,14 +47,18 @@ def stand_ins(traces: Floats) -> Floats:
 def run_hidden(run: Run, traces: Floats, zeros: bool = False) -> Runs:
     """`FOLDS` runs that each miss every eighth live trace, then two on the whole gather.
 
-    A hidden trace is replaced by the mean of its neighbors, or with `zeros` by nothing. The whole gather comes last,
-    so that a step with a memory has not been shown it.
+    A hidden trace is replaced by the mean of its neighbors. With `zeros` it is replaced by nothing, and the runs miss
+    every eighth block of traces, as wide as the real gaps. The whole gather comes last, so that a step with a memory
+    has not been shown it.
     """
     live = np.flatnonzero(traces.any(axis=1))
     stand_in = np.zeros_like(traces) if zeros else stand_ins(traces)
     predicted, first = np.zeros_like(traces), None
-    for fold in range(min(FOLDS, len(live))):
-        hidden, shown = live[fold::FOLDS], traces.copy()
+    blocks = blocks_like_gaps(traces.any(axis=1)) if zeros else Blocks(np.arange(len(live)), np.ones(len(live)))
+    folds, weight = blocks.number % FOLDS, np.zeros(len(traces))
+    weight[live] = blocks.weight
+    for fold in range(folds.max() + 1):
+        hidden, shown = live[folds == fold], traces.copy()
         shown[hidden] = stand_in[hidden]
         result = run(shown)
         predicted[hidden] = result[hidden]
@@ -62,7 +68,7 @@ def run_hidden(run: Run, traces: Floats, zeros: bool = False) -> Runs:
     scatter = float(np.sqrt(chance / power)) if chance > _ROUNDING * power > 0 else 0.0
     # What hiding changes beyond rounding, and beyond what a random step changes by itself.
     floor = _ROUNDING * power + 1.2 * chance
-    seen, kept = np.setdiff1d(live, live[::FOLDS]), _power((output - traces)[live]) <= _ROUNDING * power
+    seen, kept = live[folds > 0], _power((output - traces)[live]) <= _ROUNDING * power
     if not power:
         behavior = ZEROS
     elif kept and _power((predicted - stand_in)[live]) <= floor:
@@ -76,7 +82,7 @@ def run_hidden(run: Run, traces: Floats, zeros: bool = False) -> Runs:
         behavior = UNKNOWN if scatter and _power((predicted - output)[live]) < 3 * floor else ALONE
     else:
         behavior = MIXES
-    return Runs(output, predicted, stand_in, behavior, scatter)
+    return Runs(output, predicted, stand_in, weight, behavior, scatter)
 
 
 def _power(samples: Floats) -> float:

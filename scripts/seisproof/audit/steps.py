@@ -10,11 +10,14 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.ndimage import convolve1d
 
-from seisproof.audit.windows import Floats, ratio
+from seisproof.audit import patches
+from seisproof.audit.prediction import predict_patches
+from seisproof.audit.windows import ratio
 from seisproof.errors import InputError
+from seisproof.signals.arrays import Floats, Indices
 
 Slices = NDArray[np.complex128]  # (frequency slice, trace)
-_EMPTY = 1e-6  # of a time window's strongest frequency, in power
+_LEAST_DAMPING = 1e-10  # keeps the normal equations of noise-free events solvable
 
 
 def mix(traces: Floats, dt: float, width: int = 5) -> Floats:
@@ -65,25 +68,11 @@ def fxdecon(
     _at_least(1, length=length)
     _at_least(0, damping=damping)
 
-    def predict(slices: Slices) -> Slices:
-        order = min(int(length), slices.shape[1] // 2)
-        if not order:
-            return slices
-        runs = sliding_window_view(slices, order + 1, axis=1)
-        both = np.concatenate([runs, runs[..., ::-1].conj()], axis=1)
-        known, wanted = both[..., :-1], both[..., -1:]
-        adjoint = known.conj().swapaxes(1, 2)
-        normal = adjoint @ known
-        level = np.einsum("sii->s", normal).real / order
-        normal += ((damping + 1e-10) * level + (level == 0))[:, None, None] * np.eye(order)
-        forward, backward = np.split((known @ np.linalg.solve(normal, adjoint @ wanted))[..., 0], 2, axis=1)
-        total, count = np.zeros_like(slices), np.zeros(slices.shape[1])
-        for place, predicted in ((np.s_[order:], forward), (np.s_[:-order], backward.conj())):
-            total[:, place] += predicted
-            count[place] += 1
-        return total / count
-
-    return _in_patches(predict, traces, dt, window, width)
+    slices, firsts, blends = _cut(traces, dt, window, width)
+    if order := min(int(length), blends.shape[1] // 2):
+        busy = patches.busy_slices(slices).ravel()
+        predict_patches(slices.reshape(2, len(traces), -1), busy, firsts, blends, order, damping + _LEAST_DAMPING)
+    return patches.from_slices(slices, traces)
 
 
 def rank(traces: Floats, dt: float, rank: int = 2, window: float = 0.25, width: int = 24) -> Floats:
@@ -110,26 +99,24 @@ def rank(traces: Floats, dt: float, rank: int = 2, window: float = 0.25, width: 
 STEPS: dict[str, Callable[..., Floats]] = {step.__name__: step for step in (mix, fk, fxdecon, rank)}
 
 
-def _in_patches(change: Callable[[Slices], Slices], traces: Floats, dt: float, window: float, width: int) -> Floats:
-    """Apply `change` to the frequency slices of patches that overlap by half, and blend them. Mutes stay."""
+def _cut(traces: Floats, dt: float, window: float, width: int) -> tuple[Floats, Indices, Floats]:
+    """The frequency slices, and the patches across them."""
     _at_least(2 * dt, window=window)
     _at_least(2, width=width)
-    (count, samples), width = traces.shape, min(int(width), len(traces))
-    hop = min(round(window / dt / 2), samples)
-    taper = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop))
-    padded = np.pad(traces, ((0, 0), (hop, hop + -samples % hop)))
-    spectra = fft.rfft(sliding_window_view(padded, 2 * hop, axis=1)[:, ::hop] * taper)
-    power = np.sum(np.abs(spectra) ** 2, axis=0)
-    busy = power > _EMPTY * power.max(axis=1, keepdims=True)
-    slices = np.ascontiguousarray(spectra[:, busy].T)
-    total, weight, blend = np.zeros_like(slices), np.zeros(count), np.hanning(width + 2)[1:-1]
-    for first in np.linspace(0, count - width, -(-2 * (count - width) // width) + 1).round().astype(int):
-        total[:, first : first + width] += blend * change(slices[:, first : first + width])
-        weight[first : first + width] += blend
-    spectra[:, busy] = (total / weight).T
-    frames = fft.irfft(spectra, 2 * hop) * taper
-    joined = frames[:, 1:, :hop] + frames[:, :-1, hop:]
-    return np.asarray(joined.reshape(count, -1)[:, :samples] * (traces != 0))
+    hop = min(round(window / dt / 2), traces.shape[1])
+    return patches.to_slices(traces, hop), *patches.across(len(traces), min(int(width), len(traces)))
+
+
+def _in_patches(change: Callable[[Slices], Slices], traces: Floats, dt: float, window: float, width: int) -> Floats:
+    """Apply `change` to the frequency slices of each patch, and blend them. Mutes stay."""
+    slices, firsts, blends = _cut(traces, dt, window, width)
+    busy = patches.busy_slices(slices)
+    given = np.ascontiguousarray((slices[0][:, busy] + 1j * slices[1][:, busy]).T)
+    total = np.zeros_like(given)
+    for first, blend in zip(firsts, blends, strict=True):
+        total[:, first : first + len(blend)] += blend * change(given[:, first : first + len(blend)])
+    slices[:, :, busy] = total.real.T, total.imag.T
+    return patches.from_slices(slices, traces)
 
 
 def _at_least(least: float, **options: float) -> None:

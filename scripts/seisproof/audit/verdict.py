@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
 
-from seisproof.audit import likeness, shared
-from seisproof.audit.error import held_out_error, prediction_error
-from seisproof.audit.hiding import IGNORES, ZEROS, run_hidden
+from seisproof.audit import gaps, likeness, shared
+from seisproof.audit.changes import find_changes
+from seisproof.audit.error import held_out_errors, prediction_errors
+from seisproof.audit.hiding import IGNORES, ZEROS, Runs, run_hidden
 from seisproof.audit.support import support_p_value
 from seisproof.audit.windows import Floats, Mask, Windows, dot, ratio
 from seisproof.errors import InputError
 
 LEAST_TRACES, LEAST_SAMPLES = 4, 16
 _LARGEST = 1e38  # what a seismic file can hold
+_SURE = 10  # standard deviations: a p-value of 0 or 1 counts as this
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,11 @@ class Audit:
     output: Floats
     noise: Floats
     noise_output: Floats
+    added: Mask  # the output holds an event that the data do not; see `changes.find_changes`
+    removed: Mask  # it lacks one that they hold
+    change_p_value: Floats  # of those two; 1 where neither is marked, and in gaps
+    window_error: Floats  # (window,): the parts of `held_out_error`
+    untried_gaps: int  # gaps of several traces that the step filled, though none was hidden from it
 
 
 def audit_gather(
@@ -59,8 +68,8 @@ def audit_gather(
 
     `traces` is (trace, time), with neighbors next to each other and zeros for dead traces, and `dt` is in seconds.
     `start` is the time of the first sample after the shot. `significance` is the share of windows of independent
-    noise that may be called supported. `zeros` hides traces as an interpolator expects. `rng` draws the noise that
-    the step is tried on.
+    noise that may be called supported, and also the share that may be marked as added or removed. `zeros` hides
+    traces as an interpolator expects. `rng` draws the noise that the step is tried on.
 
     >>> from seisproof.audit.steps import mix
     >>> rng = np.random.default_rng(0)
@@ -86,21 +95,19 @@ def audit_gather(
     noise_output = run(noise.copy())
     tones = shared.find_tones(balanced, windows)
 
-    # A dead trace that the step has filled is judged by its neighbors.
-    given, made = windows.cut(x), windows.cut(runs.output)
-    energy = dot(made, made)
-    live, filled, there = x.any(axis=1, keepdims=True), energy > 0, np.mean(given != 0, axis=2) >= 0.25
-    tested = there | (~live & filled & (windows.pool(1.0 * there) > 0))
-    p_value = support_p_value(x, runs.predicted, windows, tones)
-    # The test is of the hidden runs. The output itself must at least lean the same way.
-    agrees = windows.pool(np.sign(dot(given, made))) > 0
-    p_value[~(tested & filled & agrees) | (runs.behavior in (IGNORES, ZEROS))] = 1
+    made = windows.cut(runs.output)
+    energy, there = dot(made, made), np.mean(windows.cut(x) != 0, axis=2) >= 0.25
+    maps = _judge(x, runs, windows, tones, significance, there)
+    untried = _judge_gaps(maps, x, runs, windows, tones, significance, zeros)
+    tested, p_value, added, removed, change_p_value = maps
     # Ambient noise travels along the spread, and so passes the test. Before the first arrivals it is all there is.
     early = shared.before_arrivals(x, windows) | (start + dt * (windows.starts + windows.length - 1) < 0)
     doubt = (p_value <= significance) & early
-    supported = (p_value <= significance) & ~doubt
+    supported = (p_value <= significance) & ~doubt & ~added & ~removed
     if tones:
         doubt |= tested & shared.humming(runs.predicted, windows, tones)
+    misfits = prediction_errors(x, runs, windows)
+    errors = misfits if zeros else held_out_errors(x, runs, windows)
     return Audit(
         time=start + dt * windows.centers,
         tested=tested,
@@ -108,8 +115,8 @@ def audit_gather(
         supported=supported,
         shared_noise=doubt,
         leakage=likeness.leakage(x, runs.output, windows) * there,
-        held_out_error=prediction_error(x, runs) if zeros else held_out_error(x, runs, windows),
-        prediction_error=prediction_error(x, runs),
+        held_out_error=float(errors.sum()),
+        prediction_error=float(misfits.sum()),
         made_coherence=likeness.made_coherence(noise, noise_output, windows),
         noise_kept=float(np.linalg.norm(noise_output) / np.linalg.norm(noise)),
         gain=float(np.linalg.norm(runs.output) / np.linalg.norm(x)),
@@ -120,7 +127,63 @@ def audit_gather(
         output=runs.output,
         noise=noise,
         noise_output=noise_output,
+        added=added,
+        removed=removed,
+        change_p_value=change_p_value,
+        window_error=errors,
+        untried_gaps=untried,
     )
+
+
+class _Maps(NamedTuple):
+    tested: Mask
+    p_value: Floats
+    added: Mask
+    removed: Mask
+    change_p_value: Floats
+
+
+def _judge(x: Floats, runs: Runs, windows: Windows, tones: list[float], significance: float, there: Mask) -> _Maps:
+    """Of the recorded traces. `there` marks the windows that hold data."""
+    given, made = windows.cut(x), windows.cut(runs.output)
+    p_value = support_p_value(x, runs.predicted, windows, tones)
+    # The test is of the hidden runs. The output itself must at least lean the same way.
+    agrees = windows.pool(np.sign(dot(given, made))) > 0
+    p_value[~(there & made.any(axis=2) & agrees) | (runs.behavior in (IGNORES, ZEROS))] = 1
+    added, removed, chance = find_changes(x, runs.output, windows, significance, tones)
+    return _Maps(there.copy(), p_value, added & there, removed & there, np.where(there, chance, 1))
+
+
+def _judge_gaps(
+    maps: _Maps, x: Floats, runs: Runs, windows: Windows, tones: list[float], significance: float, zeros: bool
+) -> int:
+    """Fill in `maps` for the dead traces that the step has filled, and count the gaps that nothing hidden was like.
+
+    A gap has the support of the traces hidden on its two sides, and an event added or removed if both of them do.
+    """
+    live, filled = x.any(axis=1), windows.cut(runs.output).any(axis=2)
+    real = [gap for gap in gaps.runs_of(~live) if filled[gap].any()]
+    if not real:
+        return 0
+    misjoined = gaps.misjoined(x, runs.output, windows, significance / 2)
+    unseen = np.zeros((2, *filled.shape), bool)
+    if zeros:
+        unseen[:] = find_changes(x, runs.predicted, windows, significance / 2, tones)[:2]
+    for gap in real:
+        sides = gaps.beside(gap, live)
+        there = maps.tested[sides]
+        tested = maps.tested[gap] = filled[gap] & there.any(axis=0)
+        if zeros or len(gap) == 1:
+            maps.p_value[gap] = np.where(tested, _averaged(maps.p_value[sides], there), 1)
+        added, removed = np.all(unseen[:, sides] | ~there, axis=1)
+        maps.added[gap], maps.removed[gap] = tested & (added | misjoined[gap]), tested & removed
+    return 0 if zeros else sum(len(gap) > 1 for gap in real)
+
+
+def _averaged(p_values: Floats, there: Mask) -> Floats:
+    """The p-value of the mean normal score along the first axis, which holds however the tests are correlated."""
+    scores = ndtri(p_values).clip(-_SURE, _SURE) * there
+    return np.asarray(ndtr(ratio(scores.sum(axis=0), there.sum(axis=0))))
 
 
 def windows_of(samples: int, dt: float, window: float, width: int) -> Windows:

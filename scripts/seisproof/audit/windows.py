@@ -42,6 +42,11 @@ class Windows:
         cuts *= self.taper
         return cuts
 
+    def apportion(self, values: Floats) -> Floats:
+        """(time,) to (window,): the sum over the samples that are nearest to each window's center."""
+        edges = np.ceil((self.centers[1:] + self.centers[:-1]) / 2).astype(np.int64)
+        return np.asarray(np.add.reduceat(values, np.append(0, edges)))
+
     def pool(self, values: NDArray[np.floating]) -> Floats:
         """The sum over the `width` traces about each, along the first axis."""
         return np.asarray(convolve1d(values, np.ones(self.width), axis=0, mode="constant"))

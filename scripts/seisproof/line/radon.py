@@ -10,9 +10,8 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from seisproof.errors import InputError
+from seisproof.signals.arrays import Floats
 from seisproof.signals.interpolation import live_ends
-
-Floats = NDArray[np.float64]
 
 _LEAST_OFFSETS = 5  # fewer cannot tell one curve from another
 _BAND = 1e-3  # of the spectrum's peak, in power: weaker frequencies are left alone

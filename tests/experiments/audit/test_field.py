@@ -1,6 +1,7 @@
 """audit.field on files, with shipped steps, functions and commands."""
 
 import os
+import re
 import shutil
 import sys
 import time
@@ -12,8 +13,10 @@ import segyio
 import seisproof
 from seisproof.audit import mix
 from seisproof.errors import InputError
+from seisproof.pipeline.config.loading import load_config
 from support.files import write_segy, write_su
 from support.gathers import DT, half_signal
+from support.studies import Results, run_config, write_config
 
 GATHERS = [half_signal(np.random.default_rng(seed), (24, 250), dip=0.004) for seed in (0, 1)]
 # Two gathers with their traces in turn, as CMPs lie in a file of shots.
@@ -85,6 +88,43 @@ def test_sweeps_over_steps_windows_and_inputs(run_study, line, tmp_path):
     results = run_study("audit.field", {}, sweep, stages=("collect", "summarize", "plot", "export"))
     assert "Errors are not compared along `input`" in results.findings
     assert seisproof.read(results.folder / "traces.su").shape == (10, 200)
+
+
+def test_cases_compare_shipped_steps_functions_and_commands(line, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "def draw(traces, dt, headers):\n    traces[headers['cdp'] == 8, 199:202] += [-4, 8, -4]\n    return traces\n"
+    )
+    cases = {
+        "mixed": {"options": {"width": 5}},
+        "same": {"options": {"width": 5}, "time_limit": 9},
+        "copied": {"step": ["cat"]},
+        "drawn": {"step": "mine.py:draw"},
+        "apart": {"hide": "zeros"},
+    }
+    study = {"experiment": "audit.field", "params": {"input": line}, "cases": cases}
+    run_config(load_config(write_config(tmp_path / "c.yaml", {"steps": study}, output=tmp_path)))
+    results = Results(tmp_path / "steps")
+    np.testing.assert_allclose(exported(results), mixed(5), atol=1e-5)
+    copied = results.summary.sel(case="copied")
+    true = (np.sum((TRACES - CLEAN) ** 2) - np.sum((mixed(5) - CLEAN) ** 2)) / np.sum(TRACES**2)
+    assert 0 < copied["error_difference_low"] < true < copied["error_difference_high"] < 2 * true
+    assert np.isnan(results.summary["error_difference"].sel(case="apart"))
+    assert "cannot tell it from same." in results.findings and "not compared along `hide`" in results.findings
+    assert "over 1 for copied; drawn, which is worse than an output of zeros" in results.findings
+    added = results.data["added"].sel(case="drawn")
+    assert added[1::2].sel(time=0.8, method="nearest").all() and not added[::2].any()
+    assert (results.folder / "figures" / "steps.png").is_file()
+
+
+def test_the_findings_say_where_an_event_was_removed(run_study, tmp_path):
+    line = write_segy(tmp_path / "a.sgy", 0.7 * CLEAN + 0.3 * TRACES, DT, **WORDS)
+    (tmp_path / "mine.py").write_text("def wipe(traces, dt):\n    traces[:, 38:62] = 0\n    return traces\n")
+    findings = run_study(
+        "audit.field", {"input": line, "step": "mine.py:wipe"}, stages=("collect", "summarize")
+    ).findings
+    place = re.search(r"lacks events.*traces (\d+)-(\d+) of cdp 7 at (\S+) to (\S+) s", findings)
+    first, last, start, end = map(float, place.groups())
+    assert last - first > 18 and 0 < start < 0.2 < end < 0.4 and "holds events" not in findings
 
 
 def test_bad_traces_and_thin_gathers_are_exported_unchanged(run_study, tmp_path):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,8 +30,9 @@ class GatherView:
         self.level = np.where(level > 0, level, np.median(level[level > 0])) if self.gained else np.ones(1)
         self.clip = clip_of(ratio(self.input, self.level))
 
-    def draw(self, figure: Figure, axes: list[Axes], pictures: Mapping[str, Floats]) -> None:
-        for panel, (title, traces) in zip(axes, pictures.items(), strict=True):
+    def draw(self, figure: Figure, axes: list[Axes], pictures: Sequence[tuple[str, Floats]]) -> None:
+        """`pictures` are (title, traces), one for each of `axes`."""
+        for panel, (title, traces) in zip(axes, pictures, strict=True):
             image = show_traces(panel, ratio(traces, self.level), self.time, self.clip, self.across)
             panel.set_title(title, parse_math=False)
             panel.set_xlabel("Trace")

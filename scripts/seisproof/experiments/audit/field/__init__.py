@@ -17,12 +17,17 @@ class AuditParams(StepParams):
     )
     neighbors: int = setting(4, "1", "Traces on each side that a window takes in.", seeds=False, ge=0, le=100)
     significance: float = setting(
-        0.04, "1", "Share of windows of independent noise that may be supported.", seeds=False, ge=1e-4, le=0.5
+        0.04,
+        "1",
+        "Share of windows of independent noise that may be supported, or marked as changed.",
+        seeds=False,
+        ge=1e-4,
+        le=0.5,
     )
     hide: Literal["neighbors", "zeros"] = setting(
         "neighbors",
         "1",
-        "What replaces a hidden trace: its neighbors' mean, or zeros for an interpolator.",
+        "What replaces a hidden trace: its neighbors' mean, or zeros in gaps like the real ones, for an interpolator.",
         seeds=False,
     )
 

@@ -23,9 +23,12 @@ if TYPE_CHECKING:
 _MAP = ("trace", "time")
 _MAPS = {
     "supported": Column(_MAP, "1", "the output is borne out by traces that the step never saw", bool),
+    "added": Column(_MAP, "1", "the output holds an event that the data do not", bool),
+    "removed": Column(_MAP, "1", "the output lacks an event that the data hold", bool),
     "tested": Column(_MAP, "1", "the window holds data to judge by", bool),
     "shared_noise": Column(_MAP, "1", "hum, or noise before the first arrivals, could be what neighbors share", bool),
     "p_value": Column(_MAP, "1", "chance that a prediction unrelated to the hidden traces fits as well", np.float32, 1),
+    "change_p_value": Column(_MAP, "1", "chance that noise gives so clear an added or removed event", np.float32, 1),
     "leakage": Column(_MAP, "1", "local similarity of the output and what was removed", np.float32),
 }
 # Kept for each gather as `gather_<name>`, and as their mean.
@@ -41,6 +44,8 @@ _MEASURES = {
 _COLUMNS = {
     **_MAPS,
     **{f"gather_{name}": Column(("gather",), "1", text) for name, text in _MEASURES.items()},
+    "window_error": Column(("gather", "time"), "1", "the part of the gather's held-out error at this time"),
+    "untried_gaps": Column(("gather",), "1", "wide gaps that the step filled, with none like them hidden", np.int32),
     "behavior": Column(("gather",), "1", "what the step was seen to do; empty if the gather was not audited", "U32"),
     "tone": Column(("gather",), "Hz", "the strongest spectral line, if there is one"),
     "spoiled": Column(("gather",), "1", "traces with NaN or infinity, which took no part", np.int32),
@@ -76,7 +81,7 @@ def audit_part(p: AuditParams, cell: Cell) -> xr.Dataset:
         if number == pictured:
             pictures.update(_pictures(found, bench.shown_part(number)))
         return {
-            **{name: getattr(found, name) for name in _MAPS},
+            **{name: getattr(found, name) for name in (*_MAPS, "window_error", "untried_gaps")},
             **{f"gather_{name}": getattr(found, name) for name in _MEASURES},
             "behavior": BEHAVIORS[found.behavior],
             "tone": found.tones[0] if found.tones else np.nan,
@@ -119,4 +124,5 @@ def _pictures(found: Audit, part: tuple[slice, slice]) -> dict[str, xr.Variable]
 
 def _left_out(shape: tuple[int, int]) -> dict[str, ArrayLike]:
     maps: dict[str, ArrayLike] = {name: np.full(shape, column.fill) for name, column in _MAPS.items()}
+    maps |= {"window_error": np.full(shape[1], np.nan), "untried_gaps": 0}
     return maps | {f"gather_{name}": np.nan for name in _MEASURES} | {"behavior": "", "tone": np.nan}

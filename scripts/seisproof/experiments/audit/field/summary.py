@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from seisproof.audit.hiding import ALONE, BEHAVIORS, FILLS, IGNORES, MIXES, UNCHANGED, UNKNOWN, ZEROS
 from seisproof.audit.verdict import LEAST_TRACES
+from seisproof.experiments.audit.field import comparing, places
 from seisproof.experiments.audit.field.bench import Bench
 from seisproof.experiments.audit.field.chosen import cell_of
-from seisproof.experiments.study import Selection, Study, Summary, describe
+from seisproof.experiments.study import Selection, Study, Summary
 from seisproof.io.labels import quantity
 
-# Errors on other traces, or by another measure, say nothing of which setting is better.
-NOT_COMPARED = ("input", "component", "key", "hide", "window", "neighbors", "significance")
 LEAKING = 0.25  # about three standard deviations of unrelated windows
 _SHOWS = {
     ALONE: "works on each trace alone, so a hidden trace is only the mean of its neighbors put through it. `supported` "
@@ -34,39 +34,35 @@ _SHOWS = {
 def summarize(study: Study) -> Summary:
     data, windows = study.data, ("trace", "time")
     supported = data["supported"] == 1
-    count = supported.sum(windows)
+    count, tested = supported.sum(windows), (data["tested"] == 1).sum(windows).clip(1)
     shares = {
-        "supported_share": (count / (data["tested"] == 1).sum(windows).clip(1), "share of the tested windows"),
+        **{
+            f"{name}_share": ((data[name] == 1).sum(windows) / tested, "share of the tested windows")
+            for name in ("supported", "added", "removed")
+        },
         "leaking_share": (
             (supported & (data["leakage"] > LEAKING)).sum(windows) / count.clip(1),
             f"share of the supported windows with a leakage over {LEAKING}",
         ),
     }
+    chosen = comparing.recommend(study)
+    bench, found = cell_of(study, chosen)
     scores = xr.Dataset(
-        {name: quantity(own.dims, own.values, "1", text) for name, (own, text) in shares.items()},
+        {name: quantity(share.dims, share.values, "1", text) for name, (share, text) in shares.items()},
         {name: data[name].variable for name in study.sweep},
-    )
-    chosen = _recommend(study)
-    bench, own = cell_of(study, chosen)
-    score = scores.isel({name: study.sweep[name].index(value) for name, value in chosen.items() if name in study.sweep})
+    ).assign(comparing.differences(study, chosen, bench))
+    scored = replace(study, data=scores)
+    warnings = (*comparing.worse_than_zeros(study, chosen), *_of_the_step(bench, found), *_of_the_data(found))
     findings = [
-        _verdict(bench, own, float(score["supported_share"])),
-        *_reason(study, chosen),
-        *_side_effects(own, float(score["leaking_share"])),
-        *(f"Warning: {text}" for text in (*_of_the_step(bench, own), *_of_the_data(own))),
+        _verdict(bench, found, float(scored.at(chosen)["supported_share"])),
+        *places.changes(bench, found),
+        _reason(study, chosen),
+        *comparing.comparison(scored, chosen),
+        *_of_the_sweep(study, chosen),
+        *_side_effects(found, float(scored.at(chosen)["leaking_share"])),
+        *(f"Warning: {text}" for text in warnings),
     ]
     return Summary(findings, scores, recommended=chosen)
-
-
-def _rivals(study: Study) -> list[Selection]:
-    held = {name: values[0] for name, values in study.sweep.items() if name in NOT_COMPARED}
-    return [selection for selection in study.selections() if held.items() <= selection.items()]
-
-
-def _recommend(study: Study) -> Selection:
-    rivals, behaviors = _rivals(study), [study.at(cell)["behavior"] for cell in study.selections()]
-    blind = [bool((own == BEHAVIORS[IGNORES]).sum() > (own != "").sum() / 2) for own in behaviors]
-    return study.best([cell not in rivals for cell in study.selections()], blind, study.per_cell("held_out_error"))
 
 
 def _verdict(bench: Bench, data: xr.Dataset, share: float) -> str:
@@ -81,20 +77,29 @@ def _verdict(bench: Bench, data: xr.Dataset, share: float) -> str:
     return f"{start} The others hold {energy:.0%} of its energy: do not interpret events there."
 
 
-def _reason(study: Study, chosen: Selection) -> Iterator[str]:
-    errors = [float(study.at(selection)["held_out_error"]) for selection in _rivals(study)]
-    own = f"Its held-out error is {float(study.at(chosen)['held_out_error']):.3f} of the input's energy"
+def _reason(study: Study, chosen: Selection) -> str:
+    errors = [float(study.at(cell)["held_out_error"]) for cell in comparing.rivals(study)]
+    error = f"Its held-out error is {float(study.at(chosen)['held_out_error']):.3f} of the input's energy"
     if len(errors) == 1:
-        yield f"{own}, most of which may be noise that nothing can predict. Sweep an option to find the least."
-    else:
-        yield (
-            f"Recommended and exported: {describe(chosen)}, which predicts unseen traces best. {own}, against "
-            f"{max(errors):.3f} at worst. The input's own noise is part of both."
-        )
-    for name, values in study.sweep.items():
-        if name in NOT_COMPARED and len(values) > 1:
-            yield f"Errors are not compared along `{name}`: the findings and the export are for {chosen[name]}."
-        elif len(values) > 2 and study.data[name].dtype.kind in "if" and chosen[name] not in values[1:-1]:
+        return f"{error}, most of which may be noise that nothing can predict. Sweep an option to find the least."
+    return (
+        f"Recommended and exported: {comparing.label(study, chosen)}, which predicts unseen traces best. {error}, "
+        f"against {max(errors):.3f} at worst. The input's own noise is part of both."
+    )
+
+
+def _of_the_sweep(study: Study, chosen: Selection) -> Iterator[str]:
+    for name in chosen:
+        values = study.values(name)
+        if name in comparing.NOT_COMPARED:
+            if any(value != chosen[name] for value in values):
+                yield f"Errors are not compared along `{name}`: the findings and the export are for {chosen[name]}."
+        elif (
+            name in study.sweep
+            and study.data[name].dtype.kind in "if"
+            and len(values) > 2
+            and chosen[name] not in values[1:-1]
+        ):
             yield f"The best `{name}` is at an end of the sweep. Extend it, if the step allows."
 
 
@@ -118,6 +123,11 @@ def _of_the_step(bench: Bench, data: xr.Dataset) -> Iterator[str]:
             where = "" if len(seen) == 1 else f"In {count} of {seen.total()} gathers "
             shows = _SHOWS[behavior] if bench.p.hide != "zeros" or behavior > FILLS else f"{text}, and fills no gaps."
             yield f"{where}{'the' if where else 'The'} step {shows}"
+    if untried := int(data["untried_gaps"].sum()):
+        yield (
+            f"The step filled {untried:,} gaps of several traces, and nothing like them was hidden from it, so none is "
+            "supported. Set `hide: zeros` to test its filling."
+        )
     if scatter := float(data["scatter"]):
         yield (
             f"The step is random: two runs on one gather differ by {100 * scatter:.2g}% of the output. The false-alarm "

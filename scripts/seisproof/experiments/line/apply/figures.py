@@ -28,5 +28,5 @@ def plot(study: Study) -> Iterator[Plot]:
     view = GatherView(runner, number, runner.survey.samples // _GAIN_WINDOWS)
     shown = output[view.rows, view.columns]
     figure, axes = panels(1, 3, height=5.2, sharex=True, sharey=True)
-    view.draw(figure, list(axes[0]), {"Input": view.input, "Output": shown, "Removed": view.input - shown})
+    view.draw(figure, list(axes[0]), [("Input", view.input), ("Output", shown), ("Difference", view.input - shown)])
     yield Plot("gather", figure, f"{runner.name} on {view.name}, at one scale.")
