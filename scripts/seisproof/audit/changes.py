@@ -66,7 +66,7 @@ def find_changes(
     data = _transient(balanced, live, windows, tones)
     difference = _transient((balanced - restored).clip(-_LOUDEST, _LOUDEST), live, windows, tones)
     # The difference may be noise of a narrower band than the data's, and so have fewer independent values.
-    band, narrower = band_of(data), band_of(ratio(difference, envelope(difference, windows.length)))
+    band, narrower = band_of(data), band_of(difference / np.maximum(envelope(difference, windows.length), 1))
     band = Band(band.period, min(band.freedom, narrower.freedom))
     found = [_changes(data, difference, live, windows, reach, band, significance) for reach in _PATCHES]
     size, cross = np.sum([sizes for sizes, _ in found], axis=0)

@@ -9,7 +9,7 @@ from scipy.ndimage import convolve1d
 from scipy.special import ndtr
 
 from seisproof.audit.slants import Band, band_of
-from seisproof.audit.windows import Windows, dot, ratio, unit
+from seisproof.audit.windows import Windows, dot, live_traces, ratio, unit
 from seisproof.signals.arrays import Floats, Indices, Mask
 
 _WIDEST = 0.25  # of the live traces: the most that one hidden gap takes
@@ -77,7 +77,7 @@ def misjoined(traces: Floats, output: Floats, windows: Windows, significance: fl
     level `significance`, by Fisher's test over both sides and three windows. This needs no hidden trace, and so finds a
     step that fails in the real gaps alone.
     """
-    live, marks = traces.any(axis=1), np.zeros((len(traces), len(windows.starts)), bool)
+    live, marks = live_traces(traces), np.zeros((len(traces), len(windows.starts)), bool)
     gaps = [gap for gap in runs_of(~live) if output[gap].any()]
     if not gaps:
         return marks

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisproof.audit.gaps import Blocks, blocks_like_gaps
-from seisproof.audit.windows import Floats, recorded
+from seisproof.audit.windows import Floats, live_traces, recorded
 
 FOLDS = 8
 BEHAVIORS = (
@@ -54,7 +54,7 @@ def run_hidden(run: Run, traces: Floats, zeros: bool = False) -> Runs:
     live = np.flatnonzero(traces.any(axis=1))
     stand_in = np.zeros_like(traces) if zeros else stand_ins(traces)
     predicted, first = np.zeros_like(traces), None
-    blocks = blocks_like_gaps(traces.any(axis=1)) if zeros else Blocks(np.arange(len(live)), np.ones(len(live)))
+    blocks = blocks_like_gaps(live_traces(traces)) if zeros else Blocks(np.arange(len(live)), np.ones(len(live)))
     folds, weight = blocks.number % FOLDS, np.zeros(len(traces))
     weight[live] = blocks.weight
     for fold in range(folds.max() + 1):

@@ -15,7 +15,7 @@ from seisproof.audit.changes import find_changes
 from seisproof.audit.error import held_out_errors, prediction_errors
 from seisproof.audit.hiding import IGNORES, ZEROS, Runs, run_hidden
 from seisproof.audit.support import support_p_value
-from seisproof.audit.windows import Floats, Mask, Windows, dot, ratio
+from seisproof.audit.windows import Floats, Mask, Windows, dot, live_traces, ratio
 from seisproof.errors import InputError
 
 LEAST_TRACES, LEAST_SAMPLES = 4, 16
@@ -161,7 +161,7 @@ def _judge_gaps(
 
     A gap has the support of the traces hidden on its two sides, and an event added or removed if both of them do.
     """
-    live, filled = x.any(axis=1), windows.cut(runs.output).any(axis=2)
+    live, filled = live_traces(x), windows.cut(runs.output).any(axis=2)
     real = [gap for gap in gaps.runs_of(~live) if filled[gap].any()]
     if not real:
         return 0

@@ -67,6 +67,11 @@ def unit(cuts: Floats) -> Floats:
     return ratio(cuts, np.sqrt(dot(cuts, cuts))[..., None])
 
 
+def live_traces(traces: Floats) -> Mask:
+    """Those that are not all zeros."""
+    return np.asarray(traces.any(axis=1))
+
+
 def recorded(traces: Floats) -> Mask:
     """The samples from each trace's first that is not zero to its last: all but mutes and dead traces."""
     used = traces != 0

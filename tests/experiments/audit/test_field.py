@@ -117,7 +117,7 @@ def test_cases_compare_shipped_steps_functions_and_commands(line, tmp_path):
 
 
 def test_the_findings_say_where_an_event_was_removed(run_study, tmp_path):
-    line = write_segy(tmp_path / "a.sgy", 0.7 * CLEAN + 0.3 * TRACES, DT, **WORDS)
+    line = write_segy(tmp_path / "a.sgy", (CLEAN + TRACES) / 2, DT, **WORDS)
     (tmp_path / "mine.py").write_text("def wipe(traces, dt):\n    traces[:, 38:62] = 0\n    return traces\n")
     findings = run_study(
         "audit.field", {"input": line, "step": "mine.py:wipe"}, stages=("collect", "summarize")
