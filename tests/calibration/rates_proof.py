@@ -18,7 +18,7 @@ from seisproof.signals.moveout import nmo
 from support import noises
 from support.files import write_segy
 from support.land import run_studies, write_line
-from support.made_lines import DRAWING, DT, TIME, VELOCITY, Line, correlation, land_chain, run_proof
+from support.made_lines import DRAWING, DT, TIME, VELOCITY, CmpLine, Line, correlation, land_chain, run_proof
 from support.rates import Rate
 
 LINE = Line(16, 32)
@@ -177,11 +177,12 @@ def _images():
 
 
 def _max_shifts(rng):
-    traces, truth = LINE.reflections(rng, velocity=None, statics=rng.uniform(0.002, 0.008))
+    line = CmpLine(24, 24)
+    traces, truth = line.reflections(rng, velocity=None, statics=rng.uniform(0.003, 0.01))
     data = _through(
         lambda path: {"trim": ("trim.field", {"input": path} | _TRIM)},
-        rng.uniform(0.3, 0.8) * traces + LINE.noise(rng),
-        {"trim.max_shift": [0.002, 0.005, 0.01, 0.02, 0.04, 0.08]},
+        lambda path: line.write(path, rng.uniform(0.2, 0.6) * traces + line.noise(rng)),
+        {"trim.max_shift": [0.002, 0.005, 0.012, 0.03, 0.08]},
     )
     return data["score"].values, [correlation(stack, truth) for stack in data["stack"].values]
 

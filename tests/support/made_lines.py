@@ -10,6 +10,7 @@ from seisproof.pipeline.config.loading import load_config
 from seisproof.proof import split_survey, stack_halves
 from seisproof.signals.moveout import nmo
 from seisproof.signals.noise import band_noise
+from support.files import write_segy
 from support.land import write_line
 from support.studies import Results, run_config, write_config
 
@@ -45,7 +46,10 @@ class Line:
 
     def __init__(self, shots=20, channels=32):
         self.spread = Spread(shots, channels, 25.0)
-        self.source, self.receiver = self.spread.layout()
+        self.place(*self.spread.layout())
+
+    def place(self, source, receiver):
+        self.source, self.receiver = source, receiver
         self.cdp, self.offset = self.source + self.receiver, self.spread.interval * (self.receiver - self.source)
         self.cdps, self.gather, self.fold = np.unique(self.cdp, return_inverse=True, return_counts=True)
         self.shape = len(self.cdp), SAMPLES
@@ -102,6 +106,18 @@ class Line:
 
     def write(self, path, traces):
         return write_line(path, traces, DT, self.spread)
+
+
+class CmpLine(Line):
+    """CMP gathers of one fold, with offsets and no coordinates."""
+
+    def __init__(self, cmps, fold):
+        self.spread = Spread(cmps, fold, 25.0)
+        cdp, step = np.divmod(np.arange(cmps * fold), fold)
+        self.place((cdp + 1) // 2 - step, cdp // 2 + step + 1)
+
+    def write(self, path, traces):
+        return write_segy(path, traces, DT, cdp=self.cdp, offset=self.offset)
 
 
 def run_proof(folder, sweep=None, stages=("collect", "summarize", "export"), **studies):

@@ -57,8 +57,9 @@ class Band:
     @property
     def period(self) -> float:
         """In samples, at the middle of the band that repeats; with none, at the middle of the power."""
-        weight = np.sqrt(self.power) * (self.repeated + 0.1 * _OUT_OF_BAND)
-        return float(weight.sum() / max(weight @ self.frequency, TINY))
+        amplitude = np.sqrt(self.power / self.power.max())
+        weight = amplitude * (self.repeated + _OUT_OF_BAND * amplitude)
+        return float(weight.sum() / (weight @ self.frequency))
 
     def whitened(self, sections: Floats, weighted: bool = False) -> Floats:
         """With a level spectrum. If `weighted`, each frequency then has power in proportion to how well it repeats."""

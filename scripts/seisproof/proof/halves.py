@@ -7,11 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from seisproof.proof.splitting import Floats
 
 Gather = tuple[Floats, Floats]
 """Flat traces (trace, time), and the offset of each."""
+
+_ENERGY_PIECES = 8  # a trace's energy is measured over this share of the record
+_LOUD = 75  # percentile of a gather's energies above which a trace counts for no more
 
 
 @dataclass(frozen=True)
@@ -39,8 +43,8 @@ class Halves:
 def stack_halves(gathers: Iterable[tuple[Gather, Gather]]) -> Halves:
     """Stack each CMP, given as its two halves. A stack is the mean of the live samples.
 
-    Near and far meet, at each time, at the median of the offsets that are live then in either half. So a mute leaves
-    both some traces, and a trace and its reciprocal, which are alike, are never on opposite sides.
+    Near and far meet, at each time, at the offset that halves the energy of the whole gather. So a mute, or a filter
+    of ground roll, leaves both some traces, and a trace and its reciprocal, which are alike, are on the same side.
     """
     full, near, far = np.array([_stack(*gather) for gather in gathers], np.float32).transpose(1, 2, 0, 3)
     return Halves(full, near, far)
@@ -50,9 +54,7 @@ def _stack(first: Gather, second: Gather) -> Floats:
     """(all, near or far; half; time)."""
     traces, offsets = np.vstack([first[0], second[0]]), np.abs(np.concatenate([first[1], second[1]]))
     live, in_first = traces != 0, np.arange(len(traces)) < len(first[0])
-    # The share of the live traces at shorter offsets, with those at the same offset counted as half.
-    rank = (1 + np.sign(offsets[:, None] - offsets)) / 2 @ live
-    is_far = rank > live.sum(axis=0) / 2
+    is_far = _is_far(traces, offsets)
     membership = np.array([in_first, ~in_first], float)
     return np.array(
         [
@@ -60,3 +62,19 @@ def _stack(first: Gather, second: Gather) -> Floats:
             for kept in (live, live & ~is_far, live & is_far)
         ]
     )
+
+
+def _is_far(traces: Floats, offsets: Floats) -> NDArray[np.bool_]:
+    """(trace, time)."""
+    live = traces != 0
+    if not live.any():
+        return live
+    length = traces.shape[1] // _ENERGY_PIECES | 1
+    energy, count = ndimage.uniform_filter1d(np.square([traces / abs(traces).max(), live]), length, mode="constant")
+    energy = live * np.maximum(energy, 1e-12) / np.maximum(count, 1 / length)
+    # Muted traces sort first, so the percentile is counted from the last of them.
+    place = len(traces) - 1 - (np.maximum(live.sum(axis=0) - 1, 0) * (1 - _LOUD / 100)).round().astype(int)
+    energy = np.minimum(energy, np.take_along_axis(np.sort(energy, axis=0), place[None], axis=0))
+    # The energy at shorter offsets, with that at the same offset counted as half.
+    shorter = (1 + np.sign(offsets[:, None] - offsets)) / 2 @ energy
+    return np.asarray(shorter > energy.sum(axis=0) / 2)
