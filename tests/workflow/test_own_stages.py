@@ -137,6 +137,7 @@ def test_a_built_in_experiment_is_sampled_and_fitted(folder):
     [
         ({"sample": "t.csv"}, "x\n1\nmany\n", r"t.csv:3: .*'many' does not fit"),
         ({"sample": "t.csv"}, "x,n\n1,5,2\n", r"t.csv:2: needs one value under each"),
+        ({"sample": "t.csv"}, "X\n1\n#N/A\n", r"t.csv:3: .*'#N/A' does not fit"),
         ({"sample": "t.csv"}, ",x\n0,1\n", "index column"),
         ({"sample": "t.csv", "params": {"x": 1}}, "x\n1\n", "also under params"),
         ({"sample": {"num": 3, "ranges": {"z": RANGES["x"]}}}, "", "unknown key 'z'"),

@@ -149,7 +149,12 @@ def _read_sample(experiment: Experiment, raw: Any, seed: int, place: Place, docu
     if isinstance(raw, str):
         try:
             path, rows = read_cells(raw, document.path.absolute().parent)
-            cells = [(f"{path}:{line}: ", row) for line, row in rows]
+            fields = experiment.params.model_fields
+            names = {
+                title: title if title in fields or title.lower() not in fields else title.lower()
+                for title in rows[0][1]
+            }
+            cells = [(f"{path}:{line}: ", {names[title]: text for title, text in row.items()}) for line, row in rows]
         except InputError as error:
             document.complain(place, str(error))
     elif raw is not None:
@@ -159,11 +164,11 @@ def _read_sample(experiment: Experiment, raw: Any, seed: int, place: Place, docu
         cells = [("", dict(zip(columns, row, strict=True))) for row in zip(*rounded, strict=True)]
     before, read = len(document.problems), []
     for where, cell in cells:
-        names = [name for name in cell if _is_parameter(experiment, name, place, document)]
-        read.append({name: _read_value(experiment, name, cell[name], (*place, name), document) for name in names})
+        known = [name for name in cell if _is_parameter(experiment, name, place, document)]
+        read.append({name: _read_value(experiment, name, cell[name], (*place, name), document) for name in known})
         if len(document.problems) > before:  # one row's messages serve them all
             document.problems[before:] = [(line, where + text) for line, text in document.problems[before:]]
-            return [dict.fromkeys(names)]
+            return [dict.fromkeys(known)]
     return read
 
 

@@ -73,7 +73,7 @@ def parse_yaml(text: str, path: Path) -> Document:
     return document
 
 
-def decode(path: Path) -> str:
+def decode(path: Path, fix: str = "A config is YAML; `seisproof init` prints one.") -> str:
     try:
         with open(0 if path == STANDARD_INPUT else path, "rb", closefd=path != STANDARD_INPUT) as file:
             raw = file.read(MAX_BYTES + 1)
@@ -87,7 +87,7 @@ def decode(path: Path) -> str:
         text = re.sub(r"\r\n?", "\n", text).rstrip("\x1a").replace("\xa0", " ")
         if not yaml.reader.Reader.NON_PRINTABLE.search(text):
             return text
-    raise InputError(f"{path}: is not plain text. A config is YAML; `seisproof init` prints one.")
+    raise InputError(f"{path}: is not plain text. {fix}")
 
 
 def _encoding(path: Path, raw: bytes) -> str:
