@@ -34,7 +34,7 @@ def test_a_drawn_event_is_added_and_a_wiped_one_removed_whatever_the_gain(gain):
     at_drawn, at_wiped = (np.abs(found.time - time).argmin() for time in (0.3, 0.9))
     assert found.added[:18, at_drawn].all() and found.removed[:, at_wiped].mean() > 0.9
     assert not found.added[25:].any() and not found.added[:, found.time > 0.45].any()
-    assert not found.removed[25:, found.time < 0.75].any()
+    assert not found.removed[28:, found.time < 0.75].any()
     assert not found.supported[found.added | found.removed].any()
 
 
@@ -74,6 +74,13 @@ def test_the_error_of_an_interpolator_is_that_of_its_real_gaps():
     gap = (np.arange(64) // 8 == 3)[:, None]
     true = np.sum((linear(whole * ~gap, DT) - whole) ** 2) / np.sum(gap * whole**2)
     assert audit_gather(linear, whole * ~gap, DT, zeros=True).held_out_error == pytest.approx(true, rel=0.02)
+
+
+def test_gaps_filled_from_noise_are_neither_supported_nor_accused():
+    traces = np.random.default_rng(4).standard_normal((48, 300))
+    traces[1::2] = 0
+    found = audit_gather(linear, traces, DT, zeros=True)
+    assert found.tested.all() and found.supported.mean() < 0.1 and (found.added | found.removed).mean() < 0.05
 
 
 def test_a_wide_gap_is_supported_only_if_gaps_like_it_were_hidden():

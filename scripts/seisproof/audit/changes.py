@@ -45,7 +45,12 @@ class Changes(NamedTuple):
 
 
 def find_changes(
-    traces: Floats, output: Floats, windows: Windows, significance: float, tones: Sequence[float] = ()
+    traces: Floats,
+    output: Floats,
+    windows: Windows,
+    significance: float,
+    tones: Sequence[float] = (),
+    noise_gain: float = 1.0,
 ) -> Changes:
     """Where the difference between `traces` and `output` holds an event.
 
@@ -58,7 +63,7 @@ def find_changes(
     The scatter is that of the input, so no step can move the test's threshold. It is set so that a window of
     independent noise is marked with a chance of at most `significance`, over all its patches and dips, even if the
     step removes all of it. Of the change, the data hold the share R X / R^2, and the output the rest. Trends and the
-    `tones`, in cycles per sample, are left out.
+    `tones`, in cycles per sample, are left out. `noise_gain` is the most power that R may have for a unit of noise.
     """
     live, level = recorded(traces), _level(traces, windows)
     balanced = ratio(traces, level)
@@ -68,19 +73,26 @@ def find_changes(
     # The difference may be noise of a narrower band than the data's, and so have fewer independent values.
     band, narrower = band_of(data), band_of(difference / np.maximum(envelope(difference, windows.length), 1))
     band = Band(band.period, min(band.freedom, narrower.freedom))
-    found = [_changes(data, difference, live, windows, reach, band, significance) for reach in _PATCHES]
+    test = _Test(band, noise_gain, significance)
+    found = [_changes(data, difference, live, windows, reach, test) for reach in _PATCHES]
     size, cross = np.sum([sizes for sizes, _ in found], axis=0)
     changed, held = size > 0, ratio(cross, size)
     return Changes(changed & (held < 1 - _HELD), changed & (held > _HELD), np.min([p for _, p in found], axis=0))
 
 
+class _Test(NamedTuple):
+    band: Band
+    noise_gain: float
+    significance: float
+
+
 def _changes(
-    data: Floats, difference: Floats, live: Mask, windows: Windows, reach: int, band: Band, significance: float
+    data: Floats, difference: Floats, live: Mask, windows: Windows, reach: int, test: _Test
 ) -> tuple[Floats, Floats]:
     """For the patches of one width: R^2 and R X (2, trace, window) over those that hold a change, and the p-values."""
-    block, dips = max(round(windows.length / _BLOCKS), 1), band.dips(reach)
+    block, dips = max(round(windows.length / _BLOCKS), 1), test.band.dips(reach)
     if reach >= _WIDE:
-        dips = dips[np.abs(dips) <= band.period / 4]
+        dips = dips[np.abs(dips) <= test.band.period / 4]
         difference = difference / np.maximum(envelope(difference, 2 * block) / _WEAK, 1)
     places = 2 * max(windows.width // 2 - reach, 0) + 1  # of a patch, across a window
     trials = sum(map(len, _PATCHES.values())) * places * len(dips)
@@ -90,8 +102,8 @@ def _changes(
         for length, matrix in members.items():
             summed = (matrix @ sums.reshape(len(sums), -1)).reshape(len(windows.starts), -1, *sums.shape[1:])
             patches = Slants(*np.moveaxis(summed, 2, 0))
-            p_values = _p_values(patches, band.freedom) * (trials * len(_CENTERS[length]))
-            if (found := p_values <= significance).any():
+            p_values = _p_values(patches, test) * (trials * len(_CENTERS[length]))
+            if (found := p_values <= test.significance).any():
                 totals += [np.sum(found * each, axis=1) for each in (patches.difference, patches.cross)]
                 least = np.minimum(least, np.where(found, p_values, 1).min(axis=1))
     return convolve1d(totals, np.ones(places), mode="constant").swapaxes(1, 2), minimum_filter1d(least, places).T
@@ -145,10 +157,10 @@ def _members(windows: Windows, block: int, length: int) -> csr_array:
     return csr_array((np.ones(blocks.size, np.float32), blocks.ravel(), edges), (len(blocks), count))
 
 
-def _p_values(sums: Slants, freedom: float) -> Floats:
-    """Of the F test, or 1 for a change within the tolerance. `freedom` is the independent values in a sample."""
-    spare = sums.samples - sums.times
-    noise = np.maximum(sums.energy - sums.event, 0) * sums.times / np.maximum(spare, 1)
+def _p_values(sums: Slants, test: _Test) -> Floats:
+    """Of the F test, or 1 for a change within the tolerance."""
+    spare, freedom = sums.samples - sums.times, test.band.freedom
+    noise = test.noise_gain * np.maximum(sums.energy - sums.event, 0) * sums.times / np.maximum(spare, 1)
     found = (sums.difference - noise > TOLERANCE * np.maximum(sums.energy, _QUIET * sums.samples)) & (spare > 0)
     excess = sums.difference[found] / np.maximum(noise[found], 1e-9 * sums.difference[found])
     p_values = np.ones(found.shape)

@@ -37,14 +37,14 @@ class Blocks(NamedTuple):
 
 
 def blocks_like_gaps(live: Mask) -> Blocks:
-    """Cut the live traces into blocks, each as wide as the nearest real gap between live traces.
+    """Cut the live traces into blocks, each as wide as the nearest real gap. One at an end counts only if all are.
 
     A trace beside a gap or at an end is a block of its own, so that no hidden gap joins a real one and doubles it. The
     error is to be that of the real gaps, so it counts the blocks of full width, and gives each width its share of the
     missing traces.
     """
     rows = np.flatnonzero(live)
-    gaps = [gap for gap in runs_of(~live) if gap.start > 0 and gap.stop < len(live)]
+    gaps = [gap for gap in runs_of(~live) if gap.start > 0 and gap.stop < len(live)] or runs_of(~live)
     if all(len(gap) == 1 for gap in gaps):
         return Blocks(np.arange(len(rows)), np.ones(len(rows)))
     missing = np.concatenate(gaps)

@@ -20,6 +20,7 @@ from seisproof.errors import InputError
 
 LEAST_TRACES, LEAST_SAMPLES = 4, 16
 _LARGEST = 1e38  # what a seismic file can hold
+_UNSEEN_NOISE = 4  # in power: a prediction brings the noise of other traces, which along one dip can double its own
 _SURE = 10  # standard deviations: a p-value of 0 or 1 counts as this
 
 
@@ -168,7 +169,7 @@ def _judge_gaps(
     misjoined = gaps.misjoined(x, runs.output, windows, significance / 2)
     unseen = np.zeros((2, *filled.shape), bool)
     if zeros:
-        unseen[:] = find_changes(x, runs.predicted, windows, significance / 2, tones)[:2]
+        unseen[:] = find_changes(x, runs.predicted, windows, significance / 2, tones, _UNSEEN_NOISE)[:2]
     for gap in real:
         sides = gaps.beside(gap, live)
         there = maps.tested[sides]
