@@ -3,6 +3,8 @@ CORES ?= all
 BIN := .venv/bin
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-annotate --custom-compile-command "make lock"
 BIOME := npx --yes @biomejs/biome@2.6.11
+# With it set, every job would compile seisproof again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: all test test-browser lint lint-js docs bench marmousi calibrate pictures reference lock
 

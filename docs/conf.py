@@ -3,6 +3,7 @@
 Pages that are not in this folder are copied to generated/, with the reference and the gallery's pages.
 """
 
+import inspect
 import os
 import pkgutil
 import re
@@ -85,9 +86,18 @@ def drop_progress(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] = re.sub(r"(?m)^ +(\d+%  .*|results/\S+ is from a study that this config .*)\n", "", source[0])
 
 
-def is_foreign(app: Sphinx, what: str, name: str, thing: object, skip: bool, options: object) -> bool | None:
-    """A field whose default is another library's function would bring that library's docstring."""
-    return True if callable(thing) and not str(getattr(thing, "__module__", "")).startswith("seisproof") else None
+def has_foreign_docstring(app: Sphinx, what: str, name: str, thing: object, *rest: object) -> bool | None:
+    """True of a named tuple's field, and of a field whose default is another library's function."""
+    is_foreign = callable(thing) and not str(getattr(thing, "__module__", "")).startswith("seisproof")
+    return True if is_foreign or str(thing.__doc__).startswith("Alias for field") else None
+
+
+def describe_fields(app: Sphinx, what: str, name: str, thing: type, options: object, lines: list[str]) -> None:
+    """The comment after each field of a class is its description."""
+    if what == "class" and "Attributes" not in lines:
+        fields = re.findall(r"(?m)^    (\w+): .*?  # (.*)", inspect.getsource(thing))
+        described = [line for field, comment in fields for line in (field, f"    {comment}")]
+        lines += ["", "Attributes", "----------", *described, ""] if fields else []
 
 
 def keep_equations_plain(app: Sphinx, what: str, name: str, thing: object, options: object, lines: list[str]) -> None:
@@ -115,5 +125,6 @@ def setup(app: Sphinx) -> None:
     app.connect("builder-inited", write_pages)
     app.connect("source-read", relink_page)
     app.connect("source-read", drop_progress)
-    app.connect("autodoc-skip-member", is_foreign)
+    app.connect("autodoc-skip-member", has_foreign_docstring)
+    app.connect("autodoc-process-docstring", describe_fields, priority=300)
     app.connect("autodoc-process-docstring", keep_equations_plain, priority=400)  # before napoleon adds its markup

@@ -14,6 +14,7 @@ from PIL import Image
 from seisproof.pipeline.config.loading import load_config
 from seisproof.pipeline.stages.jobs import JobRun
 from seisproof.report import embedding
+from seisproof.report.keeping import Kept
 from seisproof.report.page import report
 from seisproof.report.viewer import room
 from seisproof.report.viewer.packing import compand, pack
@@ -112,9 +113,27 @@ def test_viewers_are_kept_until_they_are_damaged(chain, monkeypatch):
     views = views_in(run.write_report().read_text("utf-8"))
     monkeypatch.setattr(room, "pack", lambda view, share: packed.append(view) or pack(view, share))
     assert views_in(run.write_report().read_text("utf-8")) == views and not packed
-    (kept,) = (run.plan.state / "viewers").iterdir()
+    (kept,) = (run.plan.state / "report").iterdir()
     kept.write_text(kept.read_text().replace("A", "B"))
     assert views_in(run.write_report().read_text("utf-8")) == views and len(packed) == 2
+
+
+def test_packed_figures_are_kept_while_they_are_in_use(chain, monkeypatch):
+    plan, paths = chain[0].plan, [path for path, _ in chain[0].sections[0].figures[:2]]
+    monkeypatch.setattr(embedding, "_ROOM", 0)
+    urls = embedding.embedded(paths, Kept(plan))
+    monkeypatch.setattr(embedding, "_packed", None)
+    assert embedding.embedded(paths[1:], kept := Kept(plan)) == {paths[1]: urls[paths[1]]}
+    kept.drop_unused()
+    assert len(list(kept.folder.iterdir())) == 1
+
+
+def test_a_chain_whose_last_study_failed_opens_with_the_one_before(chain):
+    again, first = chain[0].sections
+    run = replace(chain[0], sections=[replace(again, failure="no <b>luck", findings=[], figures=[], files=[]), first])
+    page = run.write_report().read_text("utf-8")
+    assert page.index("no &lt;b&gt;luck") < page.index("<canvas")
+    assert [layer["name"] for layer in views_in(page)[0]["frames"][0]["layers"]] == ["<b>first/stack.sgy"]
 
 
 def test_one_byte_keeps_the_weak_end_of_a_raw_record():

@@ -7,27 +7,41 @@ import io
 from collections.abc import Sequence
 from pathlib import Path
 
+from seisproof.pipeline.keys.digests import content_digest
+from seisproof.report.keeping import Kept
+
 _ROOM = 2_600_000  # bytes of figures, beyond which they lose colors; as text they take a third more
 _LIMIT = 4_500_000  # bytes, beyond which they lose pixels too, so that the page stays under 8 MB
 _QUALITY = 70  # of lossy WebP, from 0 to 100
 _COLORS = 96
 
 
-def embedded(paths: Sequence[Path]) -> dict[Path, str]:
+def embedded(paths: Sequence[Path], kept: Kept | None = None) -> dict[Path, str]:
     """A data URL for each PNG. While they do not fit, the largest is packed tighter."""
-    sizes = {path: path.stat().st_size for path in paths}
-    excess, images = sum(sizes.values()) - _ROOM, {}
-    for path in sorted(paths, key=lambda path: -sizes[path]):
-        kind, content = ("webp", _packed(path)) if excess > 0 else ("png", path.read_bytes())
-        excess -= sizes[path] - len(content)
-        images[path] = kind, content
-    if sum(len(content) for _, content in images.values()) > _LIMIT:
-        share = _LIMIT // len(images)
-        images |= {path: ("webp", _shrunk(path, share)) for path in images if len(images[path][1]) > share}
-    return {
-        path: f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
-        for path, (kind, content) in images.items()
-    }
+
+    def webp(path: Path, room: int | None = None) -> str:
+        def make() -> str:
+            return _url("webp", _packed(path) if room is None else _shrunk(path, room))
+
+        return kept.text((content_digest(path), room), make) if kept else make()
+
+    urls = {path: _url("png", path.read_bytes()) for path in paths}
+    for path in sorted(paths, key=lambda path: -len(urls[path])):
+        if sum(map(_size, urls.values())) > _ROOM:
+            urls[path] = webp(path)
+    if sum(map(_size, urls.values())) > _LIMIT:
+        share = _LIMIT // len(urls)
+        urls |= {path: webp(path, share) for path in paths if _size(urls[path]) > share}
+    return urls
+
+
+def _url(kind: str, content: bytes) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _size(url: str) -> int:
+    """About that of the image, in bytes."""
+    return len(url) * 3 // 4
 
 
 def _packed(path: Path) -> bytes:

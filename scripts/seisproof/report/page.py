@@ -22,6 +22,7 @@ from seisproof.pipeline.stages.jobs import JobRun
 from seisproof.pipeline.store.notes import Notes
 from seisproof.pipeline.store.receipts import Receipts
 from seisproof.report.embedding import embedded
+from seisproof.report.keeping import Kept
 from seisproof.report.script import TEMPLATES, content_policy, viewer_script
 from seisproof.report.sections import Section, read_section
 from seisproof.report.stories import tell
@@ -71,9 +72,9 @@ def _page(plan: Plan, sections: list[Section], record: dict[str, Any]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    stories, script = tell(plan, sections), viewer_script()
+    stories, script, kept = tell(plan, sections), viewer_script(), Kept(plan)
     names = [step.name for story in stories for step in story.steps]
-    urls = embedded([path for story in stories for path, _ in story.figures])
+    urls = embedded([path for story in stories for path, _ in story.figures], kept)
     environment.filters["number"] = lambda value: "\N{EN DASH}" if math.isnan(value) else f"{value:.4g}"
     environment.filters["keys"] = _keys_as_code
     environment.filters["anchor"] = lambda section: f"study-{names.index(section.name) + 1}"
@@ -81,7 +82,8 @@ def _page(plan: Plan, sections: list[Section], record: dict[str, Any]) -> str:
     template = environment.get_template("report.html")
     render = partial(template.render, stories=stories, run=record, script=script, policy=content_policy(script))
     plain = render(viewers=[[] for _ in stories])
-    found = viewers(plan, stories, _MOST_BYTES - len(plain.encode()) - _CONTROLS_BYTES * len(sections))
+    found = viewers(plan, stories, _MOST_BYTES - len(plain.encode()) - _CONTROLS_BYTES * len(sections), kept)
+    kept.drop_unused()
     return render(viewers=found) if any(found) else plain
 
 

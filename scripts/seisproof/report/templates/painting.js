@@ -9,7 +9,7 @@ export const PALETTES = {
 };
 const LEVELS = 255;
 const SHADE = "rgb(240 170 20 / 40%)";
-const MARK = "#e6002e";
+const PICK_COLORS = { gray: "#e6002e", wiggles: "#e6002e", color: "#009e2f" };
 const POINTER = "#00a0e0";
 const WIGGLE_SPACING = 5; // the fewest pixels between wiggles; traces are skipped to keep it
 const WIGGLE_SWING = 0.7; // trace spacings, for a sample at the end of the color bar
@@ -119,9 +119,9 @@ export function drawOverlay(context, plot, overlay) {
   }
 }
 
-export function drawPicks(context, plot, picks) {
+export function drawPicks(context, plot, picks, display) {
   const width = Math.max(0.8 * plot.traceWidth, 2);
-  context.fillStyle = MARK;
+  context.fillStyle = PICK_COLORS[display];
   for (let trace = plot.firstTrace; trace < plot.endTrace; trace++) {
     if (picks[trace] !== null) context.fillRect(plot.xOf(trace) - width / 2, plot.yOf(picks[trace]) - 1, width, 2);
   }

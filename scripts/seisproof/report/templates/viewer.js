@@ -207,7 +207,7 @@ export class Viewer {
     if (state.display === "wiggles") step = drawWiggles(context, plot, picture);
     else drawDensity(context, plot, picture, PALETTES[state.display], this.view.kind === "section");
     if (frame.overlay && state.overlay) drawOverlay(context, plot, frame.overlay);
-    if (layer.picks && state.picks) drawPicks(context, plot, layer.picks);
+    if (layer.picks && state.picks) drawPicks(context, plot, layer.picks, state.display);
     if (state.pointer?.ringed) drawPointer(context, plot.xOf(state.pointer.trace), plot.yOf(state.pointer.time));
     if (state.box) drawBox(context, state.box);
     context.restore();

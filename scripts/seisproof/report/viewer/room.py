@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
-from pathlib import Path
+from contextlib import ExitStack
 
 from seisproof.errors import InputError
-from seisproof.io.files import write_text
-from seisproof.pipeline.keys.digests import digest
 from seisproof.pipeline.keys.plan import Plan
+from seisproof.report.keeping import Kept
 from seisproof.report.stories import Story
 from seisproof.report.viewer.gathers import gather_views
 from seisproof.report.viewer.outputs import Outputs, has_traces
@@ -23,21 +21,14 @@ _ROOM_STEP = 500_000  # the room moves in steps, so that one changed figure does
 _MAIN_WEIGHT = 3  # of the final section and of the gathers, against an earlier section
 
 
-def viewers(plan: Plan, stories: Sequence[Story], room: int) -> list[list[Packed]]:
+def viewers(plan: Plan, stories: Sequence[Story], room: int, kept: Kept) -> list[list[Packed]]:
     """Those of each story, in at most `room` characters together. A study without traces costs nothing."""
     studies = [
         [Outputs(plan, section) for section in story.steps if has_traces(section) and not section.failure]
         for story in stories
     ]
     each = max(min(room, _MOST_ROOM) // _ROOM_STEP * _ROOM_STEP, 0) // max(sum(map(len, studies)), 1)
-    folder = plan.state / "viewers"
-    paths = [folder / _key(plan, members, each) for members in studies]
-    for stale in set(folder.glob("*")) - set(paths):
-        stale.unlink(missing_ok=True)
-    return [
-        _kept(path, members, each * len(members)) if members else []
-        for path, members in zip(paths, studies, strict=True)
-    ]
+    return [_kept(kept, members, each * len(members)) if members else [] for members in studies]
 
 
 def shares(needs: Sequence[int], weights: Sequence[int], room: int) -> list[int]:
@@ -49,25 +40,13 @@ def shares(needs: Sequence[int], weights: Sequence[int], room: int) -> list[int]
     return given
 
 
-def _key(plan: Plan, studies: Sequence[Outputs], room: int) -> str:
-    stages = [(study.name, plan.studies[study.name].keys) for study in studies]
-    code = [known for module, known in plan.fingerprints.items() if module.startswith(__package__)]
-    return digest(stages, room, code)
-
-
-def _kept(path: Path, studies: Sequence[Outputs], room: int) -> list[Packed]:
-    """The file starts with the digest of the rest, so that a damaged one is made again."""
-    with suppress(OSError, ValueError):
-        checksum, _, text = path.read_text("utf-8").partition("\n")
-        if checksum == digest(text):
-            return [Packed(*fields) for fields in json.loads(text)]
+def _kept(kept: Kept, studies: Sequence[Outputs], room: int) -> list[Packed]:
+    stages = [(study.name, study.plan.studies[study.name].keys) for study in studies]
     try:
-        packed = _packed(studies, room)
+        text = kept.text((stages, room), lambda: json.dumps(_packed(studies, room)))
     except InputError as error:  # the findings and figures are worth a report without it
         return [Packed(studies[-1].name, "gathers", f"The traces cannot be shown here: {error}", "")]
-    text = json.dumps(packed)
-    write_text(path, f"{digest(text)}\n{text}")
-    return packed
+    return [Packed(*fields) for fields in json.loads(text)]
 
 
 def _packed(studies: Sequence[Outputs], room: int) -> list[Packed]:

@@ -23,12 +23,20 @@ def section_views(studies: Sequence[Outputs], open_files: ExitStack) -> Iterator
     stacks: list[tuple[str, Frame]] = []
     for study in studies:
         data = open_files.enter_context(study.data())
-        names = [name for name, dims in _PLANES.items() if name in data and set(data[name].dims[-2:]) == set(dims)]
+        names = [name for name in _PLANES if _is_section(data, name)]
         if names:
             yield _cells(study, data, names[0])
         elif (file := study.export("stack")) is not None:
             _add_stack(stacks, study.name, whole_file(study, file))
     yield from (one_section(name, frame) for name, frame in stacks)
+
+
+def _is_section(data: xr.Dataset, name: str) -> bool:
+    """Another package's experiment may use these names for something else."""
+    if name not in data or set(data[name].dims[-2:]) != set(_PLANES[name]):
+        return False
+    is_numeric = all(data[part].dtype.kind in "iuf" for part in (name, *_PLANES[name]))
+    return is_numeric and data[name].size > 0 and bool((np.diff(data[_PLANES[name][1]]) > 0).all())
 
 
 def one_section(study: str, frame: Frame) -> View:
