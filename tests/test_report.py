@@ -123,7 +123,8 @@ def test_packed_figures_are_kept_while_they_are_in_use(chain, monkeypatch):
     monkeypatch.setattr(embedding, "_ROOM", 0)
     urls = embedding.embedded(paths, Kept(plan))
     monkeypatch.setattr(embedding, "_packed", None)
-    assert embedding.embedded(paths[1:], kept := Kept(plan)) == {paths[1]: urls[paths[1]]}
+    kept = Kept(plan)
+    assert embedding.embedded(paths[1:], kept) == {paths[1]: urls[paths[1]]}
     kept.drop_unused()
     assert len(list(kept.folder.iterdir())) == 1
 
