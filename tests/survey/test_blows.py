@@ -65,6 +65,12 @@ def test_opposite_blows_leave_the_shear_waves(tmp_path, sides, compressional):
     assert misfit(read(CREW.blows(tmp_path / "a.sgy", records), blows="subtract")[1]) < 0.1
 
 
+def test_a_blow_that_rings_is_not_moved_by_a_cycle(tmp_path):
+    ringing = 0.6 * SIGNAL + CREW.signal(late=0.025)
+    records = [SIGNAL + CREW.noise(0.01), ringing + CREW.noise(0.01, 1)]
+    assert "Moved" not in read(CREW.blows(tmp_path / "a.sgy", records), blows="sum")[2]
+
+
 def test_neighbors_show_which_trigger_is_right_and_which_way_was_struck(tmp_path):
     order = np.where(CREW.shot == 4, -1, 1)[:, None]
     first, second = CREW.signal(late=0.012 * (CREW.shot == 1)), CREW.signal(late=-0.02 * (CREW.shot == 6))
@@ -132,6 +138,22 @@ def test_init_proposes_the_table_the_blows_and_the_channels(tmp_path, capsys):
     assert init(capsys, "line", "--input", path, "--exclude", "tracf=3,9-16")["exclude"] == {"tracf": [3, [9, 16]]}
     assert main(["info", str(path), "--geometry", keys["geometry"]]) == 0
     assert "`blows: subtract`" in " ".join(capsys.readouterr().out.split())
+
+
+def test_a_table_may_lack_the_channels_that_are_left_out(tmp_path):
+    crew = Crew(roll=0)
+    path = crew.blows(tmp_path / "a.sgy", [crew.signal() + crew.noise(seed=n) for n in range(2)], sx=0, gx=0, offset=0)
+    rows = [f"source,{n + 1},{24 * (n // 2)}" for n in range(16)] + [f"receiver,{n + 1},{12 * n}" for n in range(13)]
+    (tmp_path / "t.csv").write_text("\n".join(["kind,station,x", *rows]))
+    survey, _, findings = read(path, geometry=tmp_path / "t.csv", exclude={"tracf": [[14, 16]]}, blows="sum")
+    np.testing.assert_array_equal(survey.live, crew.channel < 13)
+    assert "16 blows at 8 source points" in findings and "Left out" not in findings
+
+
+def test_the_chain_has_no_first_breaks_at_sea(tmp_path, capsys):
+    for depth, first in ((0, "line.refraction"), (800, "line.prepare")):
+        assert main(["init", "line", "--input", str(CREW.segy(tmp_path / "a.sgy", swdep=depth))]) == 0
+        assert next(iter(yaml.safe_load(capsys.readouterr().out)["studies"].values()))["experiment"] == first
 
 
 def test_nothing_is_proposed_for_a_clean_line_or_one_that_fades(tmp_path):

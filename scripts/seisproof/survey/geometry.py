@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from seisproof.errors import InputError
 from seisproof.io.words import scale_factor
+from seisproof.signals.arrays import Floats as Floats
 from seisproof.survey.reading import Reading
 
 COORDINATES = ("sx", "sy", "gx", "gy")
@@ -19,7 +20,6 @@ _ANGLES = {2: "arc seconds", 3: "degrees", 4: "degrees, minutes and seconds"}  #
 _WIDEST, _FARTHEST = 1e6, 1e8  # the span of a survey, and its distance from the origin of a map
 _LARGEST = 2**31 - 1
 
-Floats = NDArray[np.float64]
 Words = Mapping[str, NDArray[np.int32]]
 
 

@@ -36,6 +36,9 @@ def source_points(survey: Survey, labels: Floats | None = None, members: Mask | 
     words, placed = survey.words([FILE_WORD, "fldr", "tracf"]), "positions" not in survey.faults
     source = np.rint(survey.geometry.source / _SAME_PLACE) if labels is None else labels[:, None]
     receiver = np.rint(survey.geometry.receiver / _SAME_PLACE) if placed else words["tracf"][:, None]
+    if labels is None:
+        record = _numbered(np.column_stack([words[FILE_WORD], words["fldr"]]))
+        source, receiver = _with_blank_traces(survey, record, source, receiver, words["tracf"])
     members, station = survey.in_spread if members is None else members, _numbered(receiver)
     record = _numbered(np.column_stack([words[FILE_WORD], words["fldr"], source]))
     # Where `fldr` is blank or names the point, a receiver's second trace belongs to the second blow.
@@ -50,6 +53,19 @@ def source_points(survey: Survey, labels: Floats | None = None, members: Mask | 
         blows.append(rows)
     found = sorted((blows for here in spreads.values() for blows in here), key=lambda blows: blows[0][0])
     return [point_of(blows, station, words["fldr"]) for blows in found]
+
+
+def _with_blank_traces(
+    survey: Survey, record: Indices, source: Floats, receiver: Floats, channel: np.ndarray
+) -> tuple[Floats, Floats]:
+    """A dead trace with no positions, as of a channel that a table lacks, goes by its record and its channel."""
+    blank = ~survey.live & ~source.any(axis=1) & ~receiver.any(axis=1)
+    of_record = np.zeros((record.max() + 1, 2))
+    of_record[record[survey.live]] = source[survey.live]
+    source = np.where(blank[:, None], of_record[record], source)
+    # At the origin itself, a dead trace stays with the live ones of its channel.
+    blank &= ~np.isin(channel, channel[survey.live & ~receiver.any(axis=1)])
+    return source, np.column_stack([receiver, blank * channel])
 
 
 def point_of(blows: list[Indices], station: np.ndarray, fldr: np.ndarray) -> Point:

@@ -13,14 +13,13 @@ from seisproof.io.layout import time_unit
 from seisproof.io.sets import TraceSet
 from seisproof.io.traces import TraceFile
 from seisproof.io.words import get_word
+from seisproof.signals.arrays import Indices as Indices
+from seisproof.signals.arrays import Mask as Mask
 from seisproof.survey.geometry import Floats, Geometry
 from seisproof.survey.history import History
 from seisproof.survey.kinds import DEAD, SEISMIC
 
 FILE_WORD = "file"  # the number of a trace's file, from 1, which groups as a header word does
-
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

@@ -22,10 +22,10 @@ if TYPE_CHECKING:
     from seisproof.experiments.signbit.field import SignParams
 
 
-def median_fold(fold: NDArray[np.integer], least: int) -> float:
+def median_fold(fold: NDArray[np.number], least: int) -> float:
     """Of the samples (gather, time) that have at least that fold, from their counts, so as to copy none."""
     size = int(fold.max()) + 1
-    below = np.cumsum(sum(np.bincount(row, minlength=size) for row in fold) * (np.arange(size) >= least))
+    below = np.cumsum(sum(np.bincount(row.astype(int), minlength=size) for row in fold) * (np.arange(size) >= least))
     return float(np.searchsorted(below, [(below[-1] + 1) // 2, below[-1] // 2 + 1]).mean())
 
 
