@@ -66,9 +66,10 @@ def test_opposite_blows_leave_the_shear_waves(tmp_path, sides, compressional):
 
 
 def test_a_blow_that_rings_is_not_moved_by_a_cycle(tmp_path):
-    ringing = 0.6 * SIGNAL + CREW.signal(late=0.025)
-    records = [SIGNAL + CREW.noise(0.01), ringing + CREW.noise(0.01, 1)]
-    assert "Moved" not in read(CREW.blows(tmp_path / "a.sgy", records), blows="sum")[2]
+    crew = Crew(shots=2, samples=700)
+    ringing = sum(size * crew.signal(late=0.025 * n) for n, size in enumerate((0.8, 1, 0.9, 0.9, 0.8, 0.8, 0.7)))
+    records = [crew.signal() + crew.noise(0.01), ringing + crew.noise(0.01, 1)]
+    assert "Moved" not in read(crew.blows(tmp_path / "a.sgy", records), blows="sum")[2]
 
 
 def test_neighbors_show_which_trigger_is_right_and_which_way_was_struck(tmp_path):
@@ -161,6 +162,12 @@ def test_nothing_is_proposed_for_a_clean_line_or_one_that_fades(tmp_path):
     for traces in (None, fading):
         survey, keys = learn_reading(FileSet.of(CREW.segy(tmp_path / "a.sgy", traces)))
         assert not keys and not survey.findings
+
+
+def test_a_trigger_error_is_found_on_real_blows(public_data):
+    blows = seisproof.read(public_data / "seg2" / "wghs").values.reshape(7, 24, -1).astype(float)
+    for blow, late in zip(blows[1:5], (3, 11, -24, 37), strict=True):
+        assert match(balanced(blows[0]), balanced(np.roll(blow, late, 1))).lag == pytest.approx(late, abs=1.5)
 
 
 def test_real_blows(public_data, capsys):

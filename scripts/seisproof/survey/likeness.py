@@ -14,12 +14,13 @@ _SD_PER_MEDIAN = 1.4826  # of the absolute values of Gaussian noise
 _OVER_NOISE = 15.0  # times the lower quartile of a trace's sizes: 4.8 deviations of Gaussian noise
 _ONSET_SHARES = (0.1, 0.2, 0.4)  # of a trace's peak
 _LEAST_ONSETS = 6
+_UNMISTAKABLE = 0.5  # correlation; on real blows, peaks on a wrong cycle reached 0.42
 
 
 @dataclass(frozen=True)
 class Match:
     lag: float  # samples by which the second record is later; 0 unless `sure`
-    correlation: float  # at that lag; negative for opposite polarity
+    correlation: float  # at its peak; negative for opposite polarity
     sure: bool  # the peak stands clear of what noise gives
 
 
@@ -36,7 +37,7 @@ def match(first: Floats, second: Floats) -> Match:
 
     The cross-spectrum is summed over channels and divided by P(f) + mean P, with P the mean power. That flattens the
     strongest frequencies, so hum has no say and the peak is not taken for its side lobe. A plate rings
-    differently from blow to blow, which can put the peak a cycle off, so it is sought near the lag of the onsets.
+    differently from blow to blow, which can put the peak a cycle off, so the onsets check it.
     Records that share only noise get no lag: aligning them would make signal of it.
     """
     both = first.any(axis=1) & second.any(axis=1)
@@ -52,34 +53,45 @@ def match(first: Floats, second: Floats) -> Match:
     lags = np.arange(-(samples // 2), samples // 2 + 1)
     curve = np.fft.irfft(cross)[lags] / energy
     height, least = np.abs(curve), _SIGNIFICANT * _SD_PER_MEDIAN * np.median(np.abs(curve))
-    if (onset := _onset_lag(first[both], second[both])) is not None:
-        period = 1 / np.average(np.fft.rfftfreq(size), weights=np.abs(cross))
-        height = height * (np.abs(lags - onset) <= max(period / 4, 1.5))
     peak = int(height.argmax())
     if height[peak] <= least or peak in (0, len(lags) - 1):
         return Match(0.0, float(curve[samples // 2]), False)
-    before, top, after = np.sign(curve[peak]) * curve[peak - 1 : peak + 2]
-    if top < max(before, after):  # the flank of a peak that the onsets rule out
-        return Match(onset or 0.0, float(curve[peak]), True)
-    fraction = 0.5 * (before - after) / min(before - 2 * top + after, -1e-12)
-    return Match(float(lags[peak] + fraction), float(curve[peak]), True)
+    correlation = float(curve[peak])
+    period = 1 / np.average(np.fft.rfftfreq(size), weights=np.abs(cross))
+    onset, scatter = _onset_lag(first[both], second[both])
+    if np.isfinite(onset) and (height[peak] < _UNMISTAKABLE or scatter < period / 4):
+        peak = _right_cycle(lags, np.sign(correlation) * curve, onset, period)
+    before, top, after = np.sign(correlation) * curve[peak - 1 : peak + 2]
+    fraction = 0.5 * (before - after) / min(before - 2 * top + after, -1e-12) if top >= max(before, after) else 0
+    return Match(float(lags[peak] + fraction), correlation, True)
+
+
+def _right_cycle(lags: NDArray[np.int_], curve: Floats, onset: float, period: float) -> int:
+    """The index of the highest peak, unless the onsets, which are rough, point to another cycle. All in samples."""
+    peak = int(curve.argmax())
+    if min(2 * abs(lags[peak]), abs(lags[peak] - onset)) <= max(period / 4, 1.5):
+        return peak
+    crests = np.flatnonzero((curve[1:-1] >= curve[:-2]) & (curve[1:-1] >= curve[2:])) + 1
+    if abs(onset) < period / 2:
+        near = crests[np.abs(lags[crests]) <= period / 4]
+        return int(near[curve[near].argmax()]) if len(near) else len(lags) // 2
+    near = crests[(np.abs(lags[crests] - onset) <= period / 2) & (curve[crests] > curve[peak] / 2)]
+    return int(near[curve[near].argmax()]) if len(near) else peak
 
 
 def onsets(traces: Floats, share: float) -> NDArray[np.intp]:
     """The first sample of each trace over that `share` of its peak; 0 where the noise reaches as high."""
-    size = np.abs(traces)
+    size = np.abs(traces - np.median(traces[:, ::2], axis=1, keepdims=True))
     level = share * size.max(axis=1)
     return (size > level[:, None]).argmax(axis=1) * (level > _OVER_NOISE * np.quantile(size[:, ::2], 0.25, axis=1))
 
 
-def _onset_lag(first: Floats, second: Floats) -> float | None:
-    """The usual difference between the onsets, in samples; 0 unless nearly all agree on its sign. None without any."""
+def _onset_lag(first: Floats, second: Floats) -> tuple[float, float]:
+    """The usual difference between the onsets and its interquartile range, in samples. NaN if too few show."""
     times = np.array([[onsets(record, share) for share in _ONSET_SHARES] for record in (first, second)])
     later = (times[1] - times[0])[times.all(axis=0)]
-    if len(later) < _LEAST_ONSETS:
-        return None
-    low, middle, high = np.quantile(later, [0.15, 0.5, 0.85])
-    return 0.0 if low <= 0 <= high else float(middle)
+    low, middle, high = np.quantile(later, [0.25, 0.5, 0.75]) if len(later) >= _LEAST_ONSETS else [np.nan] * 3
+    return float(middle), float(high - low)
 
 
 def sharpness(traces: Floats) -> float:

@@ -56,7 +56,7 @@ def source_points(survey: Survey, labels: Floats | None = None, members: Mask | 
 
 
 def _with_blank_traces(
-    survey: Survey, record: Indices, source: Floats, receiver: Floats, channel: np.ndarray
+    survey: Survey, record: Indices, source: Floats, receiver: np.ndarray, channel: np.ndarray
 ) -> tuple[Floats, Floats]:
     """A dead trace with no positions, as of a channel that a table lacks, goes by its record and its channel."""
     blank = ~survey.live & ~source.any(axis=1) & ~receiver.any(axis=1)

@@ -39,6 +39,8 @@ class Reading:
     def __post_init__(self) -> None:
         if self.units not in ("auto", *METERS_IN):
             raise InputError(f"units: '{self.units}' is not a choice. {suggest(self.units, METERS_IN)}")
+        if self.record_length is not None and not self.record_length > 0:
+            raise InputError(f"record_length: {self.record_length:g} is out of range. Give it in seconds, above 0.")
         if self.take_line is not None and self.take_line < 1:
             raise InputError(f"take_line: {self.take_line} is out of range. Lines count from 1.")
         if self.blows not in BLOWS:
