@@ -35,7 +35,7 @@ def test_a_drawn_event_is_added_and_a_wiped_one_removed_whatever_the_gain(gain):
     assert found.added[:18, at_drawn].all() and found.removed[:, at_wiped].mean() > 0.9
     assert not found.added[25:].any() and not found.added[:, found.time > 0.45].any()
     assert not found.removed[28:, found.time < 0.75].any()
-    assert not found.supported[found.added | found.removed].any()
+    assert not found.supported[found.added].any() and found.supported[:, at_wiped].mean() < 0.1
 
 
 def test_events_that_a_threshold_keeps_whole_are_not_added():

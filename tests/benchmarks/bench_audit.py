@@ -1,4 +1,4 @@
-"""What an audit costs beyond the runs of its step, how its memory goes with the file, and f-x deconvolution."""
+"""What an audit costs beyond the runs of its step, how its memory goes with the file, and two shipped steps."""
 
 import contextlib
 import io
@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from functools import partial
 from pathlib import Path
 from resource import RUSAGE_CHILDREN, getrusage
 
@@ -16,6 +17,9 @@ from timing import best_times
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from seisproof.audit import audit_gather, fxdecon, mix
+from seisproof.line.radon import radon
+from seisproof.signals.moveout import nmo
+from seisproof.signals.wavelets import ricker
 from support.files import su_bytes
 from support.gathers import DT, half_signal
 from support.studies import run_in_process
@@ -80,6 +84,32 @@ def against_seismic_unix():
     print(f"fxdecon: {1e3 * ours / FOLD:.2f} ms a trace, {min(peer) / ours:.1f} times as fast as {' '.join(command)}")
 
 
+def demultiple():
+    """Flat layers under 0.4 s of water, with its multiples and peg-legs on hyperbolas."""
+    time, offset = DT * np.arange(626), 100 + 50.0 * np.arange(30)
+    starts, speeds = np.array([0.4, 0.68, 0.98, 1.32, 1.74, 2.18]), np.array([1500, 1630, 1790, 1980, 2200, 2440])
+
+    def bounced(count):
+        late = starts + 0.4 * count
+        slow = np.sqrt((starts * speeds**2 + 0.4 * count * 1500**2) / late)
+        sizes = (-0.4) ** count * np.array([0.4, *[0.08 * (count + 1)] * 5])
+        return sum(
+            size * ricker(time - np.hypot(t, offset[:, None] / v), 28)
+            for size, t, v in zip(sizes, late, slow, strict=True)
+        )
+
+    for scale in (1, 0.98, 1.02):
+        pairs = np.column_stack([starts, scale * speeds])
+        primaries, multiples = (nmo(x, time, offset, pairs, 1) for x in (bounced(0), sum(map(bounced, range(1, 6)))))
+        step = partial(radon, primaries + multiples, DT, {"offset": offset})
+        left = 10 * np.log10(np.sum((step() - primaries) ** 2) / np.sum(multiples**2))
+        each = 1e3 * best_times(step, rounds=3)[0] / len(offset)
+        print(
+            f"radon, velocities times {scale}: an error of {left:.0f} dB against the multiples, {each:.1f} ms a trace"
+        )
+
+
 own_cost()
 whole_study()
 against_seismic_unix()
+demultiple()

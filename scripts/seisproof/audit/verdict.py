@@ -104,7 +104,9 @@ def audit_gather(
     # Ambient noise travels along the spread, and so passes the test. Before the first arrivals it is all there is.
     early = shared.before_arrivals(x, windows) | (start + dt * (windows.starts + windows.length - 1) < 0)
     doubt = (p_value <= significance) & early
-    supported = (p_value <= significance) & ~doubt & ~added & ~removed
+    # What a step leaves of a window can be right though an event is missing, so only a sure loss ends its support.
+    lost = removed & (change_p_value <= significance / removed.size)
+    supported = (p_value <= significance) & ~doubt & ~added & ~lost
     if tones:
         doubt |= tested & shared.humming(runs.predicted, windows, tones)
     misfits = prediction_errors(x, runs, windows)

@@ -15,7 +15,8 @@ from seisproof.signals.interpolation import live_ends
 
 _LEAST_OFFSETS = 5  # fewer cannot tell one curve from another
 _BAND = 1e-3  # of the spectrum's peak, in power: weaker frequencies are left alone
-_MOST_CURVES = 160  # bounds the cost of a wide band
+_MOST_PERIODS = 32  # of moveout: steeper events are aliased on any usual gather
+_MOST_WEIGHTS = 60_000_000  # in the operator, which with its adjoint then takes 1 GB
 _STEPS = 12  # of conjugate gradients, in each pass
 _FLOOR = 3e-3  # of the strongest curve near a time, in power: the least weight of any other
 _POWER = 0.35  # of that ratio: higher is sparser, and slower to converge
@@ -29,15 +30,15 @@ def radon(
     dt: float,
     headers: Mapping[str, ArrayLike],
     cut: float = 0.025,
-    largest: float = 0.4,
+    largest: float = 0.8,
     iterations: int = 2,
 ) -> Floats:
     """Subtract from a gather, after NMO, the events that still curve down by more than `cut` seconds.
 
     The gather is modeled as d(t, x) = sum over q of m(t - q u(x), q), where u = (x^2 - near^2) / (far^2 - near^2) for
     the offsets x in `headers["offset"]`. So q is an event's moveout, in s, from the gather's nearest offset to its
-    farthest; it runs up to `largest`. The multiples are the part of m that falls by more than `cut` across the
-    offsets that are not muted at its time.
+    farthest; it runs up to `largest`, or 32 periods. The multiples are the part of m that falls by more than `cut`
+    across the offsets that are not muted at its time.
 
     A least-squares m smears each event along q. So the fit is made `iterations` times, each with more weight on the
     curves that were strong in the last. Mutes and dead traces take no part in it, and stay. A gather with under five
@@ -73,10 +74,16 @@ class _Parabolas:
         mean_frequency = max(float(np.average(frequency, weights=power)), frequency[1])
         self.period = 1 / (mean_frequency * dt)  # in samples
         # Curves a quarter of a period apart, with one that is flat.
-        self.spacing = max(0.25 / mean_frequency, (1 + _UPWARD) * largest / _MOST_CURVES)
+        self.spacing, largest = 0.25 / mean_frequency, min(largest, _MOST_PERIODS / mean_frequency)
         above, below = (int(np.ceil(reach / self.spacing)) for reach in (_UPWARD * largest, largest))
         self.moveouts = self.spacing * np.arange(-above, below + 1)
-        phase = (-2 * np.pi * frequency[self.band, None, None] * shape[:, None] * self.moveouts).astype(np.float32)
+        if (most := _MOST_WEIGHTS // (len(frequency[self.band]) * len(self.moveouts))) < len(shape):
+            raise InputError(
+                f"the transform can take {most:,} traces of this length and band, and the gather has {len(shape):,}. "
+                "Set `key: cdp`, or lower `largest`."
+            )
+        delays = np.outer(shape, self.moveouts).astype(np.float32)
+        phase = (-2 * np.pi * frequency[self.band, None, None]).astype(np.float32) * delays
         self.operator = np.empty(phase.shape, np.complex64)  # (frequency, trace, moveout)
         self.operator.real, self.operator.imag = np.cos(phase), np.sin(phase)
         self.adjoint = np.ascontiguousarray(self.operator.conj().swapaxes(1, 2))

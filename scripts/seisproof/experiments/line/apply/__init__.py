@@ -26,7 +26,7 @@ APPLIED = Step(
     needs=(INDEX, GATHERS),
     random=False,
     parts=lambda p: file_parts(p.input, _PART),
-    seconds=lambda p: 1 + 0.3 * megabytes(p.input),
+    seconds=lambda p: 1 + 0.5 * megabytes(p.input),
     memory_mb=lambda p: 300 + 4 * min(megabytes(p.input), _PART) + 0.1 * megabytes(p.input),
 )
 EXPERIMENT = Experiment(

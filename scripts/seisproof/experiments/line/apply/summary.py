@@ -43,6 +43,8 @@ def _warnings(runner: Runner, data: xr.Dataset, flattened: bool) -> Iterator[str
             )
         elif float(data["gain"]) < _MOSTLY_GONE:
             yield "`radon` removed nearly everything. Velocities that are too fast make primaries look like multiples."
+        if runner.key.rstrip(",") in ("fldr", "ep"):
+            yield "`radon` ran on shots, where a dipping primary curves as a multiple does. Set `key: cdp`."
     if emptied := int(data["emptied"].sum()):
         yield f"The step returned {emptied:,} live traces as zeros."
     if spoiled := int(data["spoiled"].sum()):
