@@ -197,7 +197,7 @@ def real_changes(data):
 def differences(rng, count):
     """The truth is the difference of the errors against the clean gathers."""
     steps, windows = [partial(STEPS["mix"], dt=DT, width=width) for width in (3, 7)], Windows(500, 50)
-    for gathers, trials in ((1, count), (8, count // 3)):
+    for gathers, trials in ((1, count), (3, count)):
         covered = 0
         for _ in range(trials):
             errors, truths = np.zeros((2, gathers, len(windows.starts))), np.zeros((2, gathers))

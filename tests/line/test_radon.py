@@ -29,7 +29,7 @@ def test_primaries_alone_pass_and_too_few_offsets_change_nothing():
     np.testing.assert_array_equal(radon(MULTIPLES, DT, {"offset": np.tile([-50, 50, 90, 130], 10)}), MULTIPLES)
 
 
-@pytest.mark.parametrize("options", [{"cut": 25}, {"cut": "wide"}, {"cut": 0.5}, {"iterations": 0}])
+@pytest.mark.parametrize("options", [{"cut": 25}, {"cut": "wide"}, {"cut": 0.9}, {"iterations": 0}])
 def test_a_bad_option_is_named(options):
     with pytest.raises(InputError, match=f"`{next(iter(options))}`"):
         radon(PRIMARIES, DT, {"offset": OFFSET}, **options)
