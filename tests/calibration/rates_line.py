@@ -11,6 +11,7 @@ from seisproof.line.synthetic import RawLine, Spread, flat_line, ricker_noise
 from support import noises
 from support.land import run_studies, write_line
 from support.rates import Rate
+from support.surface_waves import noisy_line
 
 DT, SAMPLES, SMALL = 0.004, 300, Spread(12, 24, 50.0)
 _SHARED = list(noises.KINDS.values())[1:]
@@ -96,7 +97,35 @@ def _velocities(quick):
             yield Rate("`line.velocity`: 95% interval covers", records, int(own.sum()), len(own), None, 0.9, 20 * lines)
 
 
+def surface_wave_trial(seed, reflections_db):
+    """The line, and the velocities that `line.prepare` and `line.velocity` give it on their defaults."""
+    line = noisy_line(np.random.default_rng([300, seed]), reflections_db)
+    with TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()):
+        given = {"input": write_line(Path(folder) / "line.sgy", line.traces, line.dt, line.spread)}
+        studies = {"shots": ("line.prepare", given), "speeds": ("line.velocity", {"input": "study:shots"})}
+        return line, *(results.data.load() for results in run_studies(Path(folder), seed=seed, **studies))
+
+
+def finds_reflections(line, field):
+    """Whether half of the reflections are measured, and the median over the line is within 5% at each one that is."""
+    nearby = np.abs(field["time"].values - line.times[:, None]) < 1.5 * np.diff(field["time"].values[:2])
+    picks = [field["velocity"].values[field["measured"].values & near] for near in nearby]
+    off = [np.median(found) / true - 1 for found, true in zip(picks, line.velocities, strict=True) if len(found)]
+    return len(off) >= len(line.times) / 2 and np.abs(off).max() < 0.05
+
+
+def _surface_waves(quick):
+    count = 1 if quick else 100
+    false = sum(bool(surface_wave_trial(seed, None)[2]["measured"].any()) for seed in range(count))
+    records = "lines of ground roll, guided waves, refractions and air waves"
+    yield Rate("`line.velocity`: any velocity measured", records, false, count, 0.03)
+    found = sum(finds_reflections(*surface_wave_trial(seed, -20)[::2]) for seed in range(count))
+    records = "the same, with reflections 20 dB under the ground roll"
+    yield Rate("`line.velocity`: reflections found to 5%", records, int(found), count, None, 0.9)
+
+
 def rates(quick, data):
     yield from _noise(quick)
+    yield from _surface_waves(quick)
     yield from _stations(quick)
     yield from _velocities(quick)

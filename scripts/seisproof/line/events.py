@@ -31,6 +31,9 @@ _MARGIN = 1.15  # by which the hyperbola's power must pass the best line's
 _LEAST_AGREEMENT = 0.5  # midway between an event on both halves of the offsets and on one
 _LEAST_APEX = 0.25  # under the source, noise takes much of a balanced trace
 _MOST_APEX_RIVAL = 3.0  # on so few offsets a gentle line stacks as well as the hyperbola, and a steep wave far better
+_SHRILL = 2 / 3  # of its power, that an air wave has in the upper band; ground roll of that speed has less
+_TOUCHING = 2.5  # times its chord's slope, that a hyperbola reaches at most; steeper lines cross it
+_LEAK = 0.25  # of the hyperbola's stack, that a crossing wave must account for to be a rival
 _HALF_WINDOW = 1.5  # periods
 _SLOPE_STEP = 0.2  # periods across the offsets
 _MOST_SLOPES = 600
@@ -47,6 +50,7 @@ class Contest(NamedTuple):
     apex_rival: Floats  # as `rival`, on the apex alone
     offsets: Floats  # how many hold the event
     live: Floats  # how many the mutes leave
+    rival_pitch: Floats  # the upper band's share of the rival's power
 
 
 class Judge:
@@ -90,7 +94,7 @@ class Judge:
             REFLECTION: ~straight & covered & (flat | arched) & (found.agreement >= _LEAST_AGREEMENT),
             NOTHING: (found.rival < 1) | (found.offsets < _LEAST_OFFSETS),
             REFRACTION: speed > SURFACE_WAVE * self.break_speed,
-            AIR_WAVE: (speed > _SOUND[0]) & (speed < _SOUND[1]),
+            AIR_WAVE: (speed > _SOUND[0]) & (speed < _SOUND[1]) & (found.rival_pitch > _SHRILL),
         }
         return np.select(list(kinds.values()), list(kinds), GROUND_ROLL).astype(np.int8)
 
@@ -126,16 +130,25 @@ def _contests(
         near, far = windows[first:middle].sum(axis=0), windows[middle:end].sum(axis=0)
         top, flank = windows[:apex].sum(axis=0), windows[apex:live].sum(axis=0)
         power, times = np.sum((near + far) ** 2) + 1e-30, places[event]
-        line_power, line_slope = _best_lines(bands, offsets, times, held, taper, least, period, start)
-        apex_power = _best_lines(bands, offsets, times, rows[:apex], taper, least, period, start)[0]
+        chord = (times[held[-1]] - times[held[0]]) / max(offsets[held[-1]] - offsets[held[0]], 1e-9)
+        line = _best_lines(bands, offsets, times, held, taper, least, np.inf, period, start)
+        steep = _TOUCHING * max(chord, least)
+        if (
+            line[1] > steep
+            and np.sum(_leaked(bands, offsets, times, held, line[1], taper) * (near + far)) < _LEAK * power
+        ):
+            line = _best_lines(bands, offsets, times, held, taper, least, steep, period, start)  # it only crosses
+        line_power, line_slope, upper = line
+        apex_power = _best_lines(bands, offsets, times, rows[:apex], taper, least, np.inf, period, start)[0]
         found[event, 0] = line_power / power
         found[event, 1] = line_slope
-        found[event, 2] = (times[held[-1]] - times[held[0]]) / max(offsets[held[-1]] - offsets[held[0]], 1e-9)
+        found[event, 2] = chord
         found[event, 3] = 4 * np.sum(near * far) / power
         found[event, 4] = np.sum(top * flank) / (np.sum(flank**2) + 1e-30) * (live - apex) / apex
         found[event, 5] = apex_power / (np.sum(top**2) + 1e-30)
         found[event, 6] = end - first
         found[event, 7] = live
+        found[event, 8] = upper
 
 
 @kernel(fastmath=True)
@@ -146,13 +159,15 @@ def _best_lines(
     rows: np.ndarray,
     taper: np.ndarray,
     least: float,
+    most: float,
     period: float,
     start: float,
-) -> tuple[float, float]:
-    """The power of each band's best line through the middle of `rows`, summed, and the slope of the stronger."""
+) -> tuple[float, float, float]:
+    """Of each band's best line through the middle of `rows`: their power, the stronger's slope, the upper's share."""
     x, t = offsets[rows].mean(), times[rows].mean()
     step = _SLOPE_STEP * period / max(offsets[rows[-1]] - offsets[rows[0]], 1e-9)
-    most = 1.5 * (t + start) / max(x, 1e-9)  # a wave's phase is rarely slower than its energy, which came x in t
+    # A wave's phase is rarely slower than its energy, which has come x in the time t.
+    most = min(most, 1.5 * (t + start) / max(x, 1e-9))
     best, slopes, stack = np.zeros(2), np.zeros(2), np.zeros(len(taper), np.float32)
     for trial in range(int(min(max((most - least) / step, 0), _MOST_SLOPES)) + 1):
         slope = least + trial * step
@@ -165,7 +180,20 @@ def _best_lines(
                 total += (stack[k] * taper[k]) ** 2
             if total > best[band]:
                 best[band], slopes[band] = total, slope
-    return best.sum(), slopes[best.argmax()]
+    return best.sum(), slopes[best.argmax()], best[1] / (best.sum() + 1e-30)
+
+
+@kernel(fastmath=True)
+def _leaked(
+    bands: np.ndarray, offsets: np.ndarray, times: np.ndarray, rows: np.ndarray, slope: float, taper: np.ndarray
+) -> np.ndarray:
+    """What waves of that slope add to the hyperbola's stack, as the other rows predict them. Aliased ones add much."""
+    stack = np.zeros(len(taper), np.float32)
+    for row in rows:
+        for other in rows:
+            if other != row:
+                _add_window(bands[other], times[row] + slope * (offsets[other] - offsets[row]), stack)
+    return stack * taper / np.float32(max(len(rows) - 1, 1))
 
 
 @kernel(fastmath=True)

@@ -7,80 +7,128 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 
 from seisproof.line.events import REFLECTION
 from seisproof.line.filters import Floats
-from seisproof.line.preparation import Recipe, prepare, without_noise
+from seisproof.line.preparation import Recipe, prepare
+from seisproof.signals.interpolation import sample_at
 from seisproof.line.screening import sea_floor, vote, with_multiples
 from seisproof.line.supergather import Peaks, Scan, Supergather
 
-_BETTER = 1.5  # times the evidence of the usual choice, that another must have
-LEAST_EVIDENCE = 3.0  # evidence: a few reflections at twice what noise reaches
+LEAST_EVIDENCE = 3.0  # a few reflections at twice what noise reaches
+_ENOUGH = 0.5  # of the best band's evidence, at which a lower band is preferred, since it reaches deeper
+_BETTER = 1.5  # times the evidence, that a mute of the cone must give for the traces that it costs
+_HARM = 1.1  # times the evidence without the attenuation of ground roll, at which that is left out
 _BAND_STEP = 1.6  # from one low cut to the next
+_BANDS = 4  # tried above the usual one
 _OCTAVES = 2  # a narrower band rings
 _USABLE = 0.8  # of Nyquist
+_FADED = 0.25  # of its peak, where the coherence of the reflections ends
+_LEAST_TOP = 2.2  # times the dominant frequency: statics that are yet to be solved hide the coherence above that
+_WINDOW = 4  # periods about a reflection, for its spectrum
 
 
 class Trial(NamedTuple):
     low_cut: float  # Hz
     high_cut: float  # Hz
+    attenuated: float  # 1 with the ground roll attenuated, else 0
     inner_mute: float  # m/s
     evidence: float
 
     @property
     def label(self) -> str:
-        return f"{self.low_cut:g}-{self.high_cut:g} Hz" + " outside the cone" * bool(self.inner_mute)
+        cone = " outside the cone" if self.inner_mute else " less ground roll" * bool(self.attenuated)
+        return f"{self.low_cut:g}-{self.high_cut:g} Hz{cone}"
+
+
+class Tried(NamedTuple):
+    recipe: Recipe
+    evidence: float
+    gathers: list[Floats]  # prepared
+    peaks: list[Peaks]
 
 
 class Trials:
-    """Tries recipes on a few supergathers, each (traces, offsets), with the time axis and velocities of `scan`.
+    """Tries recipes on a few supergathers of raw (traces, offsets), with the time axis and velocities of `scan`.
 
-    All share the notch and the ground roll of `recipe`. `peaks` has what was found, by low cut and inner mute.
+    The evidence for a recipe is the sum, over the periods that hold a reflection, of ln(semblance over what noise
+    reaches), for the mean gather. Ground roll and refractions add nothing to it, however well they stack.
     """
 
-    def __init__(self, gathers: Sequence[tuple[Floats, Floats]], scan: Scan, recipe: Recipe) -> None:
-        self.gathers = [(without_noise(traces, scan.time, offsets, recipe), offsets) for traces, offsets in gathers]
-        self.scan, self.tried, self.peaks = scan, list[Trial](), dict[tuple[float, float], list[Peaks]]()
+    def __init__(self, gathers: Sequence[tuple[Floats, Floats]], scan: Scan, usual: Recipe) -> None:
+        self.gathers, self.scan, self.log = gathers, scan, list[Trial]()
+        self.chosen = self._tried(usual)
 
-    def evidence(self, recipe: Recipe) -> float:
-        """The sum over periods of ln(semblance over what noise reaches), at reflections alone, for the mean gather."""
-        scan, steps = replace(self.scan, period=recipe.period), replace(recipe, notch=(), ground_roll=None)
-        line = []
-        for traces, offsets in self.gathers:
-            gather = Supergather(scan, prepare(traces, scan.time, offsets, steps), offsets)
-            line.append(gather.peaks(gather.panel(np.random.default_rng(0))))
-        line = self.peaks[recipe.low_cut, recipe.inner_mute] = vote(line, scan)
-        best = np.ones((len(line), len(scan.nodes)))
-        for strongest, peaks in zip(best, line, strict=True):
-            np.maximum.at(strongest, peaks.node, peaks.strength * (peaks.event == REFLECTION))
-        found = float(np.log(best).sum(axis=1).mean())
-        self.tried.append(Trial(recipe.low_cut, recipe.high_cut, recipe.inner_mute, found))
-        return found
+    def choose_band(self, in_band: Callable[[float, float], Recipe]) -> None:
+        """The lowest band with half of the best one's evidence. `in_band(low, high)` is the recipe for cuts in Hz."""
+        bands, usual = [self.chosen], self.chosen.recipe
+        top = _USABLE * 0.5 / (self.scan.time[1] - self.scan.time[0])
+        for step in range(1, _BANDS + 1):
+            low, most = float(f"{usual.low_cut * _BAND_STEP**step:.3g}"), max(band.evidence for band in bands)
+            if low * 2**_OCTAVES > top or (most > LEAST_EVIDENCE and bands[-1].evidence < most):
+                break
+            bands.append(self._tried(in_band(low, max(usual.high_cut, low * 2**_OCTAVES))))
+        if (most := max(band.evidence for band in bands)) > LEAST_EVIDENCE:
+            self.chosen = next(band for band in bands if band.evidence >= _ENOUGH * most)
 
-    def primaries(self, recipe: Recipe) -> tuple[Floats, Floats, Floats]:
-        """The time in s, the velocity in m/s and the strength of the reflections that a recipe's trial found."""
-        scan, line = replace(self.scan, period=recipe.period), self.peaks[recipe.low_cut, recipe.inner_mute]
+    def choose_attenuation(self) -> None:
+        """Leave it out where it harms, as where the reflections themselves are the loudest thing in the cone."""
+        plain = self._tried(replace(self.chosen.recipe, ground_roll=None))
+        if plain.evidence > max(_HARM * self.chosen.evidence, LEAST_EVIDENCE):
+            self.chosen = plain
+
+    def choose_inner_mute(self, speed: float) -> None:
+        muted = self._tried(replace(self.chosen.recipe, inner_mute=speed))
+        if muted.evidence > max(_BETTER * self.chosen.evidence, LEAST_EVIDENCE):
+            self.chosen = muted
+
+    def high_cut(self) -> float:
+        """In Hz: the chosen recipe's, or lower if the reflections end under it. Deconvolution lifts the noise above."""
+        recipe = self.chosen.recipe
+        if self.chosen.evidence < LEAST_EVIDENCE:
+            return recipe.high_cut
+        frequency, coherence = self._coherence()
+        peak = int(np.argmax(coherence * (frequency < recipe.high_cut)))
+        faded = frequency[peak:][coherence[peak:] < _FADED * coherence[peak]]
+        least = max(2**_OCTAVES * recipe.low_cut, _LEAST_TOP / recipe.period)
+        return min(float(f"{max(faded.min(initial=np.inf), least):.3g}"), recipe.high_cut)
+
+    def primaries(self) -> tuple[Floats, Floats, Floats]:
+        """The time in s, the velocity in m/s and the strength of the reflections that the chosen recipe shows."""
+        scan, line = replace(self.scan, period=self.chosen.recipe.period), self.chosen.peaks
         line = with_multiples(line, scan, sea_floor(line, scan, np.zeros(len(line))))
         found = Peaks(*map(np.concatenate, zip(*line, strict=True)))
         primary = found.event == REFLECTION
         return scan.nodes[found.node[primary]], found.velocity[primary], found.strength[primary]
 
-    def best(self, usual: Recipe, in_band: Callable[[float, float], Recipe] | None, cone_speed: float) -> Recipe:
-        """`usual`, unless a higher band or a mute of the cone gives far more evidence.
+    def _tried(self, recipe: Recipe) -> Tried:
+        scan, prepared, line = replace(self.scan, period=recipe.period), [], []
+        for traces, offsets in self.gathers:
+            prepared.append(prepare(traces, scan.time, offsets, recipe))
+            gather = Supergather(scan, prepared[-1], offsets)
+            line.append(gather.peaks(gather.panel(np.random.default_rng(0))))
+        line, best = vote(line, scan), np.ones((len(line), len(scan.nodes)))
+        for strongest, peaks in zip(best, line, strict=True):
+            np.maximum.at(strongest, peaks.node, peaks.strength * (peaks.event == REFLECTION))
+        evidence, attenuated = float(np.log(best).sum(axis=1).mean()), float(recipe.ground_roll is not None)
+        self.log.append(Trial(recipe.low_cut, recipe.high_cut, attenuated, recipe.inner_mute, evidence))
+        return Tried(recipe, evidence, prepared, line)
 
-        `in_band(low, high)` makes the recipe for those cuts in Hz. With None the band is kept, and with a
-        `cone_speed` of 0 the mute.
-        """
-        chosen, most = usual, self.evidence(usual)
-        needed, last, falls = max(_BETTER * most, LEAST_EVIDENCE), most, 0
-        low, top = usual.low_cut, _USABLE * 0.5 / (self.scan.time[1] - self.scan.time[0])
-        while in_band and low and (low := float(f"{_BAND_STEP * low:.3g}")) * 2**_OCTAVES <= top and falls < 2:
-            found = self.evidence(recipe := in_band(low, max(usual.high_cut, low * 2**_OCTAVES)))
-            last, falls = found, (falls + 1 if found < last and max(most, last) > LEAST_EVIDENCE else 0)
-            if found > max(needed, most):
-                chosen, most = recipe, found
-        if cone_speed and self.evidence(muted := replace(chosen, inner_mute=cone_speed)) > max(
-            _BETTER * most, LEAST_EVIDENCE
-        ):
-            return muted
-        return chosen
+    def _coherence(self) -> tuple[Floats, Floats]:
+        """Frequencies in Hz, and at each the share of the traces' power along the reflections that they have in common."""
+        scan, dt = replace(self.scan, period=self.chosen.recipe.period), self.scan.time[1] - self.scan.time[0]
+        reach = max(round(_WINDOW * scan.period / dt / 2), 2)
+        lags, frequency = np.arange(-reach, reach + 1), fft.rfftfreq(8 * reach, dt)
+        shared, total = np.zeros((2, len(frequency)))
+        for traces, (_, offsets), peaks in zip(self.chosen.gathers, self.gathers, self.chosen.peaks, strict=True):
+            reflected = peaks.event == REFLECTION
+            for t0, velocity in zip(scan.nodes[peaks.node[reflected]], peaks.velocity[reflected], strict=True):
+                times = np.hypot(t0, offsets / velocity)
+                live = times <= (1 + scan.stretch_mute) * t0
+                windows = sample_at(traces[live], (times[live, None] - scan.time[0]) / dt + lags)
+                spectra = fft.rfft(windows * np.hanning(len(lags)), 8 * reach)
+                power = np.sum(np.abs(spectra) ** 2, axis=0)
+                shared += np.abs(spectra.sum(axis=0)) ** 2 - power
+                total += (live.sum() - 1) * power
+        return frequency, shared / (total + 1e-300)

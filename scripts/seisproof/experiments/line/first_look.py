@@ -31,6 +31,6 @@ def first_look(survey: Survey) -> FirstLook | None:
         recipe, trials = choose_recipe(PrepareParams.model_construct(input=survey.name), survey, live, front)
     except InputError:  # such traces cannot be prepared, but may still be migrated
         return None
-    if trials and len((found := trials.primaries(recipe))[0]) and np.log(found[2]).sum() > LEAST_EVIDENCE:
+    if trials and trials.chosen.evidence > LEAST_EVIDENCE and len((found := trials.primaries())[0]):
         return FirstLook(*linear_trend(*found), bool(recipe.ground_roll) / recipe.period)
-    return FirstLook(front.velocity, 0.0) if front.velocity else None
+    return FirstLook(front.rock, 0.0) if front.rock else None

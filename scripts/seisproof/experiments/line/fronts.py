@@ -2,29 +2,39 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
-from seisproof.experiments.line.cmps import sample_of
-from seisproof.line.breaks import break_speed
-from seisproof.line.spectra import dominant_period
+import numpy as np
+
+from seisproof.experiments.line.arrivals import arrivals_of
 from seisproof.survey.survey import Indices, Survey
 
 BREAKS = "first breaks"  # the entry of a history that keeps their speed once they are muted
+_SHARES = np.array([0, 0.2, 0.5, 1])  # of the largest offset: the ends of a near and a far chord
+_FLATTER = 0.6  # than the far chord, that the near one is only on a reflection: refractions grow faster with offset
 
 
-class Front(NamedTuple):
-    """t = intercept + |offset| / velocity on the far traces, in s and m/s. The velocity is 0 if there are none."""
+@dataclass(frozen=True)
+class Front:
+    """t = intercept + |offset| / velocity on the far traces. The velocity is 0 if there are no first breaks."""
 
-    velocity: float = 0.0
-    intercept: float = 0.0
+    velocity: float = 0.0  # m/s
+    intercept: float = 0.0  # s
+    rock: float = 0.0  # m/s, under the weathering
+    steps: dict[str, str] = field(default_factory=dict)  # what a history should keep of them
 
 
 def front_of(survey: Survey, live: Indices) -> Front:
-    if {"mute", "nmo"} & survey.history.steps.keys():
+    """A first arrival that is a reflection, as the sea floor's can be, is no first break."""
+    if not (arrivals := arrivals_of(survey, live)):
         return Front()
-    rows, sample = sample_of(survey, live)
-    period = dominant_period(*sample.spectrum())
-    return Front(break_speed(sample.traces, survey.time, survey.geometry.offset[rows], period) or 0.0)
+    offsets = arrivals.offsets[-1] * _SHARES
+    times = arrivals.time_at(offsets)
+    near, _, far = np.diff(times) / np.diff(offsets)
+    if far <= 0 or (near < _FLATTER * far and times[0] > 2 * arrivals.period):
+        return Front()
+    intercept = max(float(times[-1] - far * offsets[-1]), 0.0)
+    return Front(float(1 / far), intercept, arrivals.velocity, arrivals.steps | {BREAKS: f"{1 / far:.0f} m/s"})
 
 
 def break_velocity(survey: Survey, live: Indices) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from seisproof.experiments.line.cmps import finite, sample_of
 from seisproof.experiments.line.fronts import Front, front_of
 from seisproof.experiments.line.prepare import AUTO, NONE
 from seisproof.experiments.line.prepare.recipes import stored
+from seisproof.io.labels import quantity
 from seisproof.line.evidence import Trials
 from seisproof.line.filters import Floats
 from seisproof.line.ground_roll import Levels, attenuate, find_levels, has_bursts
@@ -39,9 +41,10 @@ def choose_settings(p: PrepareParams, survey: Survey, live: Indices) -> xr.Datas
     """The recipe and the datum, as `recipes.stored` has them."""
     front = front_of(survey, live)
     recipe, trials = choose_recipe(p, survey, live, front)
-    rock = _given(p.replacement_velocity, front.velocity or USUAL_ROCK)
+    rock = _given(p.replacement_velocity, front.rock or USUAL_ROCK)
     others = {"break_velocity": front.velocity, "datum": _datum(p, survey, live), "replacement_velocity": rock}
-    return stored(recipe, others, trials.tried if trials else [])
+    seen = quantity((), json.dumps(front.steps), "1", "what the first breaks add to the history of the export")
+    return stored(recipe, others, trials.log if trials else []).assign(break_history=seen)
 
 
 def choose_recipe(p: PrepareParams, survey: Survey, live: Indices, front: Front) -> tuple[Recipe, Trials | None]:
@@ -67,10 +70,17 @@ def choose_recipe(p: PrepareParams, survey: Survey, live: Indices, front: Front)
     def in_band(low: float, high: float) -> Recipe:
         return recipe_for(low, high, period_in_band(*spectrum, low, high))
 
-    band_open, cone = p.low_cut == p.high_cut == AUTO and recipe.low_cut > 0, cone * (p.inner_mute == AUTO)
+    band_open = p.low_cut == p.high_cut == AUTO and recipe.low_cut > 0
     if not (band_open or cone) or (trials := _trials(survey, live, recipe, front)) is None:
         return recipe, None
-    return trials.best(recipe, in_band if band_open else None, cone), trials
+    if band_open:
+        trials.choose_band(in_band)
+    if levels and cone and p.ground_roll == AUTO:
+        trials.choose_attenuation()
+    if cone and p.inner_mute == AUTO:
+        trials.choose_inner_mute(cone)
+    recipe = trials.chosen.recipe
+    return replace(recipe, high_cut=trials.high_cut()) if band_open else recipe, trials
 
 
 def _given(value: float | str, automatic: float) -> float:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import json
+
 import numpy as np
 
 from seisproof.experiments.indexing import open_survey
-from seisproof.experiments.line.fronts import BREAKS
 from seisproof.experiments.line.prepare.recipes import SETTINGS, recipe_of
 from seisproof.experiments.study import Selection, Study
 from seisproof.line.deconvolution import combined
@@ -52,8 +53,7 @@ class Prepared:
     @property
     def history(self) -> dict[str, str]:
         """The steps, and what later studies can no longer read from the traces."""
-        speed = self.used["break_velocity"]
-        return self.steps | ({BREAKS: f"{speed:.0f} m/s"} if speed else {})
+        return self.steps | dict[str, str](json.loads(str(self.data["break_history"].values)))
 
     @property
     def steps(self) -> dict[str, str]:

@@ -32,6 +32,7 @@ SETTINGS = {
 _TRIED = {
     "low_cut": ("Hz", "low cut of each trial"),
     "high_cut": ("Hz", "its high cut"),
+    "attenuated": ("1", "1 if its ground roll was attenuated"),
     "inner_mute": ("m/s", "its inner mute; 0 for none"),
     "evidence": ("1", "sum over its reflections of ln(semblance over what noise reaches)"),
 }
@@ -42,7 +43,7 @@ def stored(recipe: Recipe, others: dict[str, float], trials: Sequence[Trial]) ->
     """`others` are the `SETTINGS` that a recipe lacks. Levels and trials that there are none of are one NaN."""
     levels, blank = recipe.ground_roll, np.full((1, 1), np.nan)
     settings = vars(recipe) | others | {"ground_roll": levels.speed if levels else 0.0}
-    tried = np.array(trials or [Trial(np.nan, np.nan, np.nan, np.nan)], float).T
+    tried = np.array(trials or [Trial(*[np.nan] * len(_TRIED))], float).T
     data = xr.Dataset(
         {
             "used_notch": quantity((), ",".join(f"{f:g}" for f in recipe.notch), "Hz", "frequencies removed as hum"),

@@ -57,15 +57,16 @@ def _evidence(shots: Prepared) -> Iterator[str]:
     if not (trials := trials_of(shots.data)):
         return
     recipe, usual = shots.recipe, trials[0]
-    chosen = next(t for t in trials if (t.low_cut, t.inner_mute) == (recipe.low_cut, recipe.inner_mute))
     tried = "; ".join(f"{trial.label}: {trial.evidence:.1f}" for trial in trials)
-    if chosen.evidence < LEAST_EVIDENCE:
-        verdict = "No choice shows clear reflections, so the spectrum's own band is kept"
-    elif chosen == usual:
-        verdict = "The spectrum's own band is kept, since no other choice is half as good again"
-    else:
-        verdict = f"More reflections stack in {chosen.label} than in the band of the loudest energy"
-    yield f"{verdict}. The evidence of reflections, on three supergathers: {tried}."
+    reasons = {
+        "no choice shows clear reflections": max(trial.evidence for trial in trials) < LEAST_EVIDENCE,
+        "the low cut is raised, since more reflections stack above the loudest band": recipe.low_cut > usual.low_cut,
+        "the high cut is lowered to where the reflections end": recipe.high_cut < usual.high_cut,
+        "ground roll is left in, since its attenuation harmed reflections": usual.attenuated and not recipe.ground_roll,
+        "the cone is muted, since far more reflections stack without it": recipe.inner_mute > usual.inner_mute,
+    }
+    why = "; ".join(reason for reason, holds in reasons.items() if holds) or "the first stands"
+    yield f"Choices were tried on three supergathers, and {why}. Their evidence of reflections: {tried}."
 
 
 def _warnings(shots: Prepared) -> Iterator[str]:

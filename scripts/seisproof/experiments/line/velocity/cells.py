@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from seisproof.experiments.cell import Cell
+from seisproof.experiments.line.arrivals import uncorrected_weathering
 from seisproof.experiments.line.velocity.analyses import Analyses
 from seisproof.io.labels import quantity
 from seisproof.line.events import EVENTS, REFLECTION
@@ -90,6 +91,9 @@ def join_picks(p: VelocityParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr
     found = peaks_of([cell.need("panels")])
     measured = above_chance(picks, chance, on_reflections(found, picks.sloth, line.scan))
     field = fit_field(cell.rng("field"), line.scan, picks, measured, _places(line, midpoints), warp)
+    if weathering := uncorrected_weathering(line.survey):
+        false = field.velocity * weathering.velocity_error(time, field.velocity)
+        field = field._replace(error=np.hypot(field.error, false))
     event, event_velocity = strongest_events(found, field)
     variables = {
         "velocity": quantity(_GRID, field.velocity, "m/s", "rms velocity"),

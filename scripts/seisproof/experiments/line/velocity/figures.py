@@ -19,7 +19,12 @@ from seisproof.signals.moveout import nmo
 
 _PANELS = 3
 _MOST_TRACES = 150
-_MARKS = {"ground roll": ("x", "C5"), "air wave": ("+", "C9"), "refraction": ("^", "C4"), "multiple": ("s", "C1")}
+_MARKS = {
+    "ground roll": ("x", "#8c510a"),
+    "air wave": ("+", "#009e73"),
+    "refraction": ("^", "#e69f00"),
+    "multiple": ("s", "#7b3294"),
+}
 
 
 def plot(study: Study) -> Iterator[Plot]:
@@ -47,11 +52,13 @@ def _panels(field: xr.Dataset, line: Analyses) -> Plot:
                 named = at["event"].values == name
                 panel.plot(at["event_velocity"][named], time[named], marker, color=color, markersize=4, label=name)
         panel.set(title=f"cdp {line.cdps[number]}", xlabel="Velocity (m/s)")
-    shown = xr.concat([field["velocity"], field["event_velocity"]], "kind").isel(gather=numbers)
+    shown = xr.concat([field["velocity"], field["event_velocity"].where(field["event"] != "reflection")], "kind").isel(
+        gather=numbers
+    )
     low, high = 0.7 * float(shown.min()), 1.35 * float(shown.max())
     limits = max(low, scan.velocity_min), min(high, scan.velocity_max)
     axes[0, 0].set(ylabel="Time (s)", ylim=(time[-1], time[0]), xlim=limits)
-    axes[0, 0].legend(loc="lower left")
+    axes[0, 0].legend(loc="lower left", frameon=True)
     figure.colorbar(image, ax=axes[0], label="Semblance", extend="max")
     return Plot(
         "semblance", figure, "Semblance, the picks with two standard deviations to each side, and the other events."

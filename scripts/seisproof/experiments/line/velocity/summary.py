@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from seisproof.experiments.line.arrivals import uncorrected_weathering
 from seisproof.experiments.line.cmps import without_gaps
 from seisproof.experiments.line.velocity.analyses import Analyses
 from seisproof.experiments.study import Selection, Study, Summary, describe
@@ -59,6 +60,8 @@ def _findings(field: xr.Dataset, line: Analyses) -> Iterator[str]:
         f"Analyses: {len(line)}, each of up to {line.width} CMPs, from {tried}. Give `study:NAME` as `nmo`, or edit a "
         "copy of velocity.csv and give that; its column `measured` marks the real picks."
     )
+    if (weathering := uncorrected_weathering(line.survey)) and weathering.warning:
+        yield weathering.warning
     if blank := int(np.sum(~measured.any(axis=1))):
         yield f"Warning: {blank} of the {len(line)} analyses show no reflection, and follow their neighbors."
     if typical > _ROUGH:
