@@ -40,16 +40,16 @@ class NoisyLine:
     velocities: np.ndarray
 
 
-def noisy_line(rng, reflections_db=None, shots=10, channels=48, samples=400):
+def noisy_line(rng, reflections_db=None, shots=10, channels=48, samples=300):
     """Ground roll, guided waves, head waves and an air wave, on a line of random scale, from a hammer's to dynamite's.
 
     `reflections_db` is the peak of four reflections over that of the ground roll, at the median offset.
     """
     scale = np.exp(rng.uniform(0, np.log(5)))
     dt, peak = round(0.001 * scale, 4), rng.uniform(55, 85) / scale
-    spread = Spread(shots, channels, float(round(rng.uniform(4, 8) * scale)))
+    spread = Spread(shots, channels, float(round(rng.uniform(5, 9) * scale)))
     f, offsets = np.fft.rfftfreq(4 * samples, dt), spread.interval * np.arange(1, channels // 2 + 1)[:, None]
-    f = f[f < 4 * peak]
+    f = f[f < 5.5 * peak]
     thickness, slow = (
         scale * rng.uniform([1.5, 3], [4, 9]),
         rng.uniform(130, 300) * np.cumprod([1, *rng.uniform(1.2, 1.7, 2)]),
@@ -57,10 +57,12 @@ def noisy_line(rng, reflections_db=None, shots=10, channels=48, samples=400):
     fast = np.array([rng.uniform(2, 3) * slow[0], rng.uniform(1100, 1400), rng.uniform(1600, 2400)])
 
     def wavelet(center):
-        return (1j * f / center) ** 2 / (1 + 1j * f / center / 1.2) ** 5 / (1 + (f / 2.5 / peak) ** 8)
+        return (1j * f / center) ** 2 / (1 + 1j * f / center / 1.2) ** 5 / (1 + 1j * f / 2 / peak) ** 3
 
     def arrival(time, quality, center=peak):
-        return wavelet(center) * np.exp(-2j * np.pi * f * time - np.pi * f * time / quality)
+        """With constant Q, and the dispersion that keeps it causal."""
+        delay = time * (1 - np.log(np.maximum(f, f[1]) / center) / np.pi / quality)
+        return wavelet(center) * np.exp(-2j * np.pi * f * delay - np.pi * f * time / quality)
 
     def trapped(speeds, quality, center):
         total = 0
@@ -77,7 +79,7 @@ def noisy_line(rng, reflections_db=None, shots=10, channels=48, samples=400):
     waves = level(trapped(slow, rng.uniform(15, 40), peak / 2.5), 0) + level(head, rng.uniform(-18, -8))
     waves += level(trapped(fast, rng.uniform(10, 25), peak), rng.uniform(-26, -14))
     waves += level(arrival(offsets / rng.uniform(330, 345), 1e4, 2 * peak) / offsets, rng.uniform(-25, -8))
-    times = samples * dt * (np.array([0.25, 0.4, 0.55, 0.7]) + rng.uniform(-0.03, 0.03, 4))
+    times = samples * dt * (np.array([0.3, 0.43, 0.56, 0.69]) + rng.uniform(-0.02, 0.02, 4))
     velocities = fast[2] * (0.9 + rng.uniform(0.2, 0.5) * times / times[-1])
     echoes = 0 * waves
     for t0, velocity in zip(times, velocities, strict=True) if reflections_db is not None else ():

@@ -32,6 +32,7 @@ _LEAST_AGREEMENT = 0.5  # midway between an event on both halves of the offsets 
 _LEAST_APEX = 0.25  # under the source, noise takes much of a balanced trace
 _MOST_APEX_RIVAL = 3.0  # on so few offsets a gentle line stacks as well as the hyperbola, and a steep wave far better
 _SHRILL = 2 / 3  # of its power, that an air wave has in the upper band; ground roll of that speed has less
+_WIDEST_GAP = 0.4  # nearest offset over farthest: with more, no trace sees the apex
 _TOUCHING = 2.5  # times its chord's slope, that a hyperbola reaches at most; steeper lines cross it
 _LEAK = 0.25  # of the hyperbola's stack, that a crossing wave must account for to be a rival
 _HALF_WINDOW = 1.5  # periods
@@ -89,6 +90,8 @@ class Judge:
         flat = _FASTER * self.break_speed * found.slowness < 1
         # Uneven ground can bend a surface wave by chance, but cannot lay it flat under the source.
         arched = (found.apex_size > _LEAST_APEX) & (found.apex_rival < _MOST_APEX_RIVAL)
+        farthest = np.minimum(self.offsets[-1], velocity * t0 * np.sqrt((1 + self.stretch_mute) ** 2 - 1))
+        arched &= self.offsets[0] < _WIDEST_GAP * farthest
         covered = (found.offsets >= _LEAST_OFFSETS) & (found.offsets >= _LEAST_SHARE * found.live)
         kinds = {
             REFLECTION: ~straight & covered & (flat | arched) & (found.agreement >= _LEAST_AGREEMENT),

@@ -12,9 +12,9 @@ from scipy import fft
 from seisproof.line.events import REFLECTION
 from seisproof.line.filters import Floats
 from seisproof.line.preparation import Recipe, prepare
-from seisproof.signals.interpolation import sample_at
 from seisproof.line.screening import sea_floor, vote, with_multiples
 from seisproof.line.supergather import Peaks, Scan, Supergather
+from seisproof.signals.interpolation import sample_at
 
 LEAST_EVIDENCE = 3.0  # a few reflections at twice what noise reaches
 _ENOUGH = 0.5  # of the best band's evidence, at which a lower band is preferred, since it reaches deeper

@@ -15,6 +15,7 @@ from seisproof.line.supergather import Peaks, Scan
 from seisproof.line.velocities import VelocityField
 
 _NEIGHBORS = (5, 5, 21)  # analyses, periods and steps of 1% in velocity, over which one wave leaves its peaks
+_ASTRAY = 0.15  # in the logarithm of velocity: as far as a pick is sought
 _PARENTS = 1  # analyses to each side
 _WATERY = 0.05  # of the speed of water
 
@@ -92,5 +93,7 @@ def strongest_events(line: Sequence[Peaks], field: VelocityField) -> tuple[Codes
     events, velocity = map(np.array, zip(*(peaks.strongest(field.measured.shape[1]) for peaks in line), strict=True))
     if not field.measured.any():
         events[events == REFLECTION] = NOTHING
+    # Far from the line's velocities it is a side lobe, a multiple that nothing predicts, or noise with no moveout.
+    events[(events == REFLECTION) & (np.abs(np.log(velocity / field.velocity)) > _ASTRAY)] = NOTHING
     events[field.measured] = REFLECTION
     return events, np.select([field.measured, events != NOTHING], [field.velocity, velocity], np.nan)

@@ -11,6 +11,7 @@ from seisproof.survey.survey import Indices, Survey
 
 BREAKS = "first breaks"  # the entry of a history that keeps their speed once they are muted
 _SHARES = np.array([0, 0.2, 0.5, 1])  # of the largest offset: the ends of a near and a far chord
+_FASTEST_ROCK = 7000.0  # m/s: picks that rise more slowly with offset follow no wave
 _FLATTER = 0.6  # than the far chord, that the near one is only on a reflection: refractions grow faster with offset
 
 
@@ -31,7 +32,7 @@ def front_of(survey: Survey, live: Indices) -> Front:
     offsets = arrivals.offsets[-1] * _SHARES
     times = arrivals.time_at(offsets)
     near, _, far = np.diff(times) / np.diff(offsets)
-    if far <= 0 or (near < _FLATTER * far and times[0] > 2 * arrivals.period):
+    if far < 1 / _FASTEST_ROCK or (near < _FLATTER * far and times[0] > 2 * arrivals.period):
         return Front()
     intercept = max(float(times[-1] - far * offsets[-1]), 0.0)
     return Front(float(1 / far), intercept, arrivals.velocity, arrivals.steps | {BREAKS: f"{1 / far:.0f} m/s"})
