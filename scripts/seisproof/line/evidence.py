@@ -116,7 +116,7 @@ class Trials:
         return Tried(recipe, evidence, prepared, line)
 
     def _coherence(self) -> tuple[Floats, Floats]:
-        """Frequencies in Hz, and at each the share of the traces' power along the reflections that they have in common."""
+        """Frequencies in Hz, and at each the share of the power along the reflections that the traces agree on."""
         scan, dt = replace(self.scan, period=self.chosen.recipe.period), self.scan.time[1] - self.scan.time[0]
         reach = max(round(_WINDOW * scan.period / dt / 2), 2)
         lags, frequency = np.arange(-reach, reach + 1), fft.rfftfreq(8 * reach, dt)
