@@ -169,6 +169,21 @@ def test_components_named_by_their_receivers(tmp_path):
     assert np.flatnonzero(read(path, component=13).live).tolist() == [1, 4, 7, 10]
 
 
+def test_hum_is_removed_from_shots_shorter_than_the_others(tmp_path, run_study):
+    crew = Crew(samples=600)
+    phase = np.random.default_rng(1).uniform(0, 6.28, (128, 1))
+    clean = crew.signal() + crew.noise()
+    traces = clean + 2 * np.sin(2 * np.pi * 60 * DT * np.arange(600) + phase)
+    (folder := tmp_path / "raw").mkdir()
+    for shot in range(8):
+        write_seg2(folder / f"{shot}.sg2", traces[crew.shot == shot, : 600 if shot < 2 else 300], DT)
+    off = ("gain_power", "low_cut", "high_cut", "decon_length", "agc", "mute_velocity", "ground_roll", "kill")
+    results = run_study("line.prepare", {"input": folder} | dict.fromkeys(off, "none"))
+    short = seisproof.read(results.folder / "traces.sgy").values[32:]
+    assert np.std(short[:, :300] - clean[32:, :300]) < 0.15  # the hum's is 1.4
+    assert not short[:, 300:].any()
+
+
 def test_a_delay_that_only_a_scalar_holds(tmp_path):
     path = write_seg2(tmp_path / "a.sg2", TRACES[:12], DT, DELAY=-0.0105)
     assert "Seismic Unix ignores" in told(read(path))

@@ -22,7 +22,9 @@ def export(study: Study, folder: Path) -> None:
     result = xr.Dataset(
         {"image": image, "gathers": gathers, "model": quantity(("z", "x"), grid.velocity, "m/s", "velocity")},
         {"easting": quantity("x", east, "m", "easting"), "northing": quantity("x", north, "m", "northing")},
-        study.data.attrs | {"band": list(shots.band), "references": shots.p.references, "shots": len(shots.positions)},
+        study.data.attrs
+        | {"band": list(shots.band), "references": shots.p.references, "shots": len(shots.positions)}
+        | {"datum": shots.datum},
     )
     if "angle_gathers" in data and data["angle_gathers"].notnull().any():
         result["angle_gathers"] = on_own_grid(data["angle_gathers"])
