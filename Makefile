@@ -31,7 +31,7 @@ lint-js:
 # The manual, the reference and the gallery, in docs/_build/html. A warning or a failed gallery script stops it.
 # SPHINXOPTS="-D plot_gallery=0" leaves the scripts unrun.
 docs: .venv/.dev
-	$(BIN)/sphinx-build --quiet --fail-on-warning $(SPHINXOPTS) --doctree-dir docs/_build/doctrees docs docs/_build/html
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning $(SPHINXOPTS) --doctree-dir docs/_build/doctrees docs docs/_build/html
 
 # Guerra and Biondi's Marmousi experiment on your copy of the model; SPACING is its grid in meters.
 marmousi: .venv/.runtime
