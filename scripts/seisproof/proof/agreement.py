@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, special
 
+from seisproof.proof.arrays import Reals
 from seisproof.proof.conditioning import TINY
 from seisproof.proof.halves import Halves
-from seisproof.proof.splitting import Floats
 from seisproof.proof.windows import Windows
 
 _HIGHEST = 0.9999  # correlation, so that its inverse hyperbolic tangent is finite
@@ -21,16 +21,16 @@ _ROUNDING = 1e-10  # of the power: white noise that halves with no other noise a
 class Likeness(NamedTuple):
     """Of two sections a and b, as (column, window)."""
 
-    shared: Floats  # the sum of a b
-    power: Floats  # the mean of the sums of a^2 and b^2
-    freedom: Floats  # independent values in their noise, a - b
+    shared: Reals  # the sum of a b
+    power: Reals  # the mean of the sums of a^2 and b^2
+    freedom: Reals  # independent values in their noise, a - b
 
     @property
-    def correlation(self) -> Floats:
+    def correlation(self) -> Reals:
         return np.asarray(np.clip(self.shared / (self.power + TINY), -_HIGHEST, _HIGHEST))
 
 
-def coverage(windows: Windows, live: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+def coverage(windows: Windows, live: NDArray[np.bool_]) -> tuple[Reals, Reals]:
     """The share of each window's weight that is `live`, and the factor by which taper and mutes raise a variance.
 
     For weights w on n products the factor is n sum(w^2) / sum(w)^2.
@@ -40,7 +40,7 @@ def coverage(windows: Windows, live: NDArray[np.bool_]) -> tuple[Floats, Floats]
     return weight / np.sum(windows.taper**2), np.maximum(windows.taper.size * squared / (weight**2 + TINY), 1)
 
 
-def likeness(windows: Windows, pair: Floats, crowding: Floats) -> Likeness:
+def likeness(windows: Windows, pair: Reals, crowding: Reals) -> Likeness:
     """`crowding` is the factor from `coverage`.
 
     Noise with the spectrum P over wavenumber and frequency has (sum P)^2 / sum P^2 independent values. So hum, a
@@ -52,25 +52,25 @@ def likeness(windows: Windows, pair: Floats, crowding: Floats) -> Likeness:
     return Likeness(shared, power, 1 / (_local_mean(variance, noise > 0) + TINY))
 
 
-def _sums(a: NDArray[np.complex64], b: NDArray[np.complex64]) -> list[Floats]:
+def _sums(a: NDArray[np.complex64], b: NDArray[np.complex64]) -> list[Reals]:
     power = (abs(a) ** 2 + abs(b) ** 2) / 2
     noise = abs(a - b).astype(float) ** 2 + _ROUNDING * power.mean(axis=(1, 2), keepdims=True)
     return [_total(values) for values in ((a * b.conj()).real, power, noise, noise**2)]
 
 
-def chance_of(found: Likeness) -> Floats:
+def chance_of(found: Likeness) -> Reals:
     """The p-value of the correlation c, if the halves are unrelated: Student's t = c sqrt(n / (1 - c^2))."""
     c = found.correlation
     return np.asarray(special.stdtr(found.freedom, -c * np.sqrt(found.freedom / (1 - c**2))))
 
 
-def chance_of_excess(found: Likeness, control: Likeness) -> Floats:
+def chance_of_excess(found: Likeness, control: Likeness) -> Reals:
     """The p-value of the correlation's excess over a control's, by Fisher's transform."""
     excess = np.arctanh(found.correlation) - np.arctanh(np.maximum(control.correlation, 0))
     return np.asarray(special.ndtr(-excess / np.sqrt(1 / found.freedom + 1 / control.freedom)))
 
 
-def across_offsets(windows: Windows, halves: Halves, crowding: Floats) -> tuple[Floats, Floats]:
+def across_offsets(windows: Windows, halves: Halves, crowding: Reals) -> tuple[Reals, Reals]:
     """The sum of near times far, each from another half, and its p-value if far offsets had any other phases.
 
     With the cross-spectrum X, z = sum(Re X) / sqrt(sum |X|^2 / 2). Unlike noise, ground roll is the same in both
@@ -91,11 +91,11 @@ def across_offsets(windows: Windows, halves: Halves, crowding: Floats) -> tuple[
     return shared * both / (counts + TINY), special.ndtr(-shared / np.sqrt(crowding * squared / 2 + TINY))
 
 
-def _total(values: Floats) -> Floats:
+def _total(values: Reals) -> Reals:
     """Over wavenumber and frequency. The two ends of a real transform count half."""
     return np.asarray(values.sum(axis=(1, 2), dtype=float) - (values[..., 0] + values[..., -1]).sum(axis=1) / 2)
 
 
-def _local_mean(values: Floats, known: NDArray[np.bool_]) -> Floats:
+def _local_mean(values: Reals, known: NDArray[np.bool_]) -> Reals:
     total, count = (ndimage.uniform_filter(part, 3, mode="constant") for part in (values * known, known.astype(float)))
     return np.asarray(np.where(known, total / np.maximum(count, 0.1), 1))

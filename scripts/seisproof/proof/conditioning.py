@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from seisproof.proof.splitting import Floats
+from seisproof.proof.arrays import Reals
 from seisproof.proof.windows import Windows
 from seisproof.signals.gain import agc
 from seisproof.signals.interpolation import shift_live
@@ -35,12 +35,12 @@ _LAGS = 33  # tried, over a period
 class Band:
     """The spectrum of a pair of sections, at `frequency` in cycles a sample."""
 
-    frequency: Floats
-    power: Floats
-    repeated: Floats  # the correlation of the two, less what chance allows; 0 to 1
+    frequency: Reals
+    power: Reals
+    repeated: Reals  # the correlation of the two, less what chance allows; 0 to 1
 
     @classmethod
-    def of(cls, pair: Floats) -> Band:
+    def of(cls, pair: Reals) -> Band:
         traces, samples = pair.shape[1:]
         windows = Windows(
             (traces, samples), _WIDTH, max(samples // _SPECTRUM_PIECES, min(samples, _LEAST_SPECTRUM)), 3, 2
@@ -61,7 +61,7 @@ class Band:
         weight = amplitude * (self.repeated + _OUT_OF_BAND * amplitude)
         return float(weight.sum() / (weight @ self.frequency))
 
-    def whitened(self, sections: Floats, weighted: bool = False) -> Floats:
+    def whitened(self, sections: Reals, weighted: bool = False) -> Reals:
         """With a level spectrum. If `weighted`, each frequency then has power in proportion to how well it repeats."""
         gain = np.sqrt((self.repeated + _OUT_OF_BAND if weighted else 1) * self.power.min() / self.power)
         size = fft.next_fast_len(3 * sections.shape[-1] // 2, real=True)
@@ -69,12 +69,12 @@ class Band:
         return np.asarray(fft.irfft(fft.rfft(sections, size) * gain, size)[..., : sections.shape[-1]] * (sections != 0))
 
 
-def peak_of(power: Floats) -> float:
+def peak_of(power: Reals) -> float:
     """The height of a spectrum, passing over a narrow peak of hum."""
     return float(ndimage.median_filter(power, 5, mode="nearest").max())
 
 
-def windows_for(pair: Floats, period: float) -> Windows:
+def windows_for(pair: Reals, period: float) -> Windows:
     """Windows that hold about as many independent values whatever the sampling, from the whitened halves."""
     noise = agc(pair[0] - pair[1], round(_PERIODS * period))
     alike = np.array([np.vdot(noise[lag:], noise[: len(noise) - lag]) for lag in range(min(2 * _WIDEST, len(noise)))])
@@ -83,7 +83,7 @@ def windows_for(pair: Floats, period: float) -> Windows:
     return Windows((pair.shape[1], pair.shape[2]), 4 * round(_WIDTH * spacing / 4), 4 * round(length / 4))
 
 
-def level_gain(pair: Floats, length: int) -> Floats:
+def level_gain(pair: Reals, length: int) -> Reals:
     """(trace, sample): one over the rms of both halves in `length` samples, so that no loud event rules a window."""
     power, count = (
         ndimage.uniform_filter1d(np.square(values, dtype=float).sum(axis=0), length | 1, mode="constant")
@@ -93,7 +93,7 @@ def level_gain(pair: Floats, length: int) -> Floats:
     return np.asarray(1 / np.sqrt(power + 1e-8 * power.mean() + TINY), np.float32)
 
 
-def smooth_shift(pair: Floats, period: float) -> Floats:
+def smooth_shift(pair: Reals, period: float) -> Reals:
     """For each trace, the samples by which the second section is later than the first, up to half of `period`."""
     spectra = fft.rfft(pair * level_gain(pair, round(_PERIODS * period)))
     cross = ndimage.gaussian_filter1d(spectra[1] * spectra[0].conj(), _SHIFT_TRACES, axis=0, mode="constant")
@@ -105,6 +105,6 @@ def smooth_shift(pair: Floats, period: float) -> Floats:
     return np.interp(np.arange(len(best)), sure, lags[best[sure]]) if len(sure) else np.zeros(len(best))
 
 
-def aligned(pair: Floats, shift: Floats) -> Floats:
+def aligned(pair: Reals, shift: Reals) -> Reals:
     """Each of the two moved half of the way to the other."""
     return np.array([shift_live(pair[0], shift / 2), shift_live(pair[1], -shift / 2)], np.float32)

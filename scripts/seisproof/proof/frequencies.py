@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from seisproof.proof.arrays import Reals
 from seisproof.proof.conditioning import TINY
-from seisproof.proof.splitting import Floats
 from seisproof.proof.windows import Windows
 
 EVEN = 1 / 3  # the correlation of the halves at which the whole has as much signal as noise
@@ -15,7 +15,7 @@ _POOL = (5, 3, 1)  # columns and windows over which a spectrum is averaged
 _HIGHEST = 0.9999  # correlation: 43 dB
 
 
-def signal_to_noise(correlation: Floats) -> Floats:
+def signal_to_noise(correlation: Reals) -> Reals:
     """The power ratio of the whole, 2c / (1 - c), from the correlation c of its halves.
 
     >>> signal_to_noise(np.array([0.5, -0.1])).tolist()
@@ -25,13 +25,13 @@ def signal_to_noise(correlation: Floats) -> Floats:
     return np.asarray(2 * c / (1 - c))
 
 
-def best_weight(correlation: Floats) -> Floats:
+def best_weight(correlation: Reals) -> Reals:
     """sqrt(2c / (1 + c)): the correlation of the whole with the truth, from that of its halves."""
     c = np.clip(correlation, 0, 1)
     return np.asarray(np.sqrt(2 * c / (1 + c)))
 
 
-def window_spectra(windows: Windows, pair: Floats) -> Floats:
+def window_spectra(windows: Windows, pair: Reals) -> Reals:
     """(2, column, window, frequency): the power that two sections share, and their mean power."""
     sums = [
         [np.sum(a * b.conj(), axis=1).real, np.sum(abs(a) ** 2 + abs(b) ** 2, axis=1) / 2]
@@ -40,22 +40,22 @@ def window_spectra(windows: Windows, pair: Floats) -> Floats:
     return np.stack(sums, axis=1)
 
 
-def pooled(spectra: Floats) -> Floats:
+def pooled(spectra: Reals) -> Reals:
     """(column, window, frequency): the mean of each with its neighbors."""
     return np.asarray(ndimage.uniform_filter(spectra, _POOL, mode="reflect"))
 
 
-def local_correlation(shared: Floats, power: Floats) -> Floats:
+def local_correlation(shared: Reals, power: Reals) -> Reals:
     """(column, window, frequency), from spectra that are pooled with their neighbors'."""
     return np.asarray(np.clip(pooled(shared) / (np.maximum(pooled(power), 0) + TINY), -1, 1))
 
 
-def mean_correlation(shared: Floats, power: Floats, chosen: NDArray[np.bool_]) -> Floats:
+def mean_correlation(shared: Reals, power: Reals, chosen: NDArray[np.bool_]) -> Reals:
     """(frequency), over the `chosen` windows."""
     return np.asarray(shared[chosen].sum(axis=0) / (power[chosen].sum(axis=0) + TINY))
 
 
-def highest_real(correlation: Floats, frequency: Floats) -> Floats:
+def highest_real(correlation: Reals, frequency: Reals) -> Reals:
     """The top of the band in which signal outweighs noise, along the last axis.
 
     That band is the run of frequencies with the largest sum of c - 1/3, so neither a notch nor a stray peak ends it.

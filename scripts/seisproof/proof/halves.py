@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from seisproof.proof.splitting import Floats
+from seisproof.proof.arrays import Reals
 
-Gather = tuple[Floats, Floats]
+Gather = tuple[Reals, Reals]
 """Flat traces (trace, time), and the offset of each."""
 
 _ENERGY_PIECES = 8  # a trace's energy is measured over this share of the record
@@ -22,16 +22,16 @@ _LOUD = 75  # percentile of a gather's energies above which a trace counts for n
 class Halves:
     """Each is (half, trace, sample), on one scale, and zero where nothing was recorded. Samples are times or depths."""
 
-    full: Floats  # all offsets
-    near: Floats
-    far: Floats
+    full: Reals  # all offsets
+    near: Reals
+    far: Reals
 
     @classmethod
-    def of_images(cls, near: Floats, far: Floats) -> Halves:
+    def of_images(cls, near: Reals, far: Reals) -> Halves:
         """From images that add up, as a migration's do."""
         return cls(near + far, 2 * near, 2 * far)
 
-    def map(self, function: Callable[[Floats], Floats]) -> Halves:
+    def map(self, function: Callable[[Reals], Reals]) -> Halves:
         return Halves(function(self.full), function(self.near), function(self.far))
 
     @property
@@ -50,7 +50,7 @@ def stack_halves(gathers: Iterable[tuple[Gather, Gather]]) -> Halves:
     return Halves(full, near, far)
 
 
-def _stack(first: Gather, second: Gather) -> Floats:
+def _stack(first: Gather, second: Gather) -> Reals:
     """(all, near or far; half; time)."""
     traces, offsets = np.vstack([first[0], second[0]]), np.abs(np.concatenate([first[1], second[1]]))
     live, in_first = traces != 0, np.arange(len(traces)) < len(first[0])
@@ -64,7 +64,7 @@ def _stack(first: Gather, second: Gather) -> Floats:
     )
 
 
-def _is_far(traces: Floats, offsets: Floats) -> NDArray[np.bool_]:
+def _is_far(traces: Reals, offsets: Reals) -> NDArray[np.bool_]:
     """(trace, time)."""
     live = traces != 0
     if not live.any():
@@ -76,5 +76,7 @@ def _is_far(traces: Floats, offsets: Floats) -> NDArray[np.bool_]:
     place = len(traces) - 1 - (np.maximum(live.sum(axis=0) - 1, 0) * (1 - _LOUD / 100)).round().astype(int)
     energy = np.minimum(energy, np.take_along_axis(np.sort(energy, axis=0), place[None], axis=0))
     # The energy at shorter offsets, with that at the same offset counted as half.
-    shorter = (1 + np.sign(offsets[:, None] - offsets)) / 2 @ energy
-    return np.asarray(shorter > energy.sum(axis=0) / 2)
+    order = np.argsort(offsets)
+    total = np.pad(energy[order].cumsum(axis=0), ((1, 0), (0, 0)))
+    below, up_to = np.searchsorted(offsets[order], offsets, "left"), np.searchsorted(offsets[order], offsets, "right")
+    return np.asarray(total[below] + total[up_to] > total[-1])

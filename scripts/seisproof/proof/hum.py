@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
-from seisproof.proof.splitting import Floats
+from seisproof.proof.arrays import Reals
 from seisproof.signals.hum import SWELL, polynomials, spectral_line, tone_basis
 from seisproof.signals.spectra import mean_power
 
@@ -16,7 +16,7 @@ _LOBE = 3  # cycles in the record, to each side of a tone, that its own peak tak
 _DAMPING = 1e-3  # of the fit, for a trace with few live samples
 
 
-def lone_tones(section: Floats) -> list[float]:
+def lone_tones(section: Reals) -> list[float]:
     """The frequencies of hum in a section (trace, sample), in cycles a sample.
 
     Flat reflectors put lines in a spectrum too, but many side by side. A line counts only if it stands alone.
@@ -33,7 +33,7 @@ def lone_tones(section: Floats) -> list[float]:
     return tones
 
 
-def without_hum(sections: Floats, tones: list[float]) -> Floats:
+def without_hum(sections: Reals, tones: list[float]) -> Reals:
     """Less `tones`, in cycles a sample, and a slow drift, each fitted to the live samples of a trace."""
     samples, live = sections.shape[-1], sections != 0
     basis = np.vstack([polynomials(samples, SWELL), *(tone_basis(samples, tone) for tone in tones)])

@@ -18,9 +18,9 @@ import numpy as np
 from scipy import ndimage, special
 
 from seisproof.proof.agreement import coverage
+from seisproof.proof.arrays import Reals
 from seisproof.proof.conditioning import TINY, Band, level_gain, peak_of
 from seisproof.proof.halves import Halves
-from seisproof.proof.splitting import Floats
 from seisproof.proof.verdict import comparable
 from seisproof.proof.windows import Windows
 
@@ -36,7 +36,7 @@ _POOLED = 5  # frequencies over which the loss by smoothing is measured
 _SURE = 3.0  # standard errors by which signal at a wavenumber must pass zero to count in that loss
 
 
-def block_scores(halves: Halves, step: float, control: Floats | None = None) -> Floats:
+def block_scores(halves: Halves, step: float, control: Reals | None = None) -> Reals:
     """The score of each of `BLOCKS` stretches of the line. Their mean is the section's. `step` is in s or m."""
     scale = np.abs(halves.full).max() or 1.0
     halves = comparable(halves, scale)[0]
@@ -59,19 +59,19 @@ def block_scores(halves: Halves, step: float, control: Floats | None = None) -> 
     return np.diff(np.interp(edges, np.append(0, area.cumsum()), np.append(0, scores.cumsum()))) * BLOCKS / area.sum()
 
 
-def _visibility(band: Band, tiles: Windows) -> Floats:
+def _visibility(band: Band, tiles: Windows) -> Reals:
     """(frequency): 1 at the peak of the spectrum, and 0 far below it."""
     level = np.minimum(np.interp(tiles.frequency, band.frequency, band.power) / peak_of(band.power), 1)
     return np.asarray((1 + _FAINT) * level / (level + _FAINT))
 
 
-def _smooth_gain(pair: Floats, tiles: Windows) -> Floats:
+def _smooth_gain(pair: Reals, tiles: Windows) -> Reals:
     """Smooth along the line as well, or it would scatter the signal over wavenumbers."""
     level = 1 / level_gain(pair, tiles.length)
     return np.asarray(1 / ndimage.uniform_filter1d(level, tiles.width // 2 | 1, axis=0), np.float32)
 
 
-def _measure(tiles: Windows, sections: Floats) -> Floats:
+def _measure(tiles: Windows, sections: Reals) -> Reals:
     """(2, column, tile, frequency): the signal and the power of a half, from its full, near, far and control pairs."""
     sums = [
         [
@@ -83,7 +83,7 @@ def _measure(tiles: Windows, sections: Floats) -> Floats:
     return np.stack(sums, axis=1)
 
 
-def _fidelity(tiles: Windows, pair: Floats, control: Floats) -> Floats:
+def _fidelity(tiles: Windows, pair: Reals, control: Reals) -> Reals:
     """The squared correlation of the signal with what it was before any smoothing across traces, by frequency.
 
     Noise comes from the field with all wavenumbers k alike, so its spectrum is the square of the filter F(k) that it
@@ -103,7 +103,7 @@ def _fidelity(tiles: Windows, pair: Floats, control: Floats) -> Floats:
     return np.asarray((kept + TINY) / (before.sum(axis=0) * np.sum(response * before, axis=0) + TINY))
 
 
-def shortfalls(scores: Floats) -> tuple[Floats, Floats]:
+def shortfalls(scores: Reals) -> tuple[Reals, Reals]:
     """How far each row of `scores` (cell, block) falls short of the best, and the half-width of its 95% interval.
 
     The cells have the same data, so the differences are taken block by block.

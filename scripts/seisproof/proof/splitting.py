@@ -6,11 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from seisproof.proof.arrays import Integers, Reals
 from seisproof.signals.interpolation import live_ends
 from seisproof.signals.noise import random_phase
-
-Floats = NDArray[np.floating]
-Integers = NDArray[np.integer]
 
 _RUNS = (1, 2, 3, 4)  # shots in a row that go to one half
 _AS_FAIR = 0.9  # a shorter run is preferred if it pairs this share of the traces that the best one pairs
@@ -39,7 +37,7 @@ def split_survey(shots: Integers, gathers: Integers) -> NDArray[np.int64]:
     return np.asarray(choices[int(np.argmax(paired >= _AS_FAIR * paired.max()))], np.int64)
 
 
-def far_weights(offsets: Floats, time: Floats, middle: float) -> Floats:
+def far_weights(offsets: Reals, time: Reals, middle: float) -> Reals:
     """(trace, time): 1 where a sample before NMO is of a far offset and 0 where it is of a near one, with a taper.
 
     The two meet at `middle` meters in the later half of the record. Earlier they meet at an offset in proportion to
@@ -50,7 +48,7 @@ def far_weights(offsets: Floats, time: Floats, middle: float) -> Floats:
     return np.asarray((1 + np.sin(np.pi / 2 * beyond)) / 2)
 
 
-def scramble(rng: np.random.Generator, traces: Floats) -> Floats:
+def scramble(rng: np.random.Generator, traces: Reals) -> Reals:
     """Noise with the spectrum, the slow changes of loudness and the mutes of each of `traces` (trace, time)."""
     first, last = live_ends(traces != 0)
     sample = np.arange(traces.shape[1])
@@ -61,7 +59,7 @@ def scramble(rng: np.random.Generator, traces: Floats) -> Floats:
     return np.asarray(noise * envelope / _envelope(noise, live))
 
 
-def _envelope(traces: Floats, live: NDArray[np.bool_]) -> Floats:
+def _envelope(traces: Reals, live: NDArray[np.bool_]) -> Reals:
     length = round(2 * _ENVELOPE * traces.shape[1]) | 1
     sums = np.array([np.square(traces, dtype=float), live])
     for _ in range(3):  # three running means are close to a Gaussian

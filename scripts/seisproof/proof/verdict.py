@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from seisproof.proof import frequencies
 from seisproof.proof.agreement import across_offsets, chance_of, chance_of_excess, coverage, likeness
+from seisproof.proof.arrays import Reals
 from seisproof.proof.conditioning import TINY, Band, aligned, level_gain, smooth_shift, windows_for
 from seisproof.proof.halves import Halves
 from seisproof.proof.hum import lone_tones, without_hum
-from seisproof.proof.splitting import Floats
 from seisproof.proof.windows import Windows
 from seisproof.signals.interpolation import shift_live
 
@@ -32,13 +32,13 @@ class Proof:
     """The maps are (trace, sample). Frequencies are in cycles for each unit of `step`: Hz, or cycles a meter."""
 
     status: NDArray[np.int8]  # an index of `STATUS`
-    agreement: Floats  # the correlation of the halves; NaN where the fold is too low
-    bandwidth: Floats  # the highest frequency that is real; NaN where not proved
-    weighted: Floats  # the section, scaled by its correlation with the truth at each place and frequency
-    frequency: Floats
-    signal_to_noise: Floats  # (frequency): the power ratio in the proved windows, or else in all that were tested
+    agreement: Reals  # the correlation of the halves; NaN where the fold is too low
+    bandwidth: Reals  # the highest frequency that is real; NaN where not proved
+    weighted: Reals  # the section, scaled by its correlation with the truth at each place and frequency
+    frequency: Reals
+    signal_to_noise: Reals  # (frequency): the power ratio in the proved windows, or else in all that were tested
     window: tuple[int, float]  # traces, and length in the unit of `step`
-    shift: Floats  # (trace): how much later the second half was than the first, in the unit of `step`
+    shift: Reals  # (trace): how much later the second half was than the first, in the unit of `step`
 
     @property
     def proved(self) -> NDArray[np.bool_]:
@@ -49,8 +49,8 @@ def prove(
     halves: Halves,
     step: float,
     significance: float = 0.01,
-    section: Floats | None = None,
-    control: Floats | None = None,
+    section: Reals | None = None,
+    control: Reals | None = None,
 ) -> Proof:
     """Test a `section` (trace, sample), window by window. By default it is the mean of the halves.
 
@@ -86,7 +86,7 @@ def prove(
     )
 
 
-def comparable(halves: Halves, scale: float) -> tuple[Halves, Floats]:
+def comparable(halves: Halves, scale: float) -> tuple[Halves, Reals]:
     """The halves over `scale`, without hum and in line, and the shift in samples that lay between them."""
     tones = lone_tones(halves.full.mean(axis=0) / scale)
     halves = halves.map(lambda pair: without_hum(pair / scale, tones))
@@ -96,13 +96,13 @@ def comparable(halves: Halves, scale: float) -> tuple[Halves, Floats]:
 
 
 def _judge(
-    windows: Windows, band: Band, halves: Halves, section: Floats, control: Floats | None, significance: float
-) -> tuple[NDArray[np.int8], Floats]:
+    windows: Windows, band: Band, halves: Halves, section: Reals, control: Reals | None, significance: float
+) -> tuple[NDArray[np.int8], Reals]:
     """The status and the correlation of each window."""
     gain = level_gain(band.whitened(halves.full, weighted=True), windows.length)
     both = (halves.full != 0).all(axis=0)
 
-    def level(sections: Floats) -> Floats:
+    def level(sections: Reals) -> Reals:
         return band.whitened(sections, weighted=True) * gain * both
 
     leveled, crowding = halves.map(level), coverage(windows, both)[1]
@@ -124,7 +124,7 @@ def _judge(
     return np.select(list(failures.values()), list(failures), PROVED).astype(np.int8), found.correlation
 
 
-def _like_whole(windows: Windows, mean: Floats, section: Floats, period: float) -> Floats:
+def _like_whole(windows: Windows, mean: Reals, section: Reals, period: float) -> Reals:
     """The correlation of the section with the `mean` of its halves, whose statics may differ by a smooth shift."""
     section = shift_live(section, -smooth_shift(np.array([mean, section]), period))
     sums = [
@@ -134,7 +134,7 @@ def _like_whole(windows: Windows, mean: Floats, section: Floats, period: float) 
     return np.asarray(shared / (np.sqrt(first) * np.sqrt(second) + TINY))
 
 
-def _spectra(windows: Windows, band: Band, pair: Floats, control: Floats | None) -> tuple[Floats, Floats]:
+def _spectra(windows: Windows, band: Band, pair: Reals, control: Reals | None) -> tuple[Reals, Reals]:
     """(column, window, frequency): the power that the halves share and a control's do not, and their mean power.
 
     A frequency that a filter has left too faint to see counts as not shared.

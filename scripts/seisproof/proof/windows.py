@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
-from seisproof.proof.splitting import Floats
+from seisproof.proof.arrays import Reals
 
 
 @dataclass(frozen=True)
@@ -36,16 +36,16 @@ class Windows:
         return across, down
 
     @property
-    def taper(self) -> Floats:
+    def taper(self) -> Reals:
         across, down = (np.sin(np.pi * (np.arange(size) + 0.5) / size) for size in (self.width, self.length))
         return np.asarray(np.outer(across, down) ** self.exponent, np.float32)
 
     @property
-    def frequency(self) -> Floats:
+    def frequency(self) -> Reals:
         """Of the last axis of `spectra`, in cycles a sample."""
         return np.asarray(fft.rfftfreq(self.length))
 
-    def columns(self, sections: NDArray[np.generic]) -> Iterator[Floats]:
+    def columns(self, sections: NDArray[np.generic]) -> Iterator[Reals]:
         """For each place along the line, the tapered windows (..., window, trace, sample) of (..., trace, sample)."""
         (step, hop), taper = self.hops, self.taper
         margins = [(size // 2, size) for size in (self.width, self.length)]
@@ -54,7 +54,7 @@ class Windows:
             strip = sliding_window_view(padded[..., first : first + self.width, :], self.length, axis=-1)
             yield strip[..., ::hop, :][..., : self.counts[1], :].swapaxes(-2, -3) * taper
 
-    def spectra(self, sections: Floats) -> Iterator[NDArray[np.complex64]]:
+    def spectra(self, sections: Reals) -> Iterator[NDArray[np.complex64]]:
         """`columns` as (..., window, wavenumber, frequency)."""
         return (fft.rfft2(column) for column in self.columns(sections))
 
@@ -63,7 +63,7 @@ class Windows:
         across, down = ((np.arange(size) + hop // 2) // hop for size, hop in zip(self.shape, self.hops, strict=True))
         return values[np.ix_(across, down)]
 
-    def filtered(self, section: Floats, gains: Floats) -> Floats:
+    def filtered(self, section: Reals, gains: Reals) -> Reals:
         """The section, with each window scaled by its `gains` (column, window, frequency)."""
         (step, hop), taper = self.hops, self.taper
         total, cover = np.zeros((2, self.shape[0] + 2 * self.width, self.shape[1] + 2 * self.length))

@@ -5,12 +5,15 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from seisproof.experiments.declare import DATA, Experiment, Params, Step, derived_setting, file_setting, setting
+from seisproof.experiments.field import megabytes
 from seisproof.experiments.proof.halves.chains import derive
 
 if TYPE_CHECKING:
     from seisproof.experiments.field import SurveyInput as Export
 else:
     Export = str
+
+_IMAGE_MEGABYTES = 10  # 2,500 traces of 1,000 depths
 
 
 class HalvesParams(Params):
@@ -39,10 +42,27 @@ class HalvesParams(Params):
     control_image_2: Export | None = derived_setting("And for the second.", "gathers")
 
 
+def _megabytes(p: HalvesParams) -> float:
+    """Of one section. That of an image is not known before it is made."""
+    return megabytes(p.stack) if p.stack else _IMAGE_MEGABYTES
+
+
+def _seconds(p: HalvesParams) -> float:
+    traces = (p.traces_1, p.traces_2, p.control_traces_1, p.control_traces_2)
+    return 1 + 2 * _megabytes(p) + 0.03 * sum(megabytes(export) for export in traces if export)
+
+
 EXPERIMENT = Experiment(
     title="Which parts of a stack or a depth image are real: its chain, run apart on two halves of the data.",
     params=HalvesParams,
-    cells=Step("proof", "proof.halves.cells:prove_cell", ignores=("of",), random=False, memory_mb=lambda p: 1500),
+    cells=Step(
+        "proof",
+        "proof.halves.cells:prove_cell",
+        ignores=("of",),
+        random=False,
+        seconds=_seconds,
+        memory_mb=lambda p: 400 + 80 * _megabytes(p),
+    ),
     summarize="proof.halves.summary:summarize",
     plot="proof.halves.figures:plot",
     export="proof.halves.export:export",

@@ -14,7 +14,7 @@ from scipy import ndimage
 from seisproof.experiments.drawing import clip_of, extent_of, panels, show_traces
 from seisproof.experiments.proof.halves.maps import Maps
 from seisproof.experiments.study import Plot, Study, describe
-from seisproof.proof.splitting import Floats
+from seisproof.proof.arrays import Reals
 from seisproof.proof.verdict import LOW_FOLD, MADE, NOISE, REPEATABLE, STATUS, UNSTABLE
 
 _SHADES = {LOW_FOLD: "#999999", NOISE: "#56B4E9", MADE: "#D55E00", REPEATABLE: "#E69F00", UNSTABLE: "#CC79A7"}
@@ -99,7 +99,7 @@ def _scores(study: Study) -> Plot:
     return Plot("scores", figure, caption)
 
 
-def _display_gain(maps: Maps) -> Floats:
+def _display_gain(maps: Maps) -> Reals:
     """(sample): one over the smoothed rms of the live samples at each time or depth."""
     section = maps[maps.name].astype(float)
     power, live = (
@@ -110,13 +110,13 @@ def _display_gain(maps: Maps) -> Floats:
     return np.asarray(1 / np.sqrt(np.maximum(power, power.max() / _MOST_GAIN**2 or 1.0)))
 
 
-def _places(maps: Maps) -> Floats:
+def _places(maps: Maps) -> Reals:
     """The axis along the line, or a count of the traces if it has gaps."""
     steps = np.diff(maps.across)
     return maps.across if np.allclose(steps, steps[:1]) else np.arange(1.0, len(maps.across) + 1)
 
 
-def _show(axes: Axes, maps: Maps, section: Floats, clip: float) -> AxesImage:
+def _show(axes: Axes, maps: Maps, section: Reals, clip: float) -> AxesImage:
     _label(axes, maps)
     return show_traces(axes, section, maps.down, clip, _places(maps))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from seisproof.experiments.study import Selection, Study
-from seisproof.proof.splitting import Floats
+from seisproof.proof.arrays import Reals
 
 
 class Maps:
@@ -24,7 +24,7 @@ class Maps:
         self.word = "x" if self.imaged else str(data["gather"].attrs["long_name"]).replace("cdp", "CDP")
         self.unit = "m" if self.imaged else "s"
 
-    def __getitem__(self, name: str) -> Floats:
+    def __getitem__(self, name: str) -> Reals:
         """(..., trace, sample)."""
         return np.asarray(self.data[name].transpose(..., *self.dims).values)
 

@@ -21,8 +21,8 @@ from seisproof.experiments.moveout import Flattened
 from seisproof.io.labels import quantity
 from seisproof.io.netcdf import open_result
 from seisproof.proof import Halves, stack_halves
+from seisproof.proof.arrays import Integers, Reals
 from seisproof.proof.halves import Gather
-from seisproof.proof.splitting import Floats, Integers
 from seisproof.survey.gathers import Gathers, key_words
 from seisproof.survey.inputs import FileSet
 from seisproof.survey.opening import read_survey
@@ -36,9 +36,9 @@ if TYPE_CHECKING:
 class Sections:
     """Arrays are (trace, sample), and `step` is between samples, in s or m."""
 
-    whole: Floats
+    whole: Reals
     halves: Halves
-    control: Floats | None
+    control: Reals | None
     step: float
     coords: dict[str, xr.Variable]
     has_offsets: bool = True
@@ -91,7 +91,7 @@ def _gathers(line: Flattened, names: list[str], keys: Integers) -> Iterator[Gath
 def open_images(p: HalvesParams) -> Sections:
     whole = open_image(p.image)["image"]
 
-    def pair(*exports: Path | FileSet | None) -> Floats:
+    def pair(*exports: Path | FileSet | None) -> Reals:
         """On the whole's grid: a model that is made from a half's own velocities may have another."""
         images = [open_image(export)["image"].reset_coords(drop=True) for export in exports]
         fitted = [image.interp(z=whole["z"], x=whole["x"]) if _differ(image, whole) else image for image in images]

@@ -13,12 +13,13 @@ from scipy import ndimage
 from seisproof.experiments.proof.halves.maps import Maps
 from seisproof.experiments.study import Selection, Study, Summary, describe
 from seisproof.io.labels import quantity
+from seisproof.proof.arrays import Reals
 from seisproof.proof.scoring import shortfalls
-from seisproof.proof.splitting import Floats
 from seisproof.proof.verdict import EMPTY, LOW_FOLD, MADE, PROVED, REPEATABLE, STATUS, UNSTABLE
 
 _BY_CHANCE = 5  # times the significance: a share of the windows up to this is what ground roll alone can reach
 _ZONE = 0.5  # of the best-proved row's share: rows with at least this belong to a proved zone
+_ONE_REFLECTOR = 1 / 3  # of the line: one time that is proved along more than this is no chance
 _MOST_NAMED = 3  # zones, stretches or cells in one sentence
 _WORTH_SAYING = 0.02  # share of the section
 
@@ -73,10 +74,10 @@ def _headline(maps: Maps, significance: float) -> str:
     )
 
 
-def _beyond_chance(status: Floats, significance: float) -> bool:
+def _beyond_chance(status: Reals, significance: float) -> bool:
     """Whether more is proved than ground roll can reach, or else one reflector along much of the line."""
     proved, tested = np.sum(status == PROVED, axis=0), np.sum(status > LOW_FOLD, axis=0)
-    return bool(proved.sum() > _BY_CHANCE * significance * tested.sum() or proved.max() > _ZONE * tested.max())
+    return bool(proved.sum() > _BY_CHANCE * significance * tested.sum() or proved.max() > _ONE_REFLECTOR * tested.max())
 
 
 def _percent(share: float) -> str:
@@ -96,7 +97,8 @@ def _runs(chosen: NDArray[np.bool_], gap: int = 0) -> list[tuple[int, int]]:
 
 
 def _spans(axis: NDArray[np.floating], runs: list[tuple[int, int]], form: str) -> str:
-    return " and ".join(f"{axis[first]:{form}} to {axis[last]:{form}}" for first, last in runs)
+    spans = [" to ".join(dict.fromkeys(f"{axis[end]:{form}}" for end in run)) for run in runs]
+    return " and ".join(filter(None, [", ".join(spans[:-1]), spans[-1]]))
 
 
 def _ranking(study: Study, best: Selection, tied: NDArray[np.bool_]) -> Iterator[str]:
@@ -136,5 +138,10 @@ def _notes(maps: Maps, significance: float) -> Iterator[str]:
         untested = status.max(axis=1) == LOW_FOLD
         where = f", all of {maps.word} {_spans(maps.across, _runs(untested), '.0f')} among it" if untested.any() else ""
         yield f"The fold is too low to test {_percent(shares[LOW_FOLD])} of the {maps.name}{where}."
+    control = " The chain was also run on noise, as a control for its pilot or step." * bool(maps.number("controlled"))
+    yield (
+        f"A window spans {maps.number('window_width'):.0f} traces and {maps.number('window_length'):.3g} {maps.unit}, "
+        f"and is proved if it holds a reflection. Of those with noise alone, at most {significance:.2%} are.{control}"
+    )
     if not maps.number("has_offsets"):
         yield "The traces have no offsets, so their order in a gather stood in. Ground roll may pass for a reflection."

@@ -12,7 +12,8 @@ from seisproof.experiments.drawing import panels
 from seisproof.experiments.indexing import open_survey
 from seisproof.experiments.line.cmps import finite
 from seisproof.experiments.study import Plot, Study, Summary
-from seisproof.proof.splitting import Floats, far_weights, scramble
+from seisproof.proof.arrays import Reals
+from seisproof.proof.splitting import far_weights, scramble
 from seisproof.survey.export import write_traces
 from seisproof.survey.survey import Indices
 
@@ -45,8 +46,8 @@ def export(study: Study, folder: Path) -> None:
     offsets = np.abs(survey.geometry.offset if p.offsets == "all" else survey.offsets(", or set `offsets: all`"))
     middle = float(np.median(offsets[survey.live]))
 
-    def process(rows: Indices) -> Floats:
-        traces: Floats = finite(survey.read(rows))
+    def process(rows: Indices) -> Reals:
+        traces: Reals = finite(survey.read(rows))
         if p.scramble:
             # The samples are in the stream, so that the noise of one half is not that of the other.
             traces = scramble(cell.rng(zlib.crc32(traces.tobytes())), traces)
