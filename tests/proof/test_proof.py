@@ -92,10 +92,10 @@ def test_gathers_of_one_trace_cannot_be_tested(truth):
     assert (proof.status == LOW_FOLD).all() and np.isnan(proof.agreement).all() and not proof.weighted.any()
 
 
-def test_the_score_is_the_information_in_the_band(truth):
+def test_the_score_is_the_width_of_the_real_band(truth):
     """Reflections fill 40 Hz and 1 s of the 1.2, at a power ratio of 2.9. Their spectrum scatters, which costs some."""
-    expected = 40 / 1.2 * np.log2(1 + 0.25 * 1.2 * (1 / 40) / (0.25 / 96))
-    assert block_scores(halves_of(0.5 * truth), DT).mean() == pytest.approx(expected, rel=0.25)
+    expected = 40 / 1.2 * 2.9 / (1 + 2.9)
+    assert block_scores(halves_of(0.5 * truth), DT).mean() == pytest.approx(expected, rel=0.2)
     assert abs(block_scores(halves_of(0), DT).mean()) < 0.05 * expected
 
 

@@ -38,6 +38,7 @@ class Band:
     frequency: Reals
     power: Reals
     repeated: Reals  # the correlation of the two, less what chance allows; 0 to 1
+    evidence: Reals  # the power that they share, in standard errors
 
     @classmethod
     def of(cls, pair: Reals) -> Band:
@@ -52,7 +53,7 @@ class Band:
         level = power.sum(axis=0) + floor
         error = np.sqrt(np.sum((shared - power * shared.sum(axis=0) / level) ** 2, axis=0))
         repeated = np.clip((shared.sum(axis=0) - _SURE * error) / level, 0, 1)
-        return cls(windows.frequency, level, repeated * (windows.frequency > 0))
+        return cls(windows.frequency, level, repeated * (windows.frequency > 0), shared.sum(axis=0) / (error + TINY))
 
     @property
     def period(self) -> float:

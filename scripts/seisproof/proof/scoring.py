@@ -1,7 +1,7 @@
-"""A score that ranks ways of processing one survey: how much the section tells of the reflections.
+"""A score that ranks ways of processing one survey: the width of the band that is real.
 
-It is the integral over frequency of log2(1 + signal / noise), in bits for each second or meter of a trace, averaged
-over the whole section. So:
+It is the integral over frequency of signal / (signal + noise), in Hz or cycles a meter, averaged over the whole
+section. That ratio is the squared correlation of the section with the truth at one frequency. So:
 
 - A filter in time leaves signal to noise as it is, so it gains nothing. One that makes signal faint loses.
 - Muted samples score nothing.
@@ -31,7 +31,7 @@ _EDGE = 13  # traces over which the edges of the section are tapered for that
 _TILES_DOWN = 6  # tiles in the length of a trace, whatever its band, so that all settings have the same tiles
 _LEAST_LENGTH = 32  # samples in a tile
 _FAINT = 0.03  # of the spectrum's peak: a frequency that is 15 dB down hardly shows in a section, and counts half
-_HIGHEST = 0.97  # correlation that counts: 18 dB, above which the noise is measured too poorly
+_EVIDENCE = (2, 5)  # standard errors of what the halves share: a frequency begins to count, and counts in full
 _POOLED = 5  # frequencies over which the loss by smoothing is measured
 _SURE = 3.0  # standard errors by which signal at a wavenumber must pass zero to count in that loss
 
@@ -49,20 +49,19 @@ def block_scores(halves: Halves, step: float, control: Reals | None = None) -> R
     signal, power = _measure(tiles, sections)
     fidelity = _fidelity(replace(tiles, width=_LONG_WIDTH), sections[0], sections[3])
     live = coverage(tiles, halves.paired)[0]
-    visible = _visibility(band, tiles)
-    c = visible * np.clip(signal / (power + TINY), -_HIGHEST, _HIGHEST)
-    # Odd in c, so that chance adds nothing. With no loss it is log2(1 + 2c / (1 - c)).
-    bits = -np.sign(c) * np.log2(1 - fidelity * 2 * abs(c) / (1 + abs(c)))
-    scores = (bits.sum(axis=2) * live).ravel() / (tiles.length * step)
+    # For a correlation c = signal / power it is 2c / (1 + c), made odd so that chance adds nothing.
+    real = 2 * _weights(band, tiles) * fidelity * signal / (power + abs(signal) + TINY)
+    scores = (real.sum(axis=2) * live).ravel() / (tiles.length * step)
     area = coverage(tiles, np.ones((traces, samples), bool))[0].ravel()
     edges = np.linspace(0, area.sum(), BLOCKS + 1)
     return np.diff(np.interp(edges, np.append(0, area.cumsum()), np.append(0, scores.cumsum()))) * BLOCKS / area.sum()
 
 
-def _visibility(band: Band, tiles: Windows) -> Reals:
-    """(frequency): 1 at the peak of the spectrum, and 0 far below it."""
-    level = np.minimum(np.interp(tiles.frequency, band.frequency, band.power) / peak_of(band.power), 1)
-    return np.asarray((1 + _FAINT) * level / (level + _FAINT))
+def _weights(band: Band, tiles: Windows) -> Reals:
+    """(frequency): 0 where the section is faint, or its halves share nothing, which would only add chance; else 1."""
+    level = np.minimum(band.power / peak_of(band.power), 1)
+    repeats = np.interp(ndimage.uniform_filter1d(band.evidence, 3), _EVIDENCE, (0, 1))
+    return np.asarray(np.interp(tiles.frequency, band.frequency, repeats * (1 + _FAINT) * level / (level + _FAINT)))
 
 
 def _smooth_gain(pair: Reals, tiles: Windows) -> Reals:

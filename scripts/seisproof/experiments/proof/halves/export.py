@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 from seisproof.experiments.proof.halves.maps import Maps
@@ -19,8 +20,9 @@ def export(study: Study, folder: Path) -> None:
         image = open_image(p.image)
         dx, dz = (float(axis[1] - axis[0]) for axis in (maps.across, maps.down))
         east, north = image["easting"].values, image["northing"].values
+        datum = image.attrs.get("datum", math.nan)
         for name, values in sections.items():
-            write_depth_segy(folder / f"{name}.sgy", values.T, dx, dz, easting=east, northing=north)
+            write_depth_segy(folder / f"{name}.sgy", values.T, dx, dz, easting=east, northing=north, datum=datum)
         return
     stack = read_survey(p.stack)
     for name, values in sections.items():
