@@ -45,25 +45,27 @@ def fit_guide(picks: Floats, good: Mask, distance: Floats, shot: Indices, receiv
     edges = np.unique(np.quantile(distance, np.linspace(0, 1, count + 1)[1:-1] ** 1.7, method="lower"))
     knot = np.unique(np.searchsorted(edges, distance), return_inverse=True)[1]
     guide = Guide(medians(distance, knot), medians(picks, knot), np.zeros(shots), np.zeros(receivers))
-    covered = np.bincount(receiver, minlength=receivers) >= LEAST_FOLD
+    # Repeated blows at one point share their mistakes, and count once.
+    paths = np.unique(receiver + 1j * np.rint(100 * distance / (distance.max() + 1e-9)))
+    covered = np.bincount(paths.real.astype(np.int64), minlength=receivers) >= LEAST_FOLD
     for _ in range(5):
         guide.shot_terms[:] += medians(picks - guide.predict(distance, shot, receiver), shot, shots)
         guide.shot_terms[:] -= np.median(guide.shot_terms[shot])
         guide.times[:] += medians(picks - guide.predict(distance, shot, receiver), knot)
+        _keep_first(guide.distances, guide.times, period)
         guide.receiver_terms[:] += covered * medians(
             picks - guide.predict(distance, shot, receiver), receiver, receivers
         )
-    _keep_first(guide.distances, guide.times, period)
     return guide
 
 
 def _keep_first(distances: Floats, times: Floats, period: float) -> None:
-    """Where the first arrival fades, picks jump to a later one. The curve goes straight on instead."""
-    for knot in range(3, len(times)):
+    """Where the first arrival fades, picks jump to a later one or to noise. The curve goes straight on instead."""
+    for knot in range(3, len(times) if distances[-1] > 0 else 0):
         half = min(int(np.searchsorted(distances, distances[knot - 1] / 2)), knot - 3)
         slope = max((times[knot - 1] - times[half]) / (distances[knot - 1] - distances[half]), 0)
         step = slope * (distances[knot] - distances[knot - 1])
-        if times[knot] > times[knot - 1] + SLOWING * step + period / 2:
+        if not -period / 2 < times[knot] - times[knot - 1] < SLOWING * step + period / 2:
             times[knot] = times[knot - 1] + step
 
 

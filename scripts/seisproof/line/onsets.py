@@ -6,58 +6,42 @@ hammer spread and a dynamite line. `period` is in samples throughout.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy import ndimage, signal
 
 from seisproof.signals.arrays import Floats, Mask
 from seisproof.signals.kernels import kernel
 
-LOW_CUT = 0.1  # cycles a period: of the causal filter against drift, which moves no onset
-SMOOTHING = 0.035  # periods: the width of the Gaussian against air waves and hiss
 BEHIND = 3.0  # periods before an onset, in which the noise is measured
 DYNAMIC_RANGE = 3e-4  # of a trace's peak: anything smaller is a filter's precursor
 SATURATION = 1.5  # nepers: a rise of more than this is hardly more surely an arrival
-NOISE_RISE = 0.6  # nepers: what noise alone often reaches
+NOISE_RISE = 0.7  # nepers: what noise alone often reaches
+UNSEEN_NOISE = 1.0  # nepers taken off a rise at the start of the record, where the noise has yet to show itself
+SILENCE = 1e-9  # of a trace's peak: stands for a zero that was recorded
 LOBE_SHARE = 0.25  # of the first lobe's height, after the smoothing above: about where people pick
 FAINT = 0.03  # of a window's peak: what counts as noise in Akaike's criterion
 
 
-def subtract_tones(traces: Floats, tones: Sequence[float]) -> Floats:
-    """Traces less steady `tones`, in cycles a sample, fitted by least squares where each trace is quiet.
+def condition(traces: Floats, period: float, low_cut: float, smoothing: float) -> Floats:
+    """Traces without drift and hiss, each scaled to a peak of 1. Zeros before the first sample of data stay zero.
 
-    A notch would ring ahead of the ground roll, and that ringing would be the first arrival.
+    `low_cut` is in cycles a period, of a causal filter, which moves no onset. `smoothing` is the width of a Gaussian in
+    periods.
     """
-    if not len(tones):
-        return traces
-    sample = np.arange(traces.shape[1])
-    phase = 2 * np.pi * np.outer(tones, sample)
-    waves = np.vstack([np.cos(phase), np.sin(phase)])
-    basis = np.vstack([waves, waves * np.linspace(-1, 1, len(sample))]).astype(np.float32)  # the mains drift
-    centered = traces - np.median(traces[:, ::4], axis=1, keepdims=True)
-    power = ndimage.uniform_filter1d(centered.astype(float) ** 2, round(3 / min(tones)), axis=1).clip(0)
-    weight = ((traces != 0) / (power / (power.max(axis=1, keepdims=True) + 1e-300) + 1e-9)).astype(np.float32)
-    products = (basis[:, None] * basis).reshape(-1, len(sample))
-    normal = (weight @ products.T).reshape(len(traces), len(basis), len(basis)).astype(float)
-    normal += np.eye(len(basis)) * (1e-4 * normal[:, :1, :1] + 1e-30)
-    sizes = np.linalg.solve(normal, ((weight * centered) @ basis.T)[..., None])[..., 0]
-    return np.asarray((traces - sizes.astype(np.float32) @ basis) * (traces != 0))
-
-
-def condition(traces: Floats, period: float) -> Floats:
-    """Traces without drift and hiss, each scaled to a peak of 1. Zeros before the first sample of data stay zero."""
     started = np.maximum.accumulate(traces != 0, axis=1)
     first = np.minimum(started.argmax(axis=1)[:, None] + np.arange(max(round(period / 8), 1)), traces.shape[1] - 1)
     # The filter starts from the level of the first samples, unless the shot is already in them.
-    level = np.take_along_axis(traces, first, axis=1).mean(axis=1, keepdims=True)
+    opening = np.take_along_axis(traces, first, axis=1)
+    level = opening.mean(axis=1, keepdims=True)
     bias = np.median(traces[:, ::4], axis=1, keepdims=True)
     late = np.abs(traces[:, traces.shape[1] // 2 :: 4] - bias).max(axis=1, keepdims=True)
-    level = np.where(np.abs(level - bias) <= late, level, bias)
-    sections = signal.butter(2, 2 * LOW_CUT / period, "highpass", output="sos")
+    level = np.where(
+        np.abs(level - bias) <= late, level, np.where(np.ptp(opening, axis=1)[:, None] > late, bias, level)
+    )
+    sections = signal.butter(2, 2 * low_cut / period, "highpass", output="sos")
     steady = signal.sosfilt(sections, (traces - level) * started)
-    smooth = ndimage.gaussian_filter1d(steady, max(SMOOTHING * period, 0.3), axis=1, mode="nearest") * started
-    return np.asarray(smooth / (np.abs(smooth).max(axis=1, keepdims=True) + 1e-300), np.float32)
+    smooth = ndimage.gaussian_filter1d(steady, max(smoothing * period, 0.3), axis=1, mode="nearest") * started
+    return np.asarray(smooth / (np.abs(smooth).max(axis=1, keepdims=True) + 1e-300) + SILENCE * started, np.float32)
 
 
 def quiet_power(traces: Floats, period: float) -> Floats:
@@ -66,7 +50,10 @@ def quiet_power(traces: Floats, period: float) -> Floats:
     count = traces.shape[1] // length
     power = np.mean(traces[:, : count * length].reshape(len(traces), count, length) ** 2, axis=2)
     power, silent = np.sort(power, axis=1), np.sum(power == 0, axis=1)
-    return np.asarray(power[np.arange(len(power)), np.minimum(silent + (count - silent) // 4, count - 1)], float)
+    usual = power[np.arange(len(power)), np.minimum(silent + (count - silent) // 4, count - 1)]
+    # Near the source the ground may shake to the end of the record.
+    start = np.mean(traces[:, : max(round(period / 4), 3)] ** 2, axis=1)
+    return np.asarray(np.minimum(usual, np.where(start > 0, 10 * start, np.inf)), float)
 
 
 @kernel(fastmath=True)
@@ -89,7 +76,8 @@ def energy_rise(traces: np.ndarray, quiet: np.ndarray, period: float, ahead: int
             prior = weight * max(1 - (k - start) / period, 0.0)
             before = (energy[k] - energy[start] + prior * quiet[row]) / (k - start + prior)
             after = (energy[k + ahead] - energy[k]) / ahead
-            rise[row, k // step] = 0.5 * np.log((after + DYNAMIC_RANGE**2) / (before + DYNAMIC_RANGE**2))
+            ratio = (after + DYNAMIC_RANGE**2) / (before + DYNAMIC_RANGE**2)
+            rise[row, k // step] = 0.5 * np.log(ratio) - UNSEEN_NOISE * max(1 - (k - start) / period, 0.0)
     return rise
 
 

@@ -9,6 +9,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,8 @@ from scipy import fft, ndimage
 
 from seisproof.line import following, onsets
 from seisproof.line.guide import Guide, fit_guide, medians, robust_spread
+from seisproof.line.interference import bridge_crosstalk, hum_of, subtract_tones
 from seisproof.line.onsets import windows
-from seisproof.line.spectra import find_hum
 from seisproof.signals.arrays import Floats, Indices, Mask
 
 FASTEST = 7000.0  # m/s: no rock near the surface is faster
@@ -27,8 +28,13 @@ USUAL_PERIOD = 32.0  # samples: traces with over twice as many in a period are d
 LEAST_TRACES = 4  # in a shot
 LEAST_SAMPLES = 32
 TRIAL_TRACES = 300  # that give the period
+LOW_CUTS = (0.1, 0.3, 0.6)  # cycles a period: against drift and rumble. The mildest that will do is used
+SMOOTHINGS = (0.035, 0.08)  # periods: the same against air waves and hiss
+WORTH_A_FILTER = 0.2  # nepers that a harsher one must add to the rise of the fainter arrivals
 PASSES = 2
-ROUGH_STIFFNESS = 0.3  # score that the rough path pays for a step of one period
+LEAST_UNAIDED = 0.08  # share of a line's traces on which the rough path must find the same arrival
+MOST_SIDES = 0.7  # share of the shots' sides on which picks must grow later with offset
+ROUGH_STIFFNESS = 0.4  # score that the rough path pays for a step of one period
 SEEN = 1.0  # nepers of rise: an arrival that noise seldom mimics
 CLEAR = 1.8  # nepers: one that needs no neighbor to confirm it
 FAINTEST = 0.4  # nepers: the least that the traces about a pick must typically rise
@@ -49,6 +55,8 @@ class Character(NamedTuple):
 
     period: float  # s, of the first arrival; 0 if there is none
     hum: Sequence[float]  # Hz
+    low_cut: float = LOW_CUTS[0]
+    smoothing: float = SMOOTHINGS[0]
 
 
 def pick_first_breaks(
@@ -77,7 +85,8 @@ def pick_first_breaks(
     if not character.period or not len(rows):
         return picks
     labels = np.arange(len(traces)) if receivers is None else np.asarray(receivers)
-    records = _Records(_cleaned(traces[rows], time, character.hum), time, offsets[rows], shot, character.period)
+    cleaned = subtract_tones(_cleaned(traces[rows], time, offsets[rows], shot), time[1] - time[0], character.hum)
+    records = _Records(cleaned, time, offsets[rows], shot, character)
     sample, error = records.pick(np.unique(labels[rows], return_inverse=True)[1])
     picks.time[rows], picks.error[rows] = records.start + records.dt * sample, records.dt * error
     return picks
@@ -91,10 +100,11 @@ def measure_character(traces: Floats, time: Floats, offsets: Floats, shots: Arra
     count = min(max(round(TRIAL_TRACES * (shot.max() + 1) / len(rows)), 3), shot.max() + 1)
     tried = np.isin(shot, ((np.arange(count) + 0.5) * (shot.max() + 1) / count).astype(int))
     rows, shot, dt = rows[tried], np.unique(shot[tried], return_inverse=True)[1], float(time[1] - time[0])
-    hum = find_hum(_cleaned(traces[rows], time, []), dt)
-    cleaned, longest = _cleaned(traces[rows], time, hum), len(time) * dt / 5
+    cleaned = _cleaned(traces[rows], time, offsets[rows], shot)
+    hum = hum_of(cleaned, dt)
+    cleaned, longest = subtract_tones(cleaned, dt, hum), len(time) * dt / 5
     periods = dt * LEAST_PERIOD * 2.0 ** np.arange(max(np.log2(longest / dt / LEAST_PERIOD), 1))
-    trials = [_Records(cleaned, time, offsets[rows], shot, period) for period in periods]
+    trials = [_Records(cleaned, time, offsets[rows], shot, Character(period, hum, LOW_CUTS[-1])) for period in periods]
     shares = np.array([np.mean(trial.rise > 1.3 * SEEN) for trial in trials])
     if not shares.any():
         return Character(0.0, hum)
@@ -105,8 +115,12 @@ def measure_character(traces: Floats, time: Floats, offsets: Floats, shots: Arra
     records = trials[int(votes.argmax())]
     for _ in range(2):
         period = float(np.clip(records.lobe_period(), LEAST_PERIOD * dt, max(longest, LEAST_PERIOD * dt)))
-        records = _Records(cleaned, time, offsets[rows], shot, period)
-    return Character(period, hum)
+        records = _Records(cleaned, time, offsets[rows], shot, Character(period, hum, LOW_CUTS[-1]))
+    filters = [Character(period, hum, low_cut, smoothing) for smoothing in SMOOTHINGS for low_cut in LOW_CUTS]
+    rises = [records.with_filters(cleaned, choice).rise_at(records.rough) for choice in filters]
+    seen = np.max(rises, axis=0) >= min(SEEN, np.max(rises))
+    costs = WORTH_A_FILTER * np.add.outer(np.arange(len(SMOOTHINGS)), np.arange(len(LOW_CUTS))).ravel()
+    return filters[int(np.argmax(np.minimum(rises, 1.2 * CLEAR)[:, seen].mean(axis=1) - costs))]
 
 
 def _usable(traces: Floats, shots: ArrayLike) -> tuple[Indices, Indices]:
@@ -117,22 +131,28 @@ def _usable(traces: Floats, shots: ArrayLike) -> tuple[Indices, Indices]:
     return rows, np.unique(shot[rows], return_inverse=True)[1]
 
 
-def _cleaned(traces: Floats, time: Floats, hum: Sequence[float]) -> Floats:
+def _cleaned(traces: Floats, time: Floats, offsets: Floats, shot: Indices) -> Floats:
+    """Scaled to a peak of 1, and without crosstalk. Zeros are left only where the whole shot is padded with them."""
     scaled = (traces / np.abs(traces).max(axis=1, keepdims=True)).astype(np.float32)
-    return onsets.subtract_tones(scaled, [tone * float(time[1] - time[0]) for tone in hum])
+    for rows in np.split(np.argsort(shot, kind="stable"), np.cumsum(np.bincount(shot))[:-1]):
+        record = bridge_crosstalk(scaled[rows], time, np.abs(offsets[rows]))
+        first = int(record.any(axis=0).argmax())
+        # A shot without noise is silent until its nearest arrival too.
+        first *= np.mean(record[:, first] != 0) > 0.5
+        scaled[rows] = np.where((record == 0) & (np.arange(len(time)) >= first), onsets.SILENCE, record)
+    return scaled
 
 
 class _Records:
     """Conditioned shots and their rough picks. Times, and `period`, are in samples of `dt` s from `start`."""
 
-    def __init__(self, traces: Floats, time: Floats, offsets: Floats, shot: Indices, period: float) -> None:
+    def __init__(self, traces: Floats, time: Floats, offsets: Floats, shot: Indices, character: Character) -> None:
         dt = float(time[1] - time[0])
-        if (factor := max(int(period / dt / USUAL_PERIOD), 1)) > 1:
-            traces = traces[:, : len(time) // factor * factor].reshape(len(traces), -1, factor).mean(axis=2)
-        self.dt, self.start = factor * dt, time[0] + (factor - 1) * dt / 2
-        self.period, self.distance, self.shot = period / self.dt, np.abs(offsets), shot
-        self.traces = onsets.condition(traces, self.period)
-        self.quiet = onsets.quiet_power(self.traces, self.period)
+        self.factor = max(int(character.period / dt / USUAL_PERIOD), 1)
+        self.dt, self.start = self.factor * dt, time[0] + (self.factor - 1) * dt / 2
+        self.period, self.distance, self.shot = character.period / self.dt, np.abs(offsets), shot
+        self.offsets = offsets
+        self._condition(traces, character)
         self.shots = np.split(np.lexsort((offsets, shot)), np.cumsum(np.bincount(shot))[:-1])
         self.step, self.ahead = max(int(self.period / 12), 1), max(round(self.period / 2), 2)
         self.rough, self.rise = np.zeros((2, len(traces)))
@@ -141,16 +161,32 @@ class _Records:
             self.rough[rows] = path * self.step
         before = round(1.5 * self.period)
         cut = windows(self.traces, self.rough, before, round(0.6 * self.period) + 2)
-        self.rise = self._rise_at(self.rough)
+        self.rise = self.rise_at(self.rough)
         self.rough += onsets.change_point(cut, before - round(0.3 * self.period)) - before
 
+    def _condition(self, traces: Floats, character: Character) -> None:
+        if (factor := self.factor) > 1:
+            traces = traces[:, : traces.shape[1] // factor * factor].reshape(len(traces), -1, factor).mean(axis=2)
+        self.traces = onsets.condition(traces, self.period, character.low_cut, character.smoothing)
+        self.quiet = onsets.quiet_power(self.traces, self.period)
+
+    def with_filters(self, traces: Floats, character: Character) -> _Records:
+        """The same rough picks, on the traces filtered otherwise."""
+        other = copy(self)
+        other._condition(traces, character)
+        return other
+
     def lobe_period(self) -> float:
-        """In s, from the peak of the mean spectrum just after the picks, away from the source and its ground roll."""
-        chosen = (self.rise >= min(SEEN, np.median(self.rise))) & (self.distance >= np.quantile(self.distance, 0.25))
-        cut = windows(self.traces[chosen], self.rough[chosen], round(self.period / 4), round(1.25 * self.period))
-        size = 16 * cut.shape[1]
-        power = np.abs(fft.rfft(cut * np.hanning(cut.shape[1] + 2)[1:-1], size)) ** 2
-        mean = np.sum(power / (power.sum(axis=1, keepdims=True) + 1e-300), axis=0) + 1e-300
+        """In s, from the peak of the spectrum that the arrivals add to the noise, away from the source."""
+        chosen = (self.rise >= min(SEEN, np.median(self.rise))) & (self.distance >= np.quantile(self.distance, 0.15))
+        length = round(1.5 * self.period)
+        size, taper = 16 * length, np.hanning(length + 2)[1:-1]
+        after, before = (
+            np.abs(fft.rfft(windows(self.traces[chosen], self.rough[chosen] + start, 0, length) * taper, size)) ** 2
+            for start in (-self.period / 4, -length)
+        )
+        added = np.maximum(after - 2 * before, 0) / (after.sum(axis=1, keepdims=True) + 1e-30)
+        mean = self.rise[chosen].clip(0.1, CLEAR) ** 2 @ added + 1e-30
         cycles = np.average(fft.rfftfreq(size), weights=mean * (mean >= mean.max() / 2))
         return float(self.dt / max(cycles, 0.25 / self.period))
 
@@ -167,8 +203,8 @@ class _Records:
             for rows, polarity in zip(self.shots, self._polarities(times, rise), strict=True):
                 guided = self._guide_for(rows, expected[rows], times[rows])
                 times[rows] = self._follow(rows, guided, alone[rows], polarity)
-            rise, likeness = self._rise_at(times), self._likeness(times)
-            if (good := self._supported(rise, likeness)).sum() < LEAST_TRACES:
+            rise, likeness = self.rise_at(times), self._likeness(times)
+            if (good := self._supported(times, rise, likeness)).sum() < LEAST_TRACES:
                 break
         good &= self._moves_out(guide, times, good)
         # The stack of neighbors lowers the noise, and a change of waveform adds to it.
@@ -183,7 +219,7 @@ class _Records:
         possible = self.step * np.arange(rise.shape[1]) >= earliest[:, None]
         return onsets.first_arrival_score(rise, max(round(0.8 * self.period / self.step), 1), possible)
 
-    def _rise_at(self, times: Floats) -> Floats:
+    def rise_at(self, times: Floats) -> Floats:
         """The largest rise from just before `times` up to them."""
         before = round((onsets.BEHIND + 0.25) * self.period)
         cut = windows(self.traces, times, before, self.ahead + 2)
@@ -242,7 +278,7 @@ class _Records:
     def _signs(self, rows: Indices | slice, times: Floats) -> Floats:
         return np.asarray(np.sign(windows(self.traces[rows], times, 0, max(round(self.period / 5), 2)).sum(axis=1)))
 
-    def _supported(self, rise: Floats, likeness: Floats) -> Mask:
+    def _supported(self, times: Floats, rise: Floats, likeness: Floats) -> Mask:
         supported = np.zeros(len(rise), bool)
         for rows in self.shots:
             around, alike = (ndimage.median_filter(values[rows], 7, mode="mirror") for values in (rise, likeness))
@@ -250,18 +286,33 @@ class _Records:
             faint = (around > FAINTEST) & (rise[rows] > 0) & (likeness[rows] > UNLIKE) & (alike > 0.5)
             # Some traces must show the arrival plainly, or the fainter ones were only aligned noise.
             supported[rows] = (plain | faint) & (plain.sum() >= max(3, len(rows) / 25))
+            # Nothing faint comes before the arrival beside the source.
+            nearest = rows[plain][np.argsort(self.distance[rows[plain]])[:3]]
+            supported[rows] &= (rise[rows] > CLEAR) | (
+                times[rows] > times[nearest].min(initial=np.inf) - self.period / 8
+            )
         return supported
 
     def _moves_out(self, guide: Guide, times: Floats, good: Mask) -> bool:
         """Whether most shots have picks that grow later away from the source, and at about the same times."""
-        if good.sum() < LEAST_TRACES:
+        unaided = good & (self.rise > 1.3 * SEEN) & (np.abs(times - self.rough) < self.period / 3)
+        if unaided.sum() < max(LEAST_TRACES, LEAST_UNAIDED * len(times)):
             return False
         if not np.ptp(self.distance):
             return True
-        rising = []
-        for rows in (rows[good[rows]] for rows in self.shots if good[rows].sum() >= LEAST_TRACES):
-            near, far = np.array_split(rows[np.argsort(self.distance[rows])], 2)
-            rising.append(np.median(times[far]) - np.median(times[near]) > self.period / 20)
+        sides = [
+            [self._rises(rows[good[rows] & (sign * self.offsets[rows] > 0)], times) for sign in (-1, 1)]
+            for rows in self.shots
+        ]
+        rising = [side for shot in sides for side in shot if side is not None]
+        # Only a source in the spread sends waves both ways. Otherwise it takes the same time in every record.
+        apexes = [all(shot) for shot in sides if None not in shot]
         scatter = robust_spread(guide.shot_terms[np.unique(self.shot[good])])
-        steady = scatter < max(3 * self.period, float(np.ptp(guide.times)) / 2)
-        return bool(rising and np.mean(rising) >= 0.5 and steady)
+        steady = scatter < max(1.5 * self.period, float(np.ptp(guide.times)) / 4)
+        return bool(rising and np.mean(rising) > MOST_SIDES and (steady or (apexes and np.mean(apexes) > MOST_SIDES)))
+
+    def _rises(self, rows: Indices, times: Floats) -> bool | None:
+        if len(rows) < LEAST_TRACES:
+            return None
+        near, far = np.array_split(rows[np.argsort(self.distance[rows])], 2)
+        return bool(np.median(times[far]) - np.median(times[near]) > self.period / 30)

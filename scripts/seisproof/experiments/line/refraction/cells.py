@@ -22,6 +22,7 @@ from seisproof.line.near_surface import NearSurface, fit_near_surface
 from seisproof.line.picking import Picks
 from seisproof.line.placing import Places, check_places
 from seisproof.line.spectra import dominant_period
+from seisproof.survey.noticing import is_marine
 from seisproof.survey.survey import Survey
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ def _obstacle(p: RefractionParams, survey: Survey, line: ShotLine, picks: Picks,
         return "there are no first breaks. Check `delay` and the positions, or give `picks`"
     if not line.placed:
         return "the traces have no coordinates. Give a `geometry` table"
-    if np.mean(survey.words(["swdep"])["swdep"] > 0) > 0.5:
+    if is_marine(survey):
         return "the headers are those of a marine survey, which has no weathering"
     if "datum" in survey.history.steps:
         return "the traces are at a datum already, and would be moved twice"

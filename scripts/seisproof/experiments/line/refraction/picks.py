@@ -46,7 +46,7 @@ def character(p: RefractionParams, cell: Cell) -> xr.Dataset:
         and as_given < len(entries) / _TURNED
         and fitting(_turned(line)) > _TURNED * as_given + len(entries) / 5
     )
-    return xr.Dataset({"period": found.period, "hum": ("tone", np.array(found.hum, float)), "turned": int(turned)})
+    return xr.Dataset(found._asdict() | {"hum": ("tone", np.array(found.hum, float)), "turned": int(turned)})
 
 
 def shot_line(survey: Survey, cell: Cell) -> ShotLine:
@@ -62,7 +62,7 @@ def _turned(line: ShotLine) -> ShotLine:
 
 def pick_part(p: RefractionParams, cell: Cell) -> xr.Dataset:
     survey, stored = open_survey(p, cell), cell.need("character")
-    line, found = shot_line(survey, cell), Character(float(stored["period"]), stored["hum"].values.tolist())
+    line, found = shot_line(survey, cell), Character._make(stored[name].values.tolist() for name in Character._fields)
     count = min(math.ceil(len(line.rows) / min(_RUN_TRACES, _RUN_SAMPLES / survey.samples)), len(line.records))
     run, columns = line.spreads.shot * count // len(line.records), [np.zeros((3, 0))]
     for number in cell.progress(cell.share(count)):
