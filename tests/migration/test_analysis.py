@@ -11,7 +11,7 @@ from seisproof.migration.rays import trace_up
 from seisproof.migration.residuals import Picks, depth_shifts, pick
 from seisproof.migration.splines import Splines
 from seisproof.migration.tomography import Rays, Spread, solve
-from seisproof.migration.verdict import judge, split_shots
+from seisproof.migration.verdict import is_flatter, judge, split_shots
 from seisproof.signals.wavelets import ricker
 from support.tilted import _traveltime, speed
 
@@ -79,6 +79,13 @@ def test_the_verdict_is_students_test_and_needs_flatter_gathers():
     assert verdict.p_value == pytest.approx(ttest_1samp((after - before)[:4], 0, alternative="greater").pvalue)
     assert verdict.supported
     assert not any(judge(*own).supported for own in [(before, after, False), (after, before, True)])
+
+
+def test_a_sure_gain_that_is_too_small_to_matter_is_unsupported():
+    before = np.array([0.5, 0.4, 0.6, 0.5, 0.45])
+    verdict = judge(before, before + np.array([3, 3.2, 2.9, 3.1, 3]) * 1e-3, True)
+    assert verdict.p_value < 1e-4 and not verdict.supported
+    assert is_flatter(0.53, 0.6) and not is_flatter(0.526, 0.534)
 
 
 def test_held_out_shots_are_distinct_and_inside():

@@ -101,7 +101,7 @@ class Ground:
         return Spreads(self.shot, source, receiver, *heights, 0 * self.sx, 0 * self.sx, self.site.interval)
 
     def record(self, noise=0.08, ground_roll=30.0, air=2.0, hum=0.0, drift=0.0, crosstalk=0.0, late=0.0):
-        """Amplitudes are over that of the first arrival at the largest offset. `late` is in s, for each trace or all."""
+        """Amplitudes are over that of the first arrival at the largest offset. `late` is in s, by trace or for all."""
         site, rng, distance = self.site, self.rng, np.abs(self.gx - self.sx)[:, None]
         time, size = self.time - np.reshape(late, (-1, 1)), distance.max() / (distance + site.interval)
 

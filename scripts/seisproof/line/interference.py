@@ -47,7 +47,7 @@ def subtract_tones(traces: Floats, dt: float, tones: Sequence[float]) -> Floats:
 
 
 def hum_of(traces: Floats, dt: float) -> list[float]:
-    """The frequencies in Hz whose removal makes some of the traces quieter. In a short record the mains make no line."""
+    """The frequencies in Hz whose removal makes traces quieter. In a short record the mains make no line."""
     found = find_hum(traces, dt)
     mains = [tone for tone in MAINS if all(abs(tone - known) > 1 for known in found)]
     kept, level = list[float](), _early_power(traces)

@@ -27,7 +27,7 @@ class StationStatics(NamedTuple):
     """By station, in s. A positive static moves a trace later."""
 
     static: Floats
-    error: Floats  # one standard deviation, with the long wavelengths that the data leave open
+    error: Floats  # one standard deviation, if long wavelengths are no larger than short ones; first breaks can tell
     noise: Floats  # the part of that which is due to noise
     moved: NDArray[np.bool_]  # false for a station with too little data, whose static is zero
     reversed: NDArray[np.bool_]  # in polarity, beyond doubt; such a station is not moved

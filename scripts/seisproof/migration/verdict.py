@@ -16,7 +16,11 @@ from scipy.special import stdtr
 from seisproof.errors import InputError
 
 LEVEL = 0.01
-_FEWEST_SHOTS, _ENOUGH_HELD = 8, 6
+LEAST_GAIN = 0.01  # of the held-out shots' mean correlation
+LEAST_FLATTENING = 0.05  # share of what their gathers lacked of a flatness of 1
+LEAST_FLATNESS_STEP = 0.005  # where they lacked next to nothing
+_FEWEST_SHOTS = 8
+_ENOUGH_HELD = 6
 
 
 class Verdict(NamedTuple):
@@ -43,12 +47,23 @@ def split_shots(count: int, share: float) -> tuple[NDArray[np.intp], NDArray[np.
 def judge(before: NDArray[np.float64], after: NDArray[np.float64], flatter: bool) -> Verdict:
     """From each held-out shot's correlation with its prediction, and whether their angle gathers became `flatter`.
 
-    The shots must gain, and must end up correlated, each by Student's one-sided test at 1%.
+    The shots must gain, and must end up correlated, each by Student's one-sided test at 1%. Among like shots a gain
+    of no consequence can pass that test, so it must also reach `LEAST_GAIN`.
     """
     live = (before != 0) | (after != 0)
     gains = (after - before)[live]
     p_value = max(_chance(gains), _chance(after[live]))
-    return Verdict(bool(flatter and p_value <= LEVEL), p_value, float(gains.mean()) if live.any() else 0.0)
+    gain = float(gains.mean()) if live.any() else 0.0
+    return Verdict(bool(flatter and p_value <= LEVEL and gain >= LEAST_GAIN), p_value, gain)
+
+
+def is_flatter(before: float, after: float) -> bool:
+    """Whether the flatness of the held-out gathers rose by enough to matter.
+
+    >>> is_flatter(0.526, 0.534), is_flatter(0.84, 0.89)
+    (False, True)
+    """
+    return after - before >= max(LEAST_FLATTENING * (1 - before), LEAST_FLATNESS_STEP)
 
 
 def _chance(values: NDArray[np.float64]) -> float:

@@ -116,6 +116,14 @@ def uncorrected_weathering(survey: Survey) -> Weathering | None:
     return Weathering(numbers[0], numbers[1], numbers[2], numbers[3], tuple(numbers[4:7]), numbers[7])
 
 
+def weathering_left(survey: Survey, live: Indices) -> Weathering | None:
+    """The same, or on raw shots from their own first breaks."""
+    if survey.history.steps.keys() & {"weathering", "refraction", "decon"}:
+        return uncorrected_weathering(survey)
+    arrivals = arrivals_of(survey, live)
+    return arrivals.uncorrected if arrivals else None
+
+
 def refraction_error(survey: Survey) -> float | None:
     """The error in s of the long wavelengths of one station's refraction static; None if there were none."""
     numbers = _numbers(survey, "refraction")

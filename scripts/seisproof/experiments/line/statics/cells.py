@@ -48,19 +48,25 @@ def join_parts(p: StaticsParams, cell: Cell, parts: Sequence[xr.Dataset]) -> xr.
         "verdict": quantity((), test.verdict, "1", "signal, noise or unclear"),
         "p_value": quantity((), test.p_value, "1", "chance that statics from noise gain as much on held-out samples"),
         "held_out_gain": quantity((), test.held_out_gain, "dB", "gain in stack power on samples that were held out"),
+        "long_wavelength_error": quantity(
+            (), line.long_wavelengths, "s", "rms of a station, from the first breaks; NaN if they did not show it"
+        ),
         "coherence": quantity((), test.coherence, "1", "held-out stack power over that of unrelated traces"),
     }
     coords = trace_coords(len(line.survey))
     for kind, found in {"source": sources, "receiver": receivers}.items():
-        variables |= _station_variables(kind, found)
+        variables |= _station_variables(kind, found, line.long_wavelengths)
         coords |= _station_coords(kind, line)
     return xr.Dataset(variables, coords)
 
 
-def _station_variables(kind: str, found: StationStatics) -> dict[str, xr.Variable]:
+def _station_variables(kind: str, found: StationStatics, long_wavelengths: float) -> dict[str, xr.Variable]:
+    error = np.hypot(found.error, np.nan_to_num(long_wavelengths))
     return {
         f"{kind}_static": quantity(kind, found.static, "s", f"{kind} static; positive moves its traces later"),
-        f"{kind}_static_error": quantity(kind, found.error, "s", "one standard deviation, long wavelengths included"),
+        f"{kind}_static_error": quantity(
+            kind, error, "s", "one standard deviation; of long wavelengths only if `long_wavelength_error` is known"
+        ),
         f"{kind}_static_noise": quantity(kind, found.noise, "s", "the part of the error that is due to noise"),
         f"{kind}_moved": quantity(kind, found.moved, "1", "false for a station with too little data, left at zero"),
         f"{kind}_reversed": quantity(
@@ -74,6 +80,7 @@ def _station_coords(kind: str, line: Line) -> dict[str, xr.Variable]:
     own[line.gathers.order] = getattr(line.stations, kind) + 1
     return {
         kind: quantity(kind, np.arange(1, len(points) + 1), "1", f"number of the {kind} station along the line"),
+        f"{kind}_station": quantity(kind, line.numbers(kind), "1", "the survey's own number"),
         f"{kind}_x": quantity(kind, points[:, 0], "m", "easting"),
         f"{kind}_y": quantity(kind, points[:, 1], "m", "northing"),
         f"trace_{kind}": quantity("trace", own, "1", f"the trace's {kind} station; 0 if it takes no part"),

@@ -38,6 +38,7 @@ def _stations(corrected: Corrected) -> Iterator[tuple[object, ...]]:
     for kind in KINDS:
         x, y, static, error, noise, moved, flipped = (corrected.data[f"{kind}_{name}"].values for name in _STORED)
         traces = np.bincount(getattr(corrected.line.stations, kind))
+        numbers = [f"{number:.10g}" if number % 1 else int(number) for number in corrected.line.numbers(kind)]
         columns = x, y, static, error, noise, moved.astype(int), flipped.astype(int), static * corrected.shifted, traces
-        for number, row in enumerate(zip(*(column.tolist() for column in columns), strict=True), 1):
+        for number, row in zip(numbers, zip(*(column.tolist() for column in columns), strict=True), strict=True):
             yield kind, number, *row

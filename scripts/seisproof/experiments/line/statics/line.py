@@ -11,6 +11,7 @@ import xarray as xr
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
+from seisproof.experiments.line.arrivals import refraction_error, weathering_left
 from seisproof.experiments.line.cmps import cmp_gathers, read_without_hum, refuse_one_shot, sample_of
 from seisproof.experiments.moveout import Flattened
 from seisproof.line.filters import Floats
@@ -50,7 +51,10 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
     found = Layout.of(stations, read, survey.dt, period, given, p.max_shift, partial(_check_window, survey))
     window, halves = found.window, found.halves
     layout = store_gathers(gathers).assign({name: ("member", numbers) for name, numbers in vars(stations).items()})
+    weathering, corrected = weathering_left(survey, np.sort(rows)), refraction_error(survey)
     return layout.assign(
+        long_wavelengths=weathering.static / 2 if weathering else np.nan if corrected is None else corrected,
+        weathering_warning=weathering.warning if weathering else "",
         sources=(("source_station", "axis"), sources),
         receivers=(("receiver_station", "axis"), receivers),
         seams=("seam", found.seams),
@@ -99,9 +103,18 @@ class Line(Flattened):
         self.gathers, self.seams, self.hum = load_gathers(layout), layout["seams"].values, layout["hum"].values.tolist()
         self.stations = Stations(*(layout[name].values for name in ("source", "receiver", "cmp")))
         self.sources, self.receivers = layout["sources"].values, layout["receivers"].values
+        # The rms static of a station at wavelengths over a spread, in s, as the first breaks show it; or else NaN.
+        self.long_wavelengths, self.weathering_warning = (
+            float(layout["long_wavelengths"]),
+            str(layout["weathering_warning"].values),
+        )
         stored = {name: layout[name].item() for name in ("period", "max_shift", "more", "phase")}
         self.halves = Halves(self.window.stop - self.window.start, self.survey.dt, **stored)
         self.layout = Layout(self.stations, self.window, self.halves, self.seams)
+
+    def numbers(self, kind: str) -> Floats:
+        """The user's own number of each "source" or "receiver" station."""
+        return self.survey.station_numbers(kind, self.gathers.order, getattr(self.stations, kind))
 
     def solve(self, number: int) -> tuple[TracePicks, Powers]:
         order = self.gathers.order

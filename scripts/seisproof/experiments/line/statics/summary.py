@@ -8,6 +8,7 @@ import numpy as np
 
 from seisproof.errors import first_few
 from seisproof.experiments.line.statics.corrected import KINDS, Corrected
+from seisproof.experiments.line.statics.line import Line
 from seisproof.experiments.study import Selection, Study, Summary, describe
 
 _TIE_DB, _AT_LIMIT, _MANY_UNMOVED = 0.05, 0.03, 0.25
@@ -17,7 +18,7 @@ _BLURRING_DB = 1.5
 def summarize(study: Study) -> Summary:
     chosen = _recommend(study)
     corrected = Corrected(study, chosen)
-    findings = [_verdict(corrected), *_advice(corrected)]
+    findings = [_verdict(corrected), *filter(None, [corrected.line.weathering_warning]), *_advice(corrected)]
     if chosen:
         cells = len(list(study.selections()))
         findings.append(
@@ -85,20 +86,35 @@ def _solution(corrected: Corrected) -> Iterator[str]:
         )
     shot = line.stations.source == np.bincount(line.stations.source).argmax()
     spread = np.linalg.norm(np.ptp(line.receivers[line.stations.receiver[shot]], axis=0))
-    yield (
-        f"Long wavelengths are not determined: a static that varies over more than a spread, {spread:,.0f} m, looks "
-        "like structure. They are damped towards zero, and stay in the stack as false structure if the ground has them."
-    )
+    yield _long_wavelengths(line, float(spread))
     if np.mean(~moved) > _MANY_UNMOVED:
         yield f"Warning: {np.mean(~moved):.0%} of the stations are not moved. Check their coordinates and the window."
     if (limited := np.mean(np.abs(static) > 0.9 * line.halves.max_shift)) > _AT_LIMIT:
         yield f"Warning: {limited:.0%} of the stations are near `max_shift`, {line.halves.max_shift:.3g} s. Raise it."
 
 
+def _long_wavelengths(line: Line, spread: float) -> str:
+    size = f"{1e3 * line.long_wavelengths:.2g} ms"
+    if "refraction" in line.survey.history.steps:
+        return (
+            f"Wavelengths over a spread, {spread:,.0f} m, come from the refraction statics. The errors include their "
+            f"{size}."
+        )
+    known = f"The first breaks put them at {size} rms a station, which the errors include."
+    unknown = (
+        "Nothing here measures them, so the errors leave them out; `line.refraction` takes them from the first breaks."
+    )
+    return (
+        f"Long wavelengths are not determined: a static that varies over more than a spread, {spread:,.0f} m, looks "
+        "like structure. They are damped towards zero, and stay in the stack as false structure if the ground has "
+        f"them. {known if np.isfinite(line.long_wavelengths) else unknown}"
+    )
+
+
 def _next_steps(corrected: Corrected) -> Iterator[str]:
     line, data = corrected.line, corrected.data
     for kind in KINDS:
-        if flipped := data[kind].values[data[f"{kind}_reversed"].values.astype(bool)].tolist():
+        if flipped := [f"{n:.10g}" for n in line.numbers(kind)[data[f"{kind}_reversed"].values.astype(bool)]]:
             yield (
                 f"Warning: the polarity is reversed at {len(flipped)} of the {kind} stations (number "
                 f"{first_few(flipped)} in statics.csv). They are not "

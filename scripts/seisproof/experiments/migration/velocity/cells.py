@@ -22,7 +22,7 @@ from seisproof.migration.imaging import offset_lags
 from seisproof.migration.perm import ArealShots
 from seisproof.migration.shots import Encoding, illuminate
 from seisproof.migration.splines import BODIES
-from seisproof.migration.verdict import judge, split_shots
+from seisproof.migration.verdict import is_flatter, judge, split_shots
 
 if TYPE_CHECKING:
     from seisproof.experiments.migration.velocity import VelocityParams
@@ -123,7 +123,7 @@ def _models(p: VelocityParams, analysis: Analysis, states: list[State]) -> dict[
 
 
 def _course(analysis: Analysis, before: View, states: list[State], after: View) -> dict[str, xr.Variable]:
-    verdict = judge(before.correlations, after.correlations, after.held_out > before.held_out)
+    verdict = judge(before.correlations, after.correlations, is_flatter(before.held_out, after.held_out))
     fitted, held_out = np.array([*((own.fitted, own.held_out) for own in states[1:]), (after.fitted, after.held_out)]).T
     return {
         "verdict": quantity((), "supported" if verdict.supported else "unsupported", "1", "verdict on the update"),

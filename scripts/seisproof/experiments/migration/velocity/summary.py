@@ -52,6 +52,11 @@ def _verdict(data: xr.Dataset, shots: int) -> Iterator[str]:
     if is_supported(data):
         yield "Migrate with velocity.nc, by `velocity: study:NAME`. Trust it only where the data constrain it."
     else:
+        if float(data["p_value"]) <= LEVEL:
+            yield (
+                "The gain is no accident, but is too small to matter. So small a change can come from statics or "
+                "weathering that the velocity has bent to fit, while the model gets worse."
+            )
         yield (
             "velocity.nc therefore holds the starting model, and the update is only in data.nc. Either the start is as "
             "good as these shots can tell, or noise, multiples or too few shots hide the moveout."
