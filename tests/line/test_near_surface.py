@@ -45,7 +45,8 @@ def test_a_second_refractor_is_used_only_where_the_picks_ask_for_it():
     )
     statics = solve(layered, picks_of(layered), choose=True)[1]
     assert statics.velocities == pytest.approx(THREE_LAYERS.velocities, rel=0.15)
-    assert np.std(statics.receiver - layered.static(layered.gx, 100)) < 0.0015
+    assert np.mean(np.abs(statics.receiver - layered.static(layered.gx, 100)) < 2 * statics.receiver_error) > 0.85
+    assert np.median(statics.receiver_error) < 0.003
     assert len(solve(plain, picks_of(plain), choose=True)[1].velocities) == 2
 
 

@@ -20,10 +20,11 @@ class Branches(NamedTuple):
     slowness: Floats  # s/m
 
 
-def find_branches(distances: Floats, times: Floats, refractors: int) -> Branches | None:
+def find_branches(distances: Floats, times: Floats, refractors: int, least_delay: float = 0.0) -> Branches | None:
     """The lines that best fit a curve of `times` in s at ascending `distances` in m; None if none are plausible.
 
-    Points before the first line lie on the direct wave, through the origin. There may be none.
+    Points before the first line lie on the direct wave, through the origin. There may be none. Of several
+    lines, one that meets the source within `least_delay` s is the direct wave too, picked a little late.
 
     >>> x = np.arange(5.0, 100, 5)
     >>> found = find_branches(x, np.minimum(x / 500, 0.03 + x / 2000), 1)
@@ -41,6 +42,8 @@ def find_branches(distances: Floats, times: Floats, refractors: int) -> Branches
         first, slowness = starts[0], [lines[piece][0] for piece in pieces]
         above = [direct[first]] if first and x[first - 1] > 0 else []
         if slowness[-1] <= 0 or any(slow < LEAST_CONTRAST * fast for slow, fast in pairwise(above + slowness)):
+            continue
+        if refractors > 1 and np.mean((t - slowness[0] * x)[slice(*pieces[0])]) < least_delay:
             continue
         misfit = sum(lines[piece][1] for piece in pieces) + np.sum((t[:first] - direct[first] * x[:first]) ** 2)
         if misfit < least:

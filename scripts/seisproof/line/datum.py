@@ -22,8 +22,8 @@ from seisproof.signals.arrays import Floats
 DOUBTS = {"given": 0.0, "upholes": 0.15, "direct wave": 0.12, "air wave": 0.5, "assumed": 0.45}
 SOUND = (325.0, 355.0)  # m/s, from -10 to 40 degrees Celsius
 REFRACTOR_DOUBT = 0.015  # relative: rays dive, and do not keep to a refractor's top
-LAYER_DOUBT = 0.04  # of the time in the layers: rays are not vertical, nor are layers uniform
-ONSET_DOUBT = 0.015  # periods at each end: all picks may be that much early or late
+LAYER_DOUBTS = (0.05, 0.18, 0.18)  # of the time in each layer: a deep one is crossed aslant, far from the station
+ONSET_DOUBT = 0.025  # periods at each end: all picks may be that much early or late
 MOST_RATIO = 0.85  # of an uphole's excess time to the delay: with more, the rock under the layer is slow too
 CORRELATED = 2.0  # picks are timed on stacks of neighbors, so their errors average down more slowly
 
@@ -105,7 +105,9 @@ def refraction_statics(
     swings = [(-_layers(model.delays, s, fill)[1] @ model.delays - weathering) / 2 for s in others]
     swing = max(swings, key=lambda values: float(np.abs(values).mean()))
     noise = -CORRELATED * np.einsum("j,djn->dn", rates, delays)
-    shared = np.sqrt(swing**2 + (LAYER_DOUBT * weathering) ** 2 + (ONSET_DOUBT * model.period) ** 2)
+    slanting = (LAYER_DOUBTS[: len(rates)] * rates) @ np.abs(model.delays)
+    blur = _blur(paths.x, weathering, float(np.median(thickness.sum(axis=0))))
+    shared = np.sqrt(swing**2 + slanting**2 + blur**2 + (ONSET_DOUBT * model.period) ** 2)
     shared = np.hypot(shared, surface.common_trigger and np.mean(np.abs(weathering)) + model.period / 4)
 
     # What is left of a shot's own time is its ground, or its trigger's jitter: halfway between is taken.
@@ -127,7 +129,7 @@ def refraction_statics(
     errors = np.hypot([source, receiver], lifts * (0 if replacement_velocity else speed_doubts[-1]))
     seen = np.unique(paths.receiver)
     apart = noise[:, seen] - np.median(noise[:, seen], axis=1, keepdims=True)
-    relief = np.sqrt(swing[seen].var() + (LAYER_DOUBT * weathering[seen].std()) ** 2 + np.median(apart.var(axis=0)))
+    relief = np.sqrt(swing[seen].var() + slanting[seen].var() + np.median(apart.var(axis=0)))
     return RefractionStatics(
         top,
         1 / slowness,
@@ -149,6 +151,12 @@ def _layers(delays: Floats, slowness: Floats, fill: float) -> tuple[Floats, Floa
     slowness = np.append(max(slowness[0], 1.1 * slowness[1]), slowness[1:])
     q = np.diag(vertical_slowness(slowness))
     return np.maximum(delays, 0) / q[:, None], (slowness[:-1] - fill) / q
+
+
+def _blur(x: Floats, statics: Floats, depth: float) -> float:
+    """The rms change of the statics over a third of the layers' depth, which is about how far aside a ray meets them."""
+    aside = (np.interp(x + step, x, statics) - statics for step in (-depth / 3, depth / 3))
+    return float(np.sqrt(np.mean(np.square(list(aside)))))
 
 
 def _uphole_times(spreads: Spreads, thickness: Floats, slowness: Floats) -> Floats:

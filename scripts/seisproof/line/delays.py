@@ -133,7 +133,7 @@ class DelayModel:
         refracted, since_shot = arrivals[1:].min(axis=0), times - self.shot_times[paths.shot]
         near = (paths.distance < 1.5 * branches.starts[0]) & (paths.distance > self.interval / 4)
         early = near & (times < refracted - np.maximum(3 * errors, self.period / 10))
-        self.direct_picks = (since_shot / np.maximum(paths.distance, 1e-9))[early]
+        self.direct_picks = _slownesses(paths.distance[early], since_shot[early], self.period)
         if len(self.direct_picks) >= max(2, near.sum() / 10) and np.median(self.direct_picks) > self.slowness[0]:
             self.direct = float(np.median(self.direct_picks))
         else:
@@ -173,6 +173,15 @@ class DelayModel:
         return sparse.csr_array(
             sparse.block_diag([walk] * len(self.slowness) + [sparse.diags_array(1 / sizes), lateral])
         )
+
+
+def _slownesses(distance: Floats, times: Floats, period: float) -> Floats:
+    """Of picks on the direct wave. All may be a little late, which a line through them shows where they have range."""
+    if len(distance) < 4 or distance.max() < 2 * distance.min():
+        return times / distance
+    near, far = distance <= distance.mean(), distance > distance.mean()
+    slope = (np.median(times[far]) - np.median(times[near])) / (np.median(distance[far]) - np.median(distance[near]))
+    return np.asarray((times - np.clip(np.median(times - slope * distance), -period / 10, period / 10)) / distance)
 
 
 def _differences(weights: Floats) -> sparse.dia_array:

@@ -22,6 +22,7 @@ MOST_TRIED = 6000  # picks, from the middle of the line, on which the smoothing 
 MOST_REFRACTORS = 3
 WORTH_A_LAYER = 0.9  # held-out misfit with one more refractor, over that without it
 AS_GOOD = 1.05  # held-out misfit of a smoother velocity, over the least
+SHORTEST_BRANCH = 2.5  # receiver intervals over which a refractor must come first
 DELAY_STEPS = (0.003, 0.012, 0.05, 0.2)  # see `Smoothing`
 VELOCITY_STEPS = (0.003, 0.02, 0.1)
 SAME_NODE = 0.1  # receiver intervals
@@ -68,8 +69,11 @@ def fit_near_surface(spreads: Spreads, picks: Picks, period: float, choose: bool
     gross = common + guide.shot_terms * (np.abs(guide.shot_terms) > SIGMAS * usual)
     burial = _burial_times(spreads, guide, plain, common)
     curve = guide.times - common + np.median(burial[picked])
-    found = (find_branches(guide.distances, curve, n) for n in range(1, MOST_REFRACTORS + 1 if choose else 2))
-    if not (options := [branches for branches in found if branches]):
+    tried = (
+        find_branches(guide.distances, curve, n, period / 3) for n in range(1, MOST_REFRACTORS + 1 if choose else 2)
+    )
+    options = [found for found in tried if found and (np.diff(found.starts) > SHORTEST_BRANCH * paths.interval).all()]
+    if not options:
         return None
     used, errors = paths.of(picked), np.maximum(picks.error[picked], LEAST_ERROR * period / 10)
     times = (picks.time - gross[spreads.shot] + burial)[picked]
@@ -135,7 +139,8 @@ def _choose(
     best, smoothing = 0, Smoothing()
     for option in range(1, len(options)):
         if misfit(option, smoothing) < WORTH_A_LAYER * misfit(best, smoothing):
-            slowness = DelayModel(paths, times, errors, options[option], smoothing, period).slowness
+            model = DelayModel(paths, times, errors, options[option], smoothing, period)
+            slowness = np.append(model.direct, model.slowness)
             best = option if (slowness[:-1] > LEAST_CONTRAST * slowness[1:]).all() else best
     smoothing = min((smoothing._replace(delay=step) for step in DELAY_STEPS), key=lambda s: misfit(best, s))
     # At the ends of a line a change of velocity trades against the delays, so it must earn its place.

@@ -196,7 +196,8 @@ class _Records:
         if good.sum() < LEAST_TRACES:
             return np.full(len(times), np.nan), np.full(len(times), np.nan)
         self._mend_polarity(receiver)
-        alone = onsets.lobe_start(self.traces, self.rough, self.period)
+        # Beside the source the ground roll follows so soon that it would pass for the first lobe's crest.
+        alone = np.minimum(onsets.lobe_start(self.traces, self.rough, self.period), self.rough + self.period / 12)
         for _ in range(PASSES):
             guide = fit_guide(times, good, self.distance, self.shot, receiver, self.period)
             expected = guide.predict(self.distance, self.shot, receiver)

@@ -14,6 +14,7 @@ LEAST_PICKS = 8  # in a shot whose place is checked
 SUSPECT = 1.5  # misfit of a shot, over that of the usual one, at which other places are tried
 BETTER = 0.45  # misfit at the other place, over that at the headers', which settles it
 CLOSE = 0.04  # and the most that it may be, as a share of the range of the shot's times
+APEX = 1.6  # by which the apex of the picks relaxes those limits
 ON_STATION = 0.15  # receiver intervals: a shot this near to a station, or to halfway between two, was there
 
 
@@ -107,6 +108,10 @@ def check_places(spreads: Spreads, times: Floats, period: float) -> Places:
         moves = np.linspace(along.min() - spreads.interval, along.max() + spreads.interval, min(10 * len(rows), 2000))
         tried, turned = misfits(rows, rows, moves), misfits(rows, mirror[rows], np.zeros(1))[0]
         limit, move = min(BETTER * misfit[suspect], 3 * usual, CLOSE * np.ptp(times[rows])), moves[tried.argmin()]
+        # Where the earliest pick lies at the new place too, and well before that at the old, less is asked.
+        there, here = (times[rows[np.abs(along - place).argmin()]] for place in (move, 0))
+        if there < min(times[rows].min() + period / 8, here - period / 3):
+            limit *= APEX
         if turned < min(limit, 1.1 * tried.min()):
             places.backward[suspect] = True
         elif tried.min() < limit and abs(move) > 0.6 * spreads.interval:

@@ -63,5 +63,7 @@ def weathering_of(x: Floats, statics: Floats, offset: float, period: float) -> W
         half = int(np.clip(share * offset / 2 / step, 1, GRID // 3))
         bend = profile[: -2 * half] + profile[2 * half :] - 2 * smooth[half:-half]
         moveouts.append(float(np.sqrt(np.mean(ndimage.gaussian_filter1d(bend, half / 4) ** 2))))
-    mean, static, relief = (2 * float(size) for size in (abs(profile.mean()), smooth.std(), np.ptp(smooth)))
+    mean, static, relief = (
+        2 * float(size) for size in (abs(profile.mean()), smooth.std(), np.ptp(np.quantile(smooth, [0.01, 0.99])))
+    )
     return Weathering(mean, static, relief, offset, tuple(moveouts), period)

@@ -148,7 +148,7 @@ def test_pyrefra_agrees_with_its_author(tmp_path):
         pytest.skip("SEISPROOF_DATA is not set")
     folder = Path(os.environ["SEISPROOF_DATA"], "surveys/pyrefra")
     data = refract(
-        tmp_path, ("collect",), input=folder / "shots", geometry=folder / "geometry.csv", record_length=0.3
+        tmp_path, ("collect",), input=folder / "shots", geometry=folder / "geometry.csv", record_length=0.15
     ).data
     trace, time, low, high = np.loadtxt(folder / "picks.csv", delimiter=",", skiprows=1).T
     rows = trace.astype(int) - 1
