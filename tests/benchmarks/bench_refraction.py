@@ -1,11 +1,10 @@
-"""line.refraction on a long line: `bench_refraction.py [TRACES]`, by default 200,000, which writes 1.7 GB.
+"""line.refraction on a long line: `bench_refraction.py [TRACES]`, by default 200,000, which writes 2 GB.
 
-It runs `seisproof run` on two cores. With Seismic Unix on the PATH, `sufbpickw` picks the first shots too.
+It runs `seisproof run` on two cores.
 """
 
 import json
 import resource
-import shutil
 import subprocess
 import sys
 import time
@@ -14,7 +13,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from bench_line import run_su, write_su
 
 import seisproof
 
@@ -45,18 +43,6 @@ def accuracy(picks, truth):
     return f"{np.mean(apart < 0.003):.1%} within 3 ms, less a constant of {1e3 * np.nanmedian(errors):+.1f} ms"
 
 
-def seismic_unix(folder, truth):
-    traces = Ground(np.random.default_rng(0), SITE).record(hum=0.5)
-    path = write_su(folder / "shots.su", traces)
-    for window in (0.02, 0.04, 0.08):
-        seconds, output = run_su(path, "sufbpickw", f"window={window}", "test=0")
-        picks = np.frombuffer(output, np.uint8).reshape(len(traces), -1)[:, 200:204].copy().view("=f4")[:, 0]
-        print(
-            f"sufbpickw, window {window} s: {len(traces) / seconds:,.0f} traces/s, "
-            f"{accuracy(picks, truth[: len(picks)])}"
-        )
-
-
 def main(count):
     with TemporaryDirectory() as name:
         folder = Path(name)
@@ -72,8 +58,6 @@ def main(count):
         print(
             f"statics: {1e3 * np.std(data['static'].values - statics):.1f} ms rms off, of {1e3 * statics.std():.0f} ms"
         )
-        if shutil.which("sufbpickw"):
-            seismic_unix(folder, breaks)
 
 
 if __name__ == "__main__":

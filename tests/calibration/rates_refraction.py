@@ -23,7 +23,7 @@ def picked_in_noise(lines):
 
 
 def ambient_lines(data):
-    """The half second before the trigger of hammer shots, as if the source had stood at either end or in the middle."""
+    """The half second before the trigger of hammer shots, as if a source had stood at an end or in the spread."""
     records = [
         seisproof.read(path).sel(time=slice(None, -0.01)).values for path in sorted(data.glob("seg2/wghs/*.dat"))
     ]

@@ -154,7 +154,7 @@ def _layers(delays: Floats, slowness: Floats, fill: float) -> tuple[Floats, Floa
 
 
 def _blur(x: Floats, statics: Floats, depth: float) -> float:
-    """The rms change of the statics over a third of the layers' depth, which is about how far aside a ray meets them."""
+    """The rms change of the statics over a third of the layers' depth: about how far aside a ray meets them."""
     aside = (np.interp(x + step, x, statics) - statics for step in (-depth / 3, depth / 3))
     return float(np.sqrt(np.mean(np.square(list(aside)))))
 

@@ -112,7 +112,8 @@ def check_places(spreads: Spreads, times: Floats, period: float) -> Places:
         there, here = (times[rows[np.abs(along - place).argmin()]] for place in (move, 0))
         if there < min(times[rows].min() + period / 8, here - period / 3):
             limit *= APEX
-        if turned < min(limit, 1.1 * tried.min()):
+        # Near the middle of a spread, turning it round is much like a short move, which is the likelier mistake.
+        if turned < min(limit, (1.1 if abs(move) > np.ptp(along) / 5 else 0.7) * tried.min()):
             places.backward[suspect] = True
         elif tried.min() < limit and abs(move) > 0.6 * spreads.interval:
             places.moves[suspect] = _on_station(move, along, spreads.interval)
