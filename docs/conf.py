@@ -95,7 +95,8 @@ def has_foreign_docstring(app: Sphinx, what: str, name: str, thing: object, *res
 def describe_fields(app: Sphinx, what: str, name: str, thing: type, options: object, lines: list[str]) -> None:
     """The comment after each field of a class is its description."""
     if what == "class" and "Attributes" not in lines:
-        fields = re.findall(r"(?m)^    (\w+): (.*?)(?: = .*?)?  # (.*)", inspect.getsource(thing))
+        source = inspect.getsource(thing).replace("np.bool_", "bool")  # a last underscore would make a link
+        fields = re.findall(r"(?m)^    (\w+): (.*?)(?: = .*?)?  # (.*)", source)
         described = [line for field, kind, comment in fields for line in (f"{field} : {kind}", f"    {comment}")]
         lines += ["", "Attributes", "----------", *described, ""] if fields else []
 
