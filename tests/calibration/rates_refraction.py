@@ -34,7 +34,7 @@ def ambient_lines(data):
 
 
 def solved_line(seed, site):
-    """Shots named wrongly, and whether the intervals cover the truth: without the weathering's velocity, and with it."""
+    """Shots named wrongly, and whether the intervals cover the truth: without `weathering_velocity`, and with it."""
     ground = Ground(np.random.default_rng(seed), site)
     traces, spreads = ground.record(noise=0.12, hum=0.5 * (seed % 3 == 0)), ground.spreads
     character = measure_character(traces, ground.time, spreads.offsets, ground.shot)

@@ -23,6 +23,7 @@ MOST_REFRACTORS = 3
 WORTH_A_LAYER = 0.9  # held-out misfit with one more refractor, over that without it
 AS_GOOD = 1.05  # held-out misfit of a smoother velocity, over the least
 SHORTEST_BRANCH = 2.5  # receiver intervals over which a refractor must come first
+LEAST_BRANCH = 0.08  # and the share of the picks that it must have
 DELAY_STEPS = (0.003, 0.012, 0.05, 0.2)  # see `Smoothing`
 VELOCITY_STEPS = (0.003, 0.02, 0.1)
 SAME_NODE = 0.1  # receiver intervals
@@ -141,7 +142,9 @@ def _choose(
         if misfit(option, smoothing) < WORTH_A_LAYER * misfit(best, smoothing):
             model = DelayModel(paths, times, errors, options[option], smoothing, period)
             slowness = np.append(model.direct, model.slowness)
-            best = option if (slowness[:-1] > LEAST_CONTRAST * slowness[1:]).all() else best
+            shares = np.bincount(model.branch + 1, minlength=len(slowness))[1:] / len(times)
+            if (slowness[:-1] > LEAST_CONTRAST * slowness[1:]).all() and shares.min() > LEAST_BRANCH:
+                best = option
     smoothing = min((smoothing._replace(delay=step) for step in DELAY_STEPS), key=lambda s: misfit(best, s))
     # At the ends of a line a change of velocity trades against the delays, so it must earn its place.
     lateral = [smoothing._replace(velocity=step) for step in VELOCITY_STEPS]

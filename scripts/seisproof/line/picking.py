@@ -220,11 +220,11 @@ class _Records:
         possible = self.step * np.arange(rise.shape[1]) >= earliest[:, None]
         return onsets.first_arrival_score(rise, max(round(0.8 * self.period / self.step), 1), possible)
 
-    def rise_at(self, times: Floats) -> Floats:
+    def rise_at(self, times: Floats, rows: Indices | slice = slice(None)) -> Floats:
         """The largest rise from just before `times` up to them."""
         before = round((onsets.BEHIND + 0.25) * self.period)
-        cut = windows(self.traces, times, before, self.ahead + 2)
-        rise = onsets.energy_rise(cut, self.quiet, self.period, self.ahead, 1)
+        cut = windows(self.traces[rows], times, before, self.ahead + 2)
+        rise = onsets.energy_rise(cut, self.quiet[rows], self.period, self.ahead, 1)
         return np.asarray(rise[:, before - round(self.period / 4) : before + 1].max(axis=1), float)
 
     def _likeness(self, times: Floats) -> Floats:
@@ -274,7 +274,9 @@ class _Records:
         # A louder second lobe rises too, but with the other sign and from less quiet.
         sure = (self.rise[rows] > CLEAR + 0.7 * (alone > times)) & (polarity * self._signs(rows, alone) >= 0)
         beside &= (self.rise[rows] > CLEAR) & (apart > 0.15)
-        return np.where((sure & unlike & (apart < 1)) | beside, alone, times)
+        # A blip before a far clearer onset is noise.
+        blip = (alone < times - period / 2) & (self.rise_at(times, rows) > self.rise[rows])
+        return np.where(((sure & unlike & (apart < 1)) | beside) & ~blip, alone, times)
 
     def _signs(self, rows: Indices | slice, times: Floats) -> Floats:
         return np.asarray(np.sign(windows(self.traces[rows], times, 0, max(round(self.period / 5), 2)).sum(axis=1)))

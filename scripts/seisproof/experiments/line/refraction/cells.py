@@ -77,6 +77,11 @@ def _obstacle(p: RefractionParams, survey: Survey, line: ShotLine, picks: Picks,
         return "the traces are at a datum already, and would be moved twice"
     if np.ptp(line.spreads.source[:, 0]) < line.spreads.interval:
         return "one source point cannot tell a refractor's velocity from its dip. Give all the shots of the line"
+    if survey.history.steps.get("blows", "").startswith("subtract") and not (p.picks or p.weathering_velocity):
+        return (
+            "opposite blows record shear waves, and what is left of the P wave often comes first. If the picks are on "
+            "the shear wave, give its `weathering_velocity`; or else give `picks`"
+        )
     if not surface:
         return "the picks are too few, or follow no traveltime curve. Check the positions, or give `picks`"
     if np.mean(np.isfinite(picks.time)) < _LEAST_PICKED and not p.picks:
@@ -89,7 +94,7 @@ def _obstacle(p: RefractionParams, survey: Survey, line: ShotLine, picks: Picks,
         and np.median(model.delays.sum(axis=0)) < model.period / 4
         and not p.picks
     ):
-        return "the picks move at the speed of sound, so they are on the air wave. Give `picks`"
+        return "the picks move at the speed of sound with no delay, as the air wave does. Give `picks`"
     return ""
 
 
