@@ -101,7 +101,7 @@ def demultiple():
     for scale in (1, 0.98, 1.02):
         pairs = np.column_stack([starts, scale * speeds])
         primaries, multiples = (nmo(x, time, offset, pairs, 1) for x in (bounced(0), sum(map(bounced, range(1, 6)))))
-        step = partial(radon, primaries + multiples, DT, {"offset": offset})
+        step = partial(radon, primaries + multiples, DT, {"offset": offset, "swdep": 300})
         left = 10 * np.log10(np.sum((step() - primaries) ** 2) / np.sum(multiples**2))
         each = 1e3 * best_times(step, rounds=3)[0] / len(offset)
         print(

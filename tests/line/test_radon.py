@@ -29,7 +29,14 @@ def test_primaries_alone_pass_and_too_few_offsets_change_nothing():
     np.testing.assert_array_equal(radon(MULTIPLES, DT, {"offset": np.tile([-50, 50, 90, 130], 10)}), MULTIPLES)
 
 
-@pytest.mark.parametrize("options", [{"cut": 25}, {"cut": "wide"}, {"cut": 0.9}, {"iterations": 0}])
+@pytest.mark.parametrize(("words", "options"), [({"swdep": 250}, {}), ({"delrt": 0.1}, {"start": 0.7})])
+def test_nothing_is_removed_before_the_first_multiple_can_come(words, options):
+    late = ricker(TIME - 0.7 - 0.3 * (OFFSET[:, None] / 2000) ** 2, 25)
+    output = radon(MULTIPLES, DT, {"offset": OFFSET, **words}, **options)
+    assert np.sum((output - (MULTIPLES - late)) ** 2) < 0.03 * np.sum(late**2)
+
+
+@pytest.mark.parametrize("options", [{"start": 800}, {"cut": 25}, {"cut": "wide"}, {"cut": 0.9}, {"iterations": 0}])
 def test_a_bad_option_is_named(options):
     with pytest.raises(InputError, match=f"`{next(iter(options))}`"):
         radon(PRIMARIES, DT, {"offset": OFFSET}, **options)

@@ -164,7 +164,7 @@ def _judge_gaps(
 
     A gap has the support of the traces hidden on its two sides, and an event added or removed if both of them do.
     """
-    live, filled = live_traces(x), windows.cut(runs.output).any(axis=2)
+    live, filled = live_traces(x), np.asarray(windows.cut(runs.output).any(axis=2))
     real = [gap for gap in gaps.runs_of(~live) if filled[gap].any()]
     if not real:
         return 0

@@ -22,6 +22,8 @@ _FLOOR = 3e-3  # of the strongest curve near a time, in power: the least weight 
 _POWER = 0.5  # of that ratio, so that a curve is weighted by its amplitude
 _GAIN_PERIODS = 4  # the width of the gain that evens out loud and quiet times
 _QUIETEST = 0.01  # of the loudest time, in amplitude: the gain lifts none further
+_WATER = 1500  # m/s
+_EARLY = 0.9  # of the first multiple's time, to allow for its wavelet and a sloping sea floor
 _UPWARD = 0.25  # of `largest`: how far an event may curve up, under a velocity that is too slow
 
 
@@ -32,6 +34,7 @@ def radon(
     cut: float = 0.025,
     largest: float = 0.8,
     iterations: int = 2,
+    start: float | None = None,
 ) -> Floats:
     """Subtract from a gather, after NMO, the events that still curve down by more than `cut` seconds.
 
@@ -40,14 +43,18 @@ def radon(
     farthest; it runs up to `largest`, or 32 periods. The multiples are the part of m that falls by more than `cut`
     across the offsets that are not muted at its time.
 
+    Events before `start`, in s, are kept whatever their moveout. By default it is just short of the first multiple of
+    the sea floor, if `headers["swdep"]` has a water depth. That protects the shallow primaries, which curve most
+    under a wrong velocity.
+
     A least-squares m smears each event along q. So the fit is made `iterations` times, each with more weight on the
     curves that were strong in the last. Mutes and dead traces take no part in it, and stay. A gather with under five
     distinct offsets is returned as it is.
     """
-    _check(cut, largest, iterations)
+    _check(cut, largest, iterations, start)
     first, last = live_ends(traces != 0)
     recorded = (np.arange(traces.shape[1]) >= first) & (np.arange(traces.shape[1]) <= last)
-    live = recorded.any(axis=1)
+    live = np.asarray(recorded.any(axis=1))
     squared = np.asarray(headers["offset"], float)[live] ** 2
     if len(np.unique(squared)) < _LEAST_OFFSETS:
         return traces.copy()
@@ -55,6 +62,8 @@ def radon(
     transform = _Parabolas(data, dt, shape, largest)
     level = _level(data, recorded[live], _GAIN_PERIODS * transform.period)
     model = _sparse_model(transform, (data / level).astype(np.float32), recorded[live], int(iterations))
+    time = np.min(np.asarray(headers.get("delrt", 0), float)) + dt * np.arange(transform.size)
+    model[:, time < (_first_multiple(headers, live) if start is None else start)] = 0
     multiples = transform.forward(model * _beyond(cut, transform, shape, recorded[live]))
     output = traces.copy()
     output[live] -= np.abs(traces).max() * level * multiples * recorded[live]
@@ -99,6 +108,12 @@ class _Parabolas:
         slices = np.ascontiguousarray(fft.rfft(rows, self.size)[:, self.band].T)
         spectra[:, self.band] = (matrices @ slices[..., None])[..., 0].T
         return np.asarray(fft.irfft(spectra, self.size), np.float32)
+
+
+def _first_multiple(headers: Mapping[str, ArrayLike], live: NDArray[np.bool_]) -> float:
+    """A time in s that no multiple of the surface comes before: nearly two round trips through the water."""
+    depths = np.broadcast_to(np.asarray(headers.get("swdep", 0), float), live.shape)[live]
+    return float(_EARLY * 4 * max(depths.min(), 0) / _WATER)
 
 
 def _level(data: Floats, recorded: NDArray[np.bool_], width: float) -> Floats:
@@ -150,7 +165,9 @@ def _least_squares(
     return weight * solution
 
 
-def _check(cut: float, largest: float, iterations: int) -> None:
+def _check(cut: float, largest: float, iterations: int, start: float | None) -> None:
+    if start is not None and (isinstance(start, str) or not 0 <= start <= 60):
+        raise InputError(f"`start` must be a time in seconds, from 0 to 60, not {start!r}.")
     for name, value in {"cut": cut, "largest": largest}.items():
         if isinstance(value, str) or not 0 < value <= 5:
             raise InputError(f"`{name}` must be a moveout in seconds, above 0 and at most 5, not {value!r}.")
