@@ -12,7 +12,7 @@ from itertools import product
 
 from seisproof.errors import InputError
 from seisproof.experiments.declare import Derived, Typed
-from seisproof.pipeline.config.sources import Skip
+from seisproof.pipeline.config.sources import Skip, find_sources
 from seisproof.pipeline.config.studies import read_axis, read_study
 from seisproof.pipeline.config.yaml_text import Document, Place
 from seisproof.pipeline.keys.digests import digest
@@ -56,6 +56,9 @@ def derive_studies(name: str, studies: dict[str, StudySpec], document: Document,
     for parameter in next(iter(table["rows"].values())):
         spec.params.pop(parameter, None)
     spec.tables.append(table)
+    # A derived parameter may name a file of the user's.
+    for _, message in find_sources(spec.load(), spec, document.path.absolute().parent, skip):
+        document.complain(place, message)
 
 
 def _chain(name: str, studies: Mapping[str, StudySpec]) -> list[str]:
