@@ -73,7 +73,8 @@ def first_lobe(traces: Floats, quiet: Floats, locked: Floats, period: float, pol
             * rise.clip(0, 1.5)
             * np.minimum(polarity * lobe_signs(version, ahead)[:, ::step][:, first:], 0)
         )
-    path = onsets.best_path(score.astype(np.float32), STIFFNESS * step / period)
+    costs = np.full(len(cut), STIFFNESS * step / period)
+    path = onsets.best_path(score.astype(np.float32), costs, costs)
     return np.asarray(locked + ndimage.median_filter(lags[path], 3, mode="nearest"))
 
 

@@ -53,9 +53,11 @@ def fit_guide(picks: Floats, good: Mask, distance: Floats, shot: Indices, receiv
         guide.shot_terms[:] -= np.median(guide.shot_terms[shot])
         guide.times[:] += medians(picks - guide.predict(distance, shot, receiver), knot)
         _keep_first(guide.distances, guide.times, period)
-        guide.receiver_terms[:] += covered * medians(
-            picks - guide.predict(distance, shot, receiver), receiver, receivers
-        )
+        rest = picks - guide.curve(distance) - guide.shot_terms[shot]
+        terms = medians(rest, receiver, receivers)
+        # A receiver's picks must agree on its term, or it is one of noise.
+        scatter = medians(np.abs(rest - terms[receiver]), receiver, receivers)
+        guide.receiver_terms[:] = terms * covered * (scatter < max(period / 5, 3 * np.median(scatter[receiver])))
     return guide
 
 

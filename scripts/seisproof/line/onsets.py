@@ -77,7 +77,7 @@ def energy_rise(traces: np.ndarray, quiet: np.ndarray, period: float, ahead: int
             before = (energy[k] - energy[start] + prior * quiet[row]) / (k - start + prior)
             after = (energy[k + ahead] - energy[k]) / ahead
             ratio = (after + DYNAMIC_RANGE**2) / (before + DYNAMIC_RANGE**2)
-            rise[row, k // step] = 0.5 * np.log(ratio) - UNSEEN_NOISE * max(1 - (k - start) / period, 0.0)
+            rise[row, k // step] = 0.5 * np.log(ratio) - UNSEEN_NOISE * max(1 - (k - start) / (2 * period), 0.0)
     return rise
 
 
@@ -95,18 +95,21 @@ def first_arrival_score(rise: Floats, gap: int, possible: Mask) -> Floats:
 
 
 @kernel()
-def best_path(score: np.ndarray, cost: float) -> np.ndarray:
-    """The sample k[i] of each trace that maximizes sum(score[i, k[i]]) - cost sum(|k[i + 1] - k[i]|)."""
+def best_path(score: np.ndarray, later: np.ndarray, earlier: np.ndarray) -> np.ndarray:
+    """The sample k[i] of each trace that maximizes sum(score[i, k[i]]), less the cost of its steps.
+
+    Each sample by which k[i] lies after k[i - 1] costs later[i], and each by which it lies before costs earlier[i].
+    """
     count, samples = score.shape
     total, origin = np.zeros(samples), np.zeros((count, samples), np.int32)
     for row in range(count):
         origin[row] = np.arange(samples)
         for k in range(1, samples):
-            if total[k - 1] - cost > total[k]:
-                total[k], origin[row, k] = total[k - 1] - cost, origin[row, k - 1]
+            if total[k - 1] - later[row] > total[k]:
+                total[k], origin[row, k] = total[k - 1] - later[row], origin[row, k - 1]
         for k in range(samples - 2, -1, -1):
-            if total[k + 1] - cost > total[k]:
-                total[k], origin[row, k] = total[k + 1] - cost, origin[row, k + 1]
+            if total[k + 1] - earlier[row] > total[k]:
+                total[k], origin[row, k] = total[k + 1] - earlier[row], origin[row, k + 1]
         total += score[row]
     path = np.zeros(count, np.int64)
     path[-1] = total.argmax()

@@ -34,7 +34,8 @@ WORTH_A_FILTER = 0.2  # nepers that a harsher one must add to the rise of the fa
 PASSES = 2
 LEAST_UNAIDED = 0.08  # share of a line's traces on which the rough path must find the same arrival
 MOST_SIDES = 0.7  # share of the shots' sides on which picks must grow later with offset
-ROUGH_STIFFNESS = 0.4  # score that the rough path pays for a step of one period
+ROUGH_STIFFNESS = 0.5  # score that the rough path pays for a step of one period
+OUTWARD = 1.8  # by which that is less if it grows later away from the source, and more if it grows earlier
 SEEN = 1.0  # nepers of rise: an arrival that noise seldom mimics
 CLEAR = 1.8  # nepers: one that needs no neighbor to confirm it
 FAINTEST = 0.4  # nepers: the least that the traces about a pick must typically rise
@@ -157,8 +158,9 @@ class _Records:
         self.step, self.ahead = max(int(self.period / 12), 1), max(round(self.period / 2), 2)
         self.rough, self.rise = np.zeros((2, len(traces)))
         for rows in self.shots:
-            path = onsets.best_path(self._score(rows), ROUGH_STIFFNESS * self.step / self.period)
-            self.rough[rows] = path * self.step
+            outward = np.sign(np.diff(self.distance[rows], prepend=0))
+            costs = (ROUGH_STIFFNESS * OUTWARD ** (sign * outward) * self.step / self.period for sign in (-1, 1))
+            self.rough[rows] = onsets.best_path(self._score(rows), *costs) * self.step
         before = round(1.5 * self.period)
         cut = windows(self.traces, self.rough, before, round(0.6 * self.period) + 2)
         self.rise = self.rise_at(self.rough)
@@ -275,8 +277,10 @@ class _Records:
         sure = (self.rise[rows] > CLEAR + 0.7 * (alone > times)) & (polarity * self._signs(rows, alone) >= 0)
         beside &= (self.rise[rows] > CLEAR) & (apart > 0.15)
         # A blip before a far clearer onset is noise.
-        blip = (alone < times - period / 2) & (self.rise_at(times, rows) > self.rise[rows])
-        return np.where(((sure & unlike & (apart < 1)) | beside) & ~blip, alone, times)
+        rise = self.rise_at(times, rows)
+        blip = (alone < times - period / 2) & (rise > self.rise[rows])
+        astray = (unlike & (apart < 1)) | ((rise < FAINTEST) & (apart > 0.6) & (apart < 1.5))
+        return np.where(((sure & astray) | beside) & ~blip, alone, times)
 
     def _signs(self, rows: Indices | slice, times: Floats) -> Floats:
         return np.asarray(np.sign(windows(self.traces[rows], times, 0, max(round(self.period / 5), 2)).sum(axis=1)))
