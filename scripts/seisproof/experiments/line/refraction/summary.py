@@ -51,11 +51,9 @@ def _picked(solved: Solved) -> str:
     elif np.isfinite(solved.number("misfit")):
         told += " With too few reciprocal pairs, the errors are scaled to the model's misfit."
     if (outliers := solved.number("outliers")) > 0:
-        told += (
-            f" {outliers:,.0f} picks far from the model are {'given little weight' if solved.p.picks else 'dropped'}."
-        )
+        told += f" Far from the model, and {'given little weight' if solved.p.picks else 'dropped'}: {outliers:,.0f}."
     if spare := solved.number("spare_picks"):
-        told += f" {spare:,.0f} picks of the file belong to no live trace, and are not used."
+        told += f" Picks of the file that belong to no live trace, and are not used: {spare:,.0f}."
     return told
 
 
