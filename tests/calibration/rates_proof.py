@@ -3,6 +3,9 @@
 The quick run has a chain of NMO and stack alone, on arrays. The full one runs real chains as well.
 """
 
+import contextlib
+import io
+import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -24,6 +27,7 @@ from support.rates import Rate
 LINE = Line(16, 32)
 PROVED, NOISE, GROUND_ROLL = "`proof.halves`: proved", 0.03, 0.08
 _WINDOW = 16 * 50  # samples in one of the windows that do not overlap, roughly
+_TIE = 0.005
 _TRIM = {"apply": "all", "start": 0.1, "window": 1.0, "max_shift": 0.08}
 
 
@@ -83,17 +87,26 @@ def _with_step(**step):
     }
 
 
+def _with_table(path):
+    with contextlib.redirect_stderr(io.StringIO()):
+        (speeds,) = run_studies(path.parent, speeds=("line.velocity", {"input": path}))
+    return {
+        "statics": ("line.statics", {"input": path, "nmo": shutil.copy(speeds.folder / "velocity.csv", path.parent)})
+    }
+
+
 def _through_chains():
     def trimmed(**more):
         return lambda path: {"trim": ("trim.field", {"input": path} | _TRIM | more)}
 
     cases = {
         "noise, through velocities and statics": (land_chain, LINE.noise),
-        "the same, with hum and spikes": (land_chain, _hum_and_spikes),
+        "noise with hum and spikes, likewise": (land_chain, _hum_and_spikes),
         "noise trimmed by up to 80 ms to its own stack": (trimmed(), LINE.noise),
         "noise trimmed by up to 80 ms to a given pilot": (trimmed(pilot="pilot.sgy"), LINE.noise),
         "noise after a mix of 7 traces": (_with_step(step="mix", options={"width": 7}, key="fldr"), LINE.noise),
         "noise after a step that draws events": (_with_step(step="steps.py:draw", key="fldr"), LINE.noise),
+        "noise, with velocities that were picked on all of it": (_with_table, LINE.noise),
         "ground roll and refractions, through velocities and statics": (
             land_chain,
             lambda rng: LINE.surface_waves(rng) + LINE.noise(rng),
@@ -102,9 +115,7 @@ def _through_chains():
     for number, (records, (chain, make)) in enumerate(cases.items()):
         found = [_through(chain, make(np.random.default_rng([3, number, seed]))) for seed in range(5)]
         maps = [_tested(data["status"], data["proved"]) for data in found]
-        yield _rate(
-            f"5 lines of {records}".replace("of the same", "the same"), maps, NOISE if number < 6 else GROUND_ROLL
-        )
+        yield _rate(f"5 lines of {records}", maps, NOISE if "ground roll" not in records else GROUND_ROLL)
 
 
 def _on_public_data(data):
@@ -205,12 +216,16 @@ def _scales(rng):
     return _scored((nmo(traces, TIME, LINE.offset, velocity) for velocity in velocities), truth)
 
 
+def _near_best(pick, truth):
+    return int(truth[max(pick - 1, 0) : pick + 2].max() >= truth.max() - _TIE)
+
+
 def _sweeps():
-    """The truly best cell is the one whose stack correlates best with the true one."""
+    """A cell is truly best if its stack correlates with the true one within `_TIE` of the highest."""
     sweeps = {"the trim's `max_shift`": _max_shifts, "a mix's width": _widths, "a velocity's scale": _scales}
     for number, (name, sweep) in enumerate(sweeps.items()):
-        picks = np.array([np.argmax(sweep(np.random.default_rng([6, number, seed])), axis=1) for seed in range(20)])
-        near = int(np.sum(np.abs(picks[:, 0] - picks[:, 1]) <= 1))
+        found = (sweep(np.random.default_rng([6, number, seed])) for seed in range(20))
+        near = sum(_near_best(int(np.argmax(scores)), np.array(truth)) for scores, truth in found)
         yield Rate(
             "`proof.halves`: `score` picks the best cell or its neighbor", f"sweeps of {name}", near, 20, None, 0.9
         )

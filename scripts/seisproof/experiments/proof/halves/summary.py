@@ -122,7 +122,8 @@ def _notes(maps: Maps, significance: float) -> Iterator[str]:
     reasons = {
         MADE: "the halves agree, but the same chain makes as much out of noise: a pilot or a step put it there",
         REPEATABLE: "the halves agree, but near and far offsets do not. That is repeatable, as ground roll, "
-        "refractions and events at the wrong velocity are, and not shown to be a reflection",
+        "refractions and events at the wrong velocity are, and not shown to be a reflection. If ground roll "
+        "buries the near offsets, an `inner_mute` lets the others be tested",
         UNSTABLE: f"the halves agree, but the {maps.name} of all the traces is unlike them. Check its velocities",
     }
     for code, reason in reasons.items():
@@ -138,10 +139,11 @@ def _notes(maps: Maps, significance: float) -> Iterator[str]:
         untested = status.max(axis=1) == LOW_FOLD
         where = f", all of {maps.word} {_spans(maps.across, _runs(untested), '.0f')} among it" if untested.any() else ""
         yield f"The fold is too low to test {_percent(shares[LOW_FOLD])} of the {maps.name}{where}."
+    percent = f"{100 * significance:g}%"
     control = " The chain was also run on noise, as a control for its pilot or step." * bool(maps.number("controlled"))
     yield (
         f"A window spans {maps.number('window_width'):.0f} traces and {maps.number('window_length'):.3g} {maps.unit}, "
-        f"and is proved if it holds a reflection. Of those with noise alone, at most {significance:.2%} are.{control}"
+        f"and is proved if it holds a reflection. Of those with noise alone, at most {percent} are.{control}"
     )
     if not maps.number("has_offsets"):
         yield "The traces have no offsets, so their order in a gather stood in. Ground roll may pass for a reflection."
