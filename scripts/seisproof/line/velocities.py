@@ -13,14 +13,22 @@ from scipy.sparse.linalg import splu
 from seisproof.line.filters import Floats
 from seisproof.line.supergather import STEP, Picks, Scan
 
-_REACH, _RISE_COST, _FALL_COST = 6, 0.015, 0.06
+_REACH = 6  # steps of velocity from one node to the next
+_RISE_COST = 0.015  # for each step, of the mean best score
+_FALL_COST = 0.06
 # What is expected of ln v before any data, with the record as the unit of time and the spread as that of distance.
-_BEND, _SLOPE, _DRIFT, _MEMORY = 10.0, 1.0, 0.02, 0.1
+_BEND = 10.0
+_SLOPE = 1.0
+_DRIFT = 0.02
+_MEMORY = 0.1
+_OUTLIER = 9.0  # squared standard deviations
 _BIAS = 0.002  # that no resample shows: a pick is of a whole wavelet, and not of its center
 _STEEPEST = 3.0  # gradient times the last time: the velocity grows at most 4.5 times
 _MANY = 0.04  # share of the picks: eight times what noise gives
 _STRONG = 1.6  # times what noise reaches
-_LEAST_ERROR, _DRAWS, _SLOWEST_LAYER = 5e-4, 48, 0.7
+_LEAST_ERROR = 5e-4
+_DRAWS = 48
+_SLOWEST_LAYER = 0.7  # of the rms velocity above it
 
 
 class VelocityField(NamedTuple):
@@ -94,7 +102,7 @@ def fit_field(
     error = np.hypot(error, _SLOPE * ndimage.distance_transform_edt(~measured.any(axis=0)) / len(scan.nodes))
     free = np.exp(fitted)
     velocity = physical(free, scan.nodes, scan.velocity_min, scan.velocity_max)
-    return VelocityField(velocity, np.hypot(velocity * error, velocity - free), measured & (misfit < 9))
+    return VelocityField(velocity, np.hypot(velocity * error, velocity - free), measured & (misfit < _OUTLIER))
 
 
 def _fit(
