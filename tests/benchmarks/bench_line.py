@@ -1,7 +1,7 @@
 """Semblance and statics against Seismic Unix.
 
 `bench_line.py accuracy` measures the statics as the noise grows. `bench_line.py large` takes 200,000 raw traces to a
-stack, and writes 4 GB to the temporary folder.
+stack, and writes 4 GB to the temporary folder. `bench_line.py surveys` measures velocities on the public lines.
 """
 
 import json
@@ -22,6 +22,9 @@ from seisproof.experiments.line.example import raw_bytes
 from seisproof.io.words import set_word
 from seisproof.line import semblance, surface_statics
 from seisproof.line.synthetic import RawLine, Spread, flat_line, ricker_noise
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from support.land import run_studies
 
 DT = 0.002
 
@@ -152,6 +155,31 @@ def measure_accuracy(folder):
         print(f"{snr_db} dB, statics of {1e3 * size:g} ms: off by {middle:.2f} ms; 90% {most:.2f}, worst {worst:.2f}")
 
 
+def measure_surveys(folder):
+    """The public lines on their defaults. SEISPROOF_DATA names their folder."""
+    public = Path(os.environ["SEISPROOF_DATA"]) / "surveys"
+    lines = {
+        "soda": {"input": public / "soda/line.sgy", "bin_size": 1},
+        "pyrefra": {"input": public / "pyrefra/shots", "geometry": public / "pyrefra/geometry.csv", "bin_size": 0.5},
+        "servilleta": {
+            "input": public / "servilleta/blows.sgy",
+            "geometry": public / "servilleta/geometry.csv",
+            "blows": "subtract",
+            "exclude": {"tracf": [61, 62, 63, 64]},
+            "bin_size": 0.5,
+        },
+    }
+    for name, given in lines.items():
+        (folder / name).mkdir()
+        studies = {"shots": ("line.prepare", given), "speeds": ("line.velocity", {"input": "study:shots"})}
+        speeds = run_studies(folder / name, **studies)[1]
+        print(f"{name}: {speeds.summary['findings'].values[0]}")
+        if (table := public / name / "velocities.csv").exists():
+            picks, field = np.loadtxt(table, delimiter=",", skiprows=1), speeds.data["velocity"]
+            off = [float(field.interp(gather=cdp, time=t)) / v - 1 for cdp, t, v in picks if 0.1 < t < 0.23]
+            print(f"  off its author's picks by {', '.join(f'{share:+.1%}' for share in off)}")
+
+
 def bench_large(folder, shots=2084):
     rng, spread = np.random.default_rng(0), Spread(shots, 96)
     line = RawLine(rng, spread, 1500, DT)
@@ -181,7 +209,7 @@ def bench_large(folder, shots=2084):
 
 
 if __name__ == "__main__":
-    others = {"large": bench_large, "accuracy": measure_accuracy}
+    others = {"large": bench_large, "accuracy": measure_accuracy, "surveys": measure_surveys}
     for bench in [others[name] for name in sys.argv[1:]] or [bench_semblance, bench_statics]:
         with TemporaryDirectory() as temporary:
             bench(Path(temporary))

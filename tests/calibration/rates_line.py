@@ -115,7 +115,7 @@ def finds_reflections(line, field):
 
 
 def _surface_waves(quick):
-    count = 1 if quick else 100
+    count = 2 if quick else 100
     false = sum(bool(surface_wave_trial(seed, None)[2]["measured"].any()) for seed in range(count))
     records = "lines of ground roll, guided waves, refractions and air waves"
     yield Rate("`line.velocity`: any velocity measured", records, false, count, 0.03)
