@@ -92,7 +92,9 @@ class Trials:
         peak = int(np.argmax(coherence * (frequency < recipe.high_cut)))
         faded = frequency[peak:][coherence[peak:] < _FADED * coherence[peak]]
         least = max(2**_OCTAVES * recipe.low_cut, _LEAST_TOP / recipe.period)
-        return min(float(f"{max(faded.min(initial=np.inf), least):.3g}"), recipe.high_cut)
+        end = float(f"{max(faded.min(initial=np.inf), least):.3g}")
+        # Statics end the coherence early too, so a small gain is not worth the resolution.
+        return end if _BAND_STEP * end < recipe.high_cut else recipe.high_cut
 
     def primaries(self) -> tuple[Floats, Floats, Floats]:
         """The time in s, the velocity in m/s and the strength of the reflections that the chosen recipe shows."""
