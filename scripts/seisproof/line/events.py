@@ -22,7 +22,7 @@ NOTHING, REFLECTION, GROUND_ROLL, AIR_WAVE, REFRACTION, MULTIPLE = range(len(EVE
 STRAIGHT = (GROUND_ROLL, AIR_WAVE, REFRACTION)
 Codes = NDArray[np.int8]
 
-_SOUND = (310.0, 360.0)  # m/s, in air from -35 to 50 degrees Celsius
+SOUND = (310.0, 360.0)  # m/s, in air from -35 to 50 degrees Celsius
 SURFACE_WAVE = 0.65  # of the P velocity: a Rayleigh wave is under 0.92 of the S velocity, which is under 0.71 of that
 _FASTER = 1.4  # than the first breaks, that a rival may be: the refractor dips, and its speed varies along the line
 _LEAST_OFFSETS = 6  # two for each of a hyperbola's time and velocity, and two to test it
@@ -97,7 +97,7 @@ class Judge:
             REFLECTION: ~straight & covered & (flat | arched) & (found.agreement >= _LEAST_AGREEMENT),
             NOTHING: (found.rival < 1) | (found.offsets < _LEAST_OFFSETS),
             REFRACTION: speed > SURFACE_WAVE * self.break_speed,
-            AIR_WAVE: (speed > _SOUND[0]) & (speed < _SOUND[1]) & (found.rival_pitch > _SHRILL),
+            AIR_WAVE: (speed > SOUND[0]) & (speed < SOUND[1]) & (found.rival_pitch > _SHRILL),
         }
         return np.select(list(kinds.values()), list(kinds), GROUND_ROLL).astype(np.int8)
 

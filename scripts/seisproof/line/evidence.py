@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from seisproof.line.events import REFLECTION
+from seisproof.line.events import REFLECTION, SOUND, SURFACE_WAVE
 from seisproof.line.filters import Floats
 from seisproof.line.preparation import Recipe, prepare
 from seisproof.line.screening import sea_floor, vote, with_multiples
@@ -19,6 +19,7 @@ from seisproof.signals.interpolation import sample_at
 LEAST_EVIDENCE = 3.0  # a few reflections at twice what noise reaches
 _ENOUGH = 0.5  # of the best band's evidence, at which a lower band is preferred, since it reaches deeper
 _BETTER = 1.5  # times the evidence, that a mute of the cone must give for the traces that it costs
+_KEEPS = 0.85  # of the evidence: a smaller change is within the scatter of three gathers
 _HARM = 1.1  # times the evidence without the attenuation of ground roll, at which that is left out
 _BAND_STEP = 1.6  # from one low cut to the next
 _BANDS = 4  # tried above the usual one
@@ -58,7 +59,7 @@ class Trials:
 
     def __init__(self, gathers: Sequence[tuple[Floats, Floats]], scan: Scan, usual: Recipe) -> None:
         self.gathers, self.scan, self.log = gathers, scan, list[Trial]()
-        self.chosen = self._tried(usual)
+        self.chosen, self.cone_lost = self._tried(usual), False
 
     def choose_band(self, in_band: Callable[[float, float], Recipe]) -> None:
         """The lowest band with half of the best one's evidence. `in_band(low, high)` is the recipe for cuts in Hz."""
@@ -75,13 +76,21 @@ class Trials:
     def choose_attenuation(self) -> None:
         """Leave it out where it harms, as where the reflections themselves are the loudest thing in the cone."""
         plain = self._tried(replace(self.chosen.recipe, ground_roll=None))
+        self.cone_lost = plain.evidence > _KEEPS * self.chosen.evidence
         if plain.evidence > max(_HARM * self.chosen.evidence, LEAST_EVIDENCE):
             self.chosen = plain
 
     def choose_inner_mute(self, speed: float) -> None:
-        muted = self._tried(replace(self.chosen.recipe, inner_mute=speed))
-        if muted.evidence > max(_BETTER * self.chosen.evidence, LEAST_EVIDENCE):
-            self.chosen = muted
+        """Cut a cone of that speed in m/s if far more then stacks, or if attenuation found nothing in it to lose.
+
+        Such a lost cone is cut from the air wave down, if that keeps the evidence too.
+        """
+        wider = self.cone_lost and speed < SOUND[1] < SURFACE_WAVE * self.scan.break_speed
+        needed = max((_KEEPS if self.cone_lost else _BETTER) * self.chosen.evidence, LEAST_EVIDENCE)
+        for edge in (SOUND[1], speed) if wider else (speed,):
+            if (muted := self._tried(replace(self.chosen.recipe, inner_mute=edge))).evidence > needed:
+                self.chosen = muted
+                return
 
     def high_cut(self) -> float:
         """In Hz: the chosen recipe's, or lower if the reflections end under it. Deconvolution lifts the noise above."""

@@ -69,7 +69,7 @@ class PrepareParams(FieldParams):
     )
     mute_delay: Seconds = setting(AUTO, "s", "The mute's time at zero offset; `auto` follows the first breaks.")
     inner_mute: Amount = setting(
-        AUTO, "m/s", "Mute below offset / this; `auto` cuts the cone if far more reflections then stack."
+        AUTO, "m/s", "Mute below offset / this; `auto` cuts a cone that adds nothing to the reflections."
     )
     datum: Elevation = setting(AUTO, "m", "Elevation to correct to, or `none`; `auto` makes the mean shift zero.")
     replacement_velocity: Speed = setting(AUTO, "m/s", "Velocity down to the datum; `auto` is the first breaks'.")

@@ -63,7 +63,7 @@ def _evidence(shots: Prepared) -> Iterator[str]:
         "the low cut is raised, since more reflections stack above the loudest band": recipe.low_cut > usual.low_cut,
         "the high cut is lowered to where the reflections end": recipe.high_cut < usual.high_cut,
         "ground roll is left in, since its attenuation harmed reflections": usual.attenuated and not recipe.ground_roll,
-        "the cone is muted, since far more reflections stack without it": recipe.inner_mute > usual.inner_mute,
+        "the cone is muted, since it adds nothing to the reflections": recipe.inner_mute > usual.inner_mute,
     }
     why = "; ".join(reason for reason, holds in reasons.items() if holds) or "the first stands"
     yield f"Choices were tried on three supergathers, and {why}. Their evidence of reflections: {tried}."
