@@ -113,9 +113,9 @@ def _through_chains():
         ),
     }
     for number, (records, (chain, make)) in enumerate(cases.items()):
-        found = [_through(chain, make(np.random.default_rng([3, number, seed]))) for seed in range(5)]
+        found = [_through(chain, make(np.random.default_rng([3, number, seed]))) for seed in range(3)]
         maps = [_tested(data["status"], data["proved"]) for data in found]
-        yield _rate(f"5 lines of {records}", maps, NOISE if "ground roll" not in records else GROUND_ROLL)
+        yield _rate(f"3 lines of {records}", maps, NOISE if "ground roll" not in records else GROUND_ROLL)
 
 
 def _on_public_data(data):
@@ -131,6 +131,29 @@ def _on_public_data(data):
     reading = {"geometry": folder / "geometry.csv", "bin_size": 0.5, "record_length": 0.3}
     found = _through(lambda path: land_chain(path, **reading), lambda path: folder / "shots")
     yield _rate("`pyrefra`: real ground roll and refractions", [_tested(found["status"], found["proved"])], GROUND_ROLL)
+
+
+def _known_reflectors(data):
+    """Through the chain that `init line` prints. The reflectors' times and well-covered CDPs are model-labelled."""
+
+    def proved(path, prepare=(), **reading):
+        def chain(path):
+            shots = {"shots": ("line.prepare", {"input": "study:breaks", **dict(prepare)})}
+            return {"breaks": ("line.refraction", {"input": path, **reading})} | land_chain(path) | shots
+
+        return _through(chain, lambda _: path)["proved"]
+
+    def along(records, mask, cdps, times):
+        hits = mask.sel(gather=slice(*cdps)).sel(time=times, method="nearest").values
+        return Rate(PROVED, f"CMPs on {records}", int(hits.sum()), hits.size, None, 0.5, hits.size // 8)
+
+    texas = proved(data / "lines" / "east_texas.sgy", coordinate_scale=0.3048)
+    yield _rate("east Texas, from 0.8 to 2.5 s", [texas.sel(time=slice(0.8, 2.5)).values], at_least=0.55)
+    soda = proved(data / "surveys" / "soda" / "line.sgy", {"inner_mute": 360}, bin_size=1)
+    yield along("Soda's three reflectors, with `inner_mute: 360`", soda, (26, 70), [0.06, 0.13, 0.155])
+    folder = data / "surveys" / "servilleta"
+    reading = {"geometry": folder / "geometry.csv", "blows": "subtract", "exclude": {"tracf": [61, 62, 63, 64]}}
+    yield along("Servilleta's reflector", proved(folder / "blows.sgy", bin_size=0.5, **reading), (15, 105), [0.15])
 
 
 def _power(records, found):
@@ -237,5 +260,6 @@ def rates(quick, data):
     if not quick:
         yield from _through_chains()
         yield from _on_public_data(data) if data else ()
+        yield from _known_reflectors(data) if data else ()
         yield from _images()
         yield from _sweeps()

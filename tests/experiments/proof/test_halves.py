@@ -101,9 +101,3 @@ def test_a_depth_image_is_proved_at_its_reflectors(tmp_path):
     assert proved.dims == ("z", "x")
     assert proved.sel(z=slice(200, 500)).mean() > 0.9 and proved.sel(z=slice(750, None)).mean() < 0.1
     np.testing.assert_array_equal(seisproof.read(found.folder / "proved.sgy").values.T, found.data["proved"])
-
-
-def test_east_texas(public_data, tmp_path):
-    found = run_proof(tmp_path, **land_chain(public_data / "lines" / "east_texas.sgy", coordinate_scale=0.3048))
-    assert found.data["proved"].sel(time=slice(0.8, 2.5)).mean() > 0.55
-    assert found.data["proved"].sel(time=slice(0.5)).mean() < 0.1

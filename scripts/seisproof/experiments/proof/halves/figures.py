@@ -17,7 +17,7 @@ from seisproof.experiments.study import Plot, Study, describe
 from seisproof.proof.arrays import Reals
 from seisproof.proof.verdict import LOW_FOLD, MADE, NOISE, REPEATABLE, STATUS, UNSTABLE
 
-_SHADES = {LOW_FOLD: "#999999", NOISE: "#56B4E9", MADE: "#D55E00", REPEATABLE: "#E69F00", UNSTABLE: "#CC79A7"}
+_SHADES = {LOW_FOLD: "#009E73", NOISE: "#56B4E9", MADE: "#D55E00", REPEATABLE: "#E69F00", UNSTABLE: "#CC79A7"}
 _OPACITY = 0.3
 _MOST_GAIN = 100.0  # of the display, from its loudest row to its faintest
 _MOST_CELLS = 30  # in the figure of scores
