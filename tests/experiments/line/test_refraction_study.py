@@ -9,7 +9,7 @@ import pytest
 
 from seisproof.errors import InputError
 from seisproof.experiments.line import chain_for
-from seisproof.experiments.line.arrivals import arrivals_of
+from seisproof.experiments.line.arrivals import arrivals_of, uncorrected_weathering
 from seisproof.io.picks import read_pick_table, read_sgt
 from seisproof.survey.opening import read_survey
 from support.land import run_studies
@@ -57,6 +57,8 @@ def test_the_export_is_at_the_datum_and_carries_its_first_breaks(troubled):
     np.testing.assert_allclose(SITE.dt * np.array(lags), results.data["static"][rows], atol=SITE.dt)
     arrivals = arrivals_of(after, np.arange(len(after)))
     assert "datum" in after.history.steps and not arrivals.weathering
+    left, base = uncorrected_weathering(after), np.interp(ground.gx, ground.x, ground.elevation - ground.thickness[0])
+    assert not left.warning and left.mean == pytest.approx(2 * np.mean(100 - base) / 1700, rel=0.25)
     assert arrivals.velocity == pytest.approx(1700, rel=0.1)
     assert arrivals.time_at(25.0) == pytest.approx(25 / 1700, abs=0.004)
 

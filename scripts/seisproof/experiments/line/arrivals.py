@@ -24,7 +24,10 @@ _LEAST_PICKS = 4
 _KNOTS = 8  # of the curve that an export carries
 _HIDING = {"mute", "nmo", "stack"}  # steps that leave no first breaks
 _NUMBER = r"-?\d[\d.]*(?:e[-+]\d+)?"
-_REFRACTION = "refractor at {:.5g} m/s, period {:.4g} s, long wavelengths to {:.3g} s; first breaks (m, s): {}"
+_REFRACTION = (
+    "refractor at {:.5g} m/s, period {:.4g} s, long wavelengths to {:.3g} s, datum {:.3g} s from the layers' base; "
+    "first breaks (m, s): {}"
+)
 _WEATHERING = (
     "not corrected: delay {:.4g} s, false structure {:.4g} s rms and {:.4g} s in all; up to {:.5g} m, false moveout "
     "{:.3g}, {:.3g} and {:.3g} s; period {:.4g} s"
@@ -65,18 +68,21 @@ class Arrivals:
             return {}
         return {"weathering": _WEATHERING.format(*found[:4], *found.moveouts, found.period)}
 
-    def corrected_steps(self, relief_error: float) -> dict[str, str]:
-        """For that of an export with refraction statics, whose long wavelengths have that error in s."""
+    def corrected_steps(self, relief_error: float, lift: float) -> dict[str, str]:
+        """For that of an export with refraction statics, whose long wavelengths have that error in s.
+
+        `lift` is the rms two-way time in s between the datum and the base of the layers.
+        """
         curve = " ".join(f"({x:.5g}, {t:.4g})" for x, t in zip(self.offsets, self.times, strict=True))
-        return {"refraction": _REFRACTION.format(self.velocity, self.period, relief_error, curve)}
+        return {"refraction": _REFRACTION.format(self.velocity, self.period, relief_error, lift, curve)}
 
 
 def arrivals_of(survey: Survey, live: Indices) -> Arrivals | None:
     """From the history of a `line.refraction` export, or else from picks on some of the `live` traces' shots."""
     if _HIDING & survey.history.steps.keys() or not survey.geometry.offset[live].any():
         return None
-    if len(numbers := _numbers(survey, "refraction")) == 3 + 2 * _KNOTS:
-        return Arrivals(np.array(numbers[3::2]), np.array(numbers[4::2]), numbers[0], numbers[1])
+    if len(numbers := _numbers(survey, "refraction")) == 4 + 2 * _KNOTS:
+        return Arrivals(np.array(numbers[4::2]), np.array(numbers[5::2]), numbers[0], numbers[1])
     line = ShotLine.of(survey, live)
     entries = line.spaced(min(_SAMPLED, _MOST_SAMPLES // survey.samples))
     character = line.character(survey, entries)
@@ -109,9 +115,16 @@ def _with_weathering(spreads: Spreads, picks: Picks, period: float) -> Arrivals 
 
 
 def uncorrected_weathering(survey: Survey) -> Weathering | None:
-    """What `line.prepare` saw of the weathering and left in. None after refraction statics, or if nothing is known."""
+    """What `line.prepare` saw of the weathering and left in. None if nothing is known.
+
+    Refraction statics leave their own error, and a moveout that is that of the layers' base and not of the datum. That
+    widens the errors of velocities, and is no cause for a warning.
+    """
+    if len(numbers := _numbers(survey, "refraction")) == 4 + 2 * _KNOTS:
+        _, period, error, lift = numbers[:4]
+        return Weathering(lift, 2 * error, 0.0, numbers[-2], (error,) * 3, period)
     numbers = _numbers(survey, "weathering")
-    if len(numbers) != 8 or "refraction" in survey.history.steps:
+    if len(numbers) != 8:
         return None
     return Weathering(numbers[0], numbers[1], numbers[2], numbers[3], tuple(numbers[4:7]), numbers[7])
 
@@ -122,12 +135,6 @@ def weathering_left(survey: Survey, live: Indices) -> Weathering | None:
         return uncorrected_weathering(survey)
     arrivals = arrivals_of(survey, live)
     return arrivals.uncorrected if arrivals else None
-
-
-def refraction_error(survey: Survey) -> float | None:
-    """The error in s of the long wavelengths of one station's refraction static; None if there were none."""
-    numbers = _numbers(survey, "refraction")
-    return numbers[2] if len(numbers) > 2 else None
 
 
 def _numbers(survey: Survey, step: str) -> list[float]:

@@ -53,7 +53,9 @@ def _steps(solved: Solved) -> dict[str, str]:
     velocity, times = solved.number("used_replacement_velocity"), solved.time + solved.by_trace("static")
     arrivals = Arrivals.of(solved.spreads, times, solved.number("period"), velocity)
     datum = f"{solved.number('used_datum'):g} m at {velocity:.0f} m/s, with refraction statics"
-    return {"datum": datum} | arrivals.corrected_steps(solved.number("long_wavelength_error"))
+    base = solved.data["receiver_elevation"] - solved.data["thickness"].sum("layer")
+    lift = 2 * float(np.sqrt(np.mean((solved.number("used_datum") - base.values) ** 2))) / velocity
+    return {"datum": datum} | arrivals.corrected_steps(solved.number("long_wavelength_error"), lift)
 
 
 def _mended(solved: Solved) -> Survey:

@@ -11,7 +11,7 @@ import xarray as xr
 from seisproof.errors import InputError
 from seisproof.experiments.cell import Cell
 from seisproof.experiments.indexing import open_survey
-from seisproof.experiments.line.arrivals import refraction_error, weathering_left
+from seisproof.experiments.line.arrivals import weathering_left
 from seisproof.experiments.line.cmps import cmp_gathers, read_without_hum, refuse_one_shot, sample_of
 from seisproof.experiments.moveout import Flattened
 from seisproof.line.filters import Floats
@@ -51,9 +51,9 @@ def lay_out(p: StaticsParams, cell: Cell) -> xr.Dataset:
     found = Layout.of(stations, read, survey.dt, period, given, p.max_shift, partial(_check_window, survey))
     window, halves = found.window, found.halves
     layout = store_gathers(gathers).assign({name: ("member", numbers) for name, numbers in vars(stations).items()})
-    weathering, corrected = weathering_left(survey, np.sort(rows)), refraction_error(survey)
+    weathering = weathering_left(survey, np.sort(rows))
     return layout.assign(
-        long_wavelengths=weathering.static / 2 if weathering else np.nan if corrected is None else corrected,
+        long_wavelengths=weathering.static / 2 if weathering else np.nan,
         weathering_warning=weathering.warning if weathering else "",
         sources=(("source_station", "axis"), sources),
         receivers=(("receiver_station", "axis"), receivers),
