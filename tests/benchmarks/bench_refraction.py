@@ -50,7 +50,9 @@ def main(count):
         study = {"experiment": "line.refraction", "params": {"input": "line.sgy", "datum": 100}}
         (folder / "line.yaml").write_text(json.dumps({"studies": {"breaks": study}}))
         began = time.perf_counter()
-        subprocess.run([sys.executable, "-m", "seisproof", "run", "line.yaml", "--cores", "2"], cwd=folder, check=True)
+        subprocess.run(
+            [sys.executable, "-m", "seisproof.cli", "run", "line.yaml", "--cores", "2"], cwd=folder, check=True
+        )
         wall, used = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN)
         data = seisproof.open_result(folder / "results/breaks/data.nc")
         print(f"{len(breaks):,} traces: {wall:.0f} s, {used.ru_utime + used.ru_stime:.0f} s of processor time")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from seisproof.io.files import write_text
 from seisproof.io.sheets import Sheet, read_sheet, read_text
 from seisproof.signals.arrays import Floats, Indices
 
+_NO_PICK = ("nan", "na", "n/a", "#n/a")
 _SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "ms": 1e-3, "msec": 1e-3}
 
 
@@ -58,7 +60,8 @@ def _seconds(sheet: Sheet, name: str) -> Floats:
     unit = sheet.units.get(name, "")
     if unit not in _SECONDS:
         raise InputError(f"{sheet.path}: column {name} is in '{unit}'. Give it in s or ms.")
-    return _SECONDS[unit] * sheet.numbers(name, np.nan)
+    entries = ["" if entry.lower() in _NO_PICK else entry for entry in sheet.columns.get(name, [""] * len(sheet.lines))]
+    return _SECONDS[unit] * replace(sheet, columns={name: entries}).numbers(name, np.nan)
 
 
 def write_sgt(path: Path, points: Floats, source: Indices, receiver: Indices, time: Floats, error: Floats) -> None:

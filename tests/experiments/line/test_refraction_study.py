@@ -77,7 +77,7 @@ def test_foreign_picks_take_the_place_of_the_pickers(tmp_path):
     rows = "".join(
         f"{k + 1};{1e3 * time:.2f}\n".replace(".", ",") for k, time in enumerate(ground.first_break) if k != 9
     )
-    (tmp_path / "mine.csv").write_text(f"Trace;Time (ms)\n{rows}")
+    (tmp_path / "mine.csv").write_text(f"Trace;Time (ms)\n{rows}10;NaN\n")
     data = refract(tmp_path, ("collect",), input=path, picks=tmp_path / "mine.csv", datum=100).data
     np.testing.assert_allclose(
         data["first_break"], np.where(np.arange(120) == 9, np.nan, ground.first_break), atol=1e-5
