@@ -1,6 +1,5 @@
 """What a proof adds to the processor time of its chain, in whole runs. Target: at most 3 times the chain's."""
 
-import json
 import sys
 import tempfile
 from pathlib import Path
@@ -28,11 +27,15 @@ def chains(folder):
 
 
 def run(folder, studies, output):
-    """Processor seconds, and the cells that were computed."""
+    """Processor seconds, and the cache entries that were written."""
     write_config(folder / "c.yaml", studies, output=output)
+    before = entries(folder / output)
     seconds = timed(folder, "seisproof.cli", "run", "c.yaml", "--cores", "1")[1]
-    done = json.loads((folder / output / "run.json").read_text("utf-8"))["studies"]
-    return seconds, sum(study["computed"] for study in done.values())
+    return seconds, len(entries(folder / output) - before)
+
+
+def entries(output):
+    return {(path, path.stat().st_mtime_ns) for path in output.glob(".cache/entries/*/[!.]*")}
 
 
 def main():
@@ -46,7 +49,7 @@ def main():
             )
             print(
                 f"{title}: chain {alone[0]:.1f} s, proof {added[0]:.1f} s more, ratio {added[0] / alone[0]:.2f}; "
-                f"a rerun computes {again[1]} cells"
+                f"a rerun computes {again[1]} entries"
             )
 
 

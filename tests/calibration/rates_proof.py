@@ -136,9 +136,9 @@ def _on_public_data(data):
 def _known_reflectors(data):
     """Through the chain that `init line` prints. The reflectors' times and well-covered CDPs are model-labelled."""
 
-    def proved(path, prepare=(), **reading):
+    def proved(path, **reading):
         def chain(path):
-            shots = {"shots": ("line.prepare", {"input": "study:breaks", **dict(prepare)})}
+            shots = {"shots": ("line.prepare", {"input": "study:breaks"})}
             return {"breaks": ("line.refraction", {"input": path, **reading})} | land_chain(path) | shots
 
         return _through(chain, lambda _: path)["proved"]
@@ -149,8 +149,8 @@ def _known_reflectors(data):
 
     texas = proved(data / "lines" / "east_texas.sgy", coordinate_scale=0.3048)
     yield _rate("east Texas, from 0.8 to 2.5 s", [texas.sel(time=slice(0.8, 2.5)).values], at_least=0.55)
-    soda = proved(data / "surveys" / "soda" / "line.sgy", {"inner_mute": 360}, bin_size=1)
-    yield along("Soda's three reflectors, with `inner_mute: 360`", soda, (26, 70), [0.06, 0.13, 0.155])
+    soda = proved(data / "surveys" / "soda" / "line.sgy", bin_size=1)
+    yield along("Soda's three reflectors", soda, (26, 70), [0.06, 0.13, 0.155])
     folder = data / "surveys" / "servilleta"
     reading = {"geometry": folder / "geometry.csv", "blows": "subtract", "exclude": {"tracf": [61, 62, 63, 64]}}
     yield along("Servilleta's reflector", proved(folder / "blows.sgy", bin_size=0.5, **reading), (15, 105), [0.15])
