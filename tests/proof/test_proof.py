@@ -139,3 +139,7 @@ def test_a_control_keeps_mute_loudness_and_band_and_nothing_else(truth):
         assert control[:, part].std() == pytest.approx(traces[:, part].std(), rel=0.15)
     power = np.mean(abs(np.fft.rfft([traces, control])) ** 2, axis=1)[:, :120].reshape(2, 6, 20).sum(axis=2)
     np.testing.assert_allclose(power[1], power[0], rtol=0.3)
+
+
+def test_one_gather_can_be_proved(truth):
+    assert prove(halves_of(2 * truth).map(lambda pair: pair[:, :1]), DT).proved[:, 50:280].mean() > 0.9

@@ -19,7 +19,9 @@ from seisproof.signals.interpolation import shift_live
 STATUS = ("empty", "low fold", "noise", "made by the processing", "repeatable", "unstable", "proved")
 EMPTY, LOW_FOLD, NOISE, MADE, REPEATABLE, UNSTABLE, PROVED = range(len(STATUS))
 
-_LEAST_COVER = 0.2  # of a window's weight must have a near trace in one half and a far one in the other
+_LEAST_COVER = (
+    0.2  # of a window's weight inside the section must have a near trace in one half and a far one in the other
+)
 _OFFSET_LENIENCY = 5  # the test across offsets is at this many times the significance: its events are few
 _LEAST_BORNE_OUT = 0.5  # of the power that the halves share, near and far offsets must share too
 _MOST_MADE = 0.5  # of that power may come out of the control as well
@@ -108,6 +110,7 @@ def _judge(
     leveled, crowding = halves.map(level), coverage(windows, both)[1]
     found = likeness(windows, leveled.full, crowding)
     cover, paired_crowding = coverage(windows, halves.paired)
+    inside = coverage(windows, np.ones_like(both))[0]
     borne_out, chance = across_offsets(windows, leveled, paired_crowding)
     made = np.zeros(windows.counts, bool)
     if control is not None:
@@ -115,7 +118,7 @@ def _judge(
         made = chance_of_excess(found, of_noise) > significance
         made |= of_noise.shared > _MOST_MADE * found.shared
     failures = {
-        LOW_FOLD: cover < _LEAST_COVER,
+        LOW_FOLD: cover <= _LEAST_COVER * inside,
         NOISE: chance_of(found) > significance,
         MADE: made,
         REPEATABLE: (chance > _OFFSET_LENIENCY * significance) | (borne_out < _LEAST_BORNE_OUT * found.shared),
