@@ -18,7 +18,7 @@ from seisproof.survey.survey import Survey
 from seisproof.trim.synthetic import paper_wavelet
 
 _GATHERS, _FOLD, _SAMPLES, _DT = 60, 24, 600, 0.002
-_NOISE_GATHERS = 32
+_NOISE_GATHERS = 16
 _NOISE_FOLD = 50  # as in the paper's Figure 1
 _NOISE_SAMPLES = 226  # a window of 0.5 s, and room to shift it by 0.2 s each way
 _NOISE_DT = 0.004  # s
