@@ -2,6 +2,10 @@
 # The default run: every method at a small size, and every field job on a made-up file.
 seed: 1
 studies:
+  land_breaks:
+    experiment: line.refraction
+    params: {input: "example:land"}
+
   land_shots:
     experiment: line.prepare
     params: {input: "example:land"}

@@ -14,6 +14,7 @@ FIGURES = {
     "migration": ("migration_line", "image"),
     "velocity_analysis": ("velocity_analysis", "before_after"),
     "audit": ("denoiser", "audit"),
+    "proof": ("noise_proof", "proved"),
     "noise_as_pilot": ("trim_noise", "noise_as_pilot"),
 }
 

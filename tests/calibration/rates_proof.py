@@ -27,7 +27,6 @@ from support.rates import Rate
 LINE = Line(16, 32)
 PROVED, NOISE, GROUND_ROLL = "`proof.halves`: proved", 0.03, 0.08
 _WINDOW = 16 * 50  # samples in one of the windows that do not overlap, roughly
-_TIE = 0.005
 _TRIM = {"apply": "all", "start": 0.1, "window": 1.0, "max_shift": 0.08}
 
 
@@ -240,11 +239,11 @@ def _scales(rng):
 
 
 def _near_best(pick, truth):
-    return int(truth[max(pick - 1, 0) : pick + 2].max() >= truth.max() - _TIE)
+    return int(truth[max(pick - 1, 0) : pick + 2].max() >= truth.max())
 
 
 def _sweeps():
-    """A cell is truly best if its stack correlates with the true one within `_TIE` of the highest."""
+    """A cell is truly best if its stack correlates best with the true one."""
     sweeps = {"the trim's `max_shift`": _max_shifts, "a mix's width": _widths, "a velocity's scale": _scales}
     for number, (name, sweep) in enumerate(sweeps.items()):
         found = (sweep(np.random.default_rng([6, number, seed])) for seed in range(20))

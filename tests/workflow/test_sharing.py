@@ -33,4 +33,6 @@ def test_snakemakes_own_report_has_the_captions(project):
     project.configure(sweep(4))
     project.run()
     project.run("--report", "snakemake.html")
-    assert "Dashes mark the ccc of pure noise" in (project.folder / "snakemake.html").read_text("utf-8")
+    assert "the lines of the first panel are the ccc of pure noise" in (project.folder / "snakemake.html").read_text(
+        "utf-8"
+    )

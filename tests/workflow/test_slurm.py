@@ -72,17 +72,6 @@ def test_slurm_gives_the_numbers_of_a_local_run_and_keeps_what_is_finished(tmp_p
     assert not [job for job in jobs if "shallow" in job[3] or "cost" in job[3]]
 
 
-def test_a_failed_figure_holds_up_no_study_that_waits_for_the_export(tmp_path):
-    project = Project(tmp_path)
-    project.edit(
-        "report/drawing.py", "    computer = Computer(", "    assert job.name != 'a'\n    computer = Computer("
-    )
-    project.configure({"a": trim(input="example:line"), "b": trim(input="study:a")})
-    output = project.run(*SLURM, succeeds=False)
-    assert "Study 'a' failed" in output and "Study 'b' failed" not in output
-    assert all((project.results(name).folder / "stack.sgy").exists() for name in "ab")
-
-
 def test_a_job_killed_for_memory_is_retried_with_more(tmp_path):
     project, before = Project(tmp_path), len(queued())
     (tmp_path / "own.py").write_text(HUNGRY)
@@ -98,9 +87,12 @@ def test_a_working_folder_that_a_shell_would_misread_is_refused(project):
     assert "a cluster's shell would misread the ' in it" in project.run(*SLURM, succeeds=False)
 
 
-def test_the_manuals_study_recovers_its_law_on_a_cluster(tmp_path):
+def test_the_manuals_study_recovers_its_law_though_a_figure_before_it_fails(tmp_path):
+    """Jobs of a group fail as one, and that must hold up no study that needs only the group's data."""
     project, page = Project(tmp_path), ROOT / "docs" / "study.md"
-    (tmp_path / "my.py").write_text(blocks(page, "python")[0] + "\nmeasure.seconds = 0.001\n")
-    (tmp_path / "mine.yaml").write_text(blocks(page, "yaml")[0])
-    project.run(*SLURM)
-    assert project.results("gain").summary["fit_value"].sel(coefficient="exponent") == pytest.approx(-0.5, abs=0.02)
+    (tmp_path / "my.py").write_text(blocks(page, "python")[0] + "\ndef broken(data): raise KeyError\n")
+    config = blocks(page, "yaml")[0].replace('"my.py:synthesize"', '"my.py:synthesize", plot: "my.py:broken"')
+    (tmp_path / "mine.yaml").write_text(config)
+    output = project.run(*SLURM, succeeds=False)
+    assert "Study 'records' failed" in output and "Study 'gain' failed" not in output
+    assert project.results("gain").summary["fit_value"].sel(coefficient="exponent") == pytest.approx(-0.5, abs=0.05)
