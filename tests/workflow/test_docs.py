@@ -28,8 +28,8 @@ def test_configs_and_scripts(page, tmp_path, monkeypatch):
     for text in blocks(page, "yaml"):
         (tmp_path / "example.yaml").write_text(text, "utf-8")
         config = load_config(tmp_path / "example.yaml")
-        run_config(config)
-        assert all(list((config.output / name / "figures").iterdir()) for name in config.studies)
+        shown = run_config(config).shown
+        assert all(list((config.output / name / "figures").iterdir()) for name in shown)
     if script := "\n".join(text for text in blocks(page, "python") if text not in files.values()):
         subprocess.run([sys.executable, "-c", script], check=True)
 

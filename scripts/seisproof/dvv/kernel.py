@@ -13,12 +13,10 @@ from collections.abc import Callable
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core.base import BaseContext
-from numba.core.types import Type
-from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
+from numba.types import Type
 
-from seisproof.signals.kernels import cgutils, kernel
+from seisproof.signals.kernels import BaseContext, Context, Signature, cgutils, kernel
 
 _CHUNK = 400_000  # distances held at once
 _LANES = 8  # reference vectors handled by one instruction

@@ -14,13 +14,11 @@ from typing import NamedTuple
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core.base import BaseContext
-from numba.core.types import Type
-from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
+from numba.types import Type
 from numpy.typing import NDArray
 
-from seisproof.signals.kernels import cgutils, kernel
+from seisproof.signals.kernels import BaseContext, Context, Signature, cgutils, kernel
 
 LANES = 8  # wavefields in a bundle: the float32 values of one AVX2 register
 RADICES = (4, 5, 6, 8)  # lengths of the butterflies that are compiled

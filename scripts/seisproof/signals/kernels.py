@@ -26,6 +26,8 @@ from numba.core.base import BaseContext
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
+from numba.core.typing import Context as Context
+from numba.core.typing import Signature as Signature
 
 from seisproof._loading import LOADED
 

@@ -15,6 +15,7 @@ from seisproof.survey.geometry import direction_of
 from seisproof.survey.places import receiver_interval
 from seisproof.survey.survey import Survey
 
+_SAME_SCALE = 2.0  # the least mistake of units, feet for meters, is a factor of 3.3
 _LONGEST_UPHOLE = 0.01  # s/m: a header that says more holds something else
 
 
@@ -31,7 +32,10 @@ class ShotLine:
     @classmethod
     def of(cls, survey: Survey, rows: Indices) -> ShotLine:
         geometry, words = survey.geometry, survey.words(["fldr", "sut", "sctrh"])
-        placed = "positions" not in survey.faults and bool(geometry.distance[rows].any())
+        # Coordinates on another scale than the offsets are named among the survey's findings. NMO goes by the offsets.
+        distance = geometry.distance[rows].sum()
+        scale = distance / (np.abs(geometry.offset[rows]).sum() or distance or 1.0)
+        placed = "positions" not in survey.faults and bool(1 / _SAME_SCALE < scale < _SAME_SCALE)
         if placed:
             source, receiver = geometry.source[rows], geometry.receiver[rows]
             along, interval = direction_of(np.vstack([source, receiver])), receiver_interval(survey, rows)

@@ -70,7 +70,7 @@ def _obstacle(p: RefractionParams, survey: Survey, line: ShotLine, picks: Picks,
     if not np.isfinite(picks.time).any():
         return "there are no first breaks. Check `delay` and the positions, or give `picks`"
     if not line.placed:
-        return "the traces have no coordinates. Give a `geometry` table"
+        return "the traces have no coordinates that fit their offsets. Give a `geometry` table, or `coordinate_scale`"
     if is_marine(survey):
         return "the headers are those of a marine survey, which has no weathering"
     if "datum" in survey.history.steps:

@@ -31,7 +31,8 @@ def _shots(solved: Solved) -> Plot:
     survey, spreads, period = solved.survey, solved.spreads, solved.number("period")
     shown = spread(list(range(len(solved.shots))), _SHOTS)
     odd = np.flatnonzero((solved.moves != 0) | solved.backward | (solved.triggers != np.median(solved.triggers)))
-    shown[len(shown) // 2] = odd[0] if len(odd) else shown[len(shown) // 2]
+    if len(odd) and odd[0] not in shown:
+        shown[len(shown) // 2] = int(odd[0])
     figure, axes = panels(1, len(shown), height=4.4)
     for panel, shot in zip(axes[0], shown, strict=True):
         entries = np.flatnonzero(spreads.shot == shot)
