@@ -106,8 +106,8 @@ class Flow:
         return self.plan.names[wildcards.get("batch") or wildcards.study]
 
     def group(self, wildcards: Wildcards) -> str | None:
-        """Jobs of a group fail as one, so a second pass takes them one by one."""
-        return None if self.places.second_pass else f"finish-{wildcards.study}"
+        """Jobs of a group fail as one, so after a failure the next pass takes them one by one."""
+        return None if self.places.ungrouped else f"finish-{wildcards.study}"
 
     def threads(self, stage: str) -> Callable[[Wildcards], int]:
         """A job computes on one, and on one machine draws on two. After running out of memory it holds them all."""

@@ -38,7 +38,7 @@ class Places:
 
     folder: Path
     output: Path
-    second_pass: bool = False
+    ungrouped: bool = False
 
     @property
     def results(self) -> Path:
@@ -68,7 +68,7 @@ class Places:
         return None
 
     def write(self) -> None:
-        write_text(self.folder / "run.json", json.dumps([str(self.output), self.second_pass]))
+        write_text(self.folder / "run.json", json.dumps([str(self.output), self.ungrouped]))
         link = self.folder / "output"
         if self.work == link and link.resolve() != self.output.resolve():
             link.unlink(missing_ok=True)
@@ -81,10 +81,10 @@ def join_run(workflow: Workflow, config: Mapping[str, object], snakefile: str) -
     folder = Path(".snakemake/seisproof", name)
     if not workflow.is_main_process:
         os.environ.pop(ADDRESS, None)
-        output, second_pass = json.loads((folder / "run.json").read_bytes())
-        return None, Places(folder, Path(output), second_pass)
+        output, ungrouped = json.loads((folder / "run.json").read_bytes())
+        return None, Places(folder, Path(output), ungrouped)
     run = Run.handed_over.get(name) or _led.get(name) or _led.setdefault(name, _lead(workflow, config, snakefile))
-    places = Places(folder, run.config.output, run.passes > 1)
+    places = Places(folder, run.config.output, run.ungrouped)
     places.write()
     return run, places
 

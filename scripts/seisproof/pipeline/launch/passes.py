@@ -90,7 +90,8 @@ def _for_another_pass(run: Run, errors: list[LogRecord]) -> list[JobName] | None
         run.starved[job] += 1
         run.notes.forget_failure(*job)
     # Snakemake holds back all that follows a failed group, also what needs only the members that finished.
-    held_back = run.passes == 1 and any(getattr(record, "event", None) == "group_error" for record in errors)
+    held_back = not run.ungrouped and any(getattr(record, "event", None) == "group_error" for record in errors)
+    run.ungrouped |= held_back
     if not (starved or held_back):
         return None
     return [job for job in failures if job not in starved and job[0] in ("synthesize", "run", *STUDY_STAGES)]

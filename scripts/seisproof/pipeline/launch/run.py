@@ -42,6 +42,7 @@ class Run:
         self.plan = self.planned.plan
         self.receipts, self.notes = Receipts(self.plan), Notes(self.plan)
         self.passes = 1  # of Snakemake
+        self.ungrouped = False  # once a group of jobs has failed
         self.starved = Counter[JobName]()  # how often each job has run out of memory
         self.is_local, self.prepared, self.began = True, 0, False
         self._left = set[JobName]()
