@@ -12,7 +12,7 @@ all: .venv/.runtime
 	@$(BIN)/seisproof run $(CONFIG) --cores $(CORES)
 
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 # The report's viewer. Needs Chromium on PATH, or named by CHROMIUM.
 test-browser: .venv/.dev
